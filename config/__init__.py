@@ -1,0 +1,1 @@
+"""Settings, vehicle profiles and errors."""

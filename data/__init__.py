@@ -1,0 +1,1 @@
+"""Inputs of the demo; README.md beside this file names their sources."""

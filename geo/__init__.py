@@ -1,0 +1,1 @@
+"""Sites, geocoding, road networks and distances."""

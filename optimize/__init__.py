@@ -1,0 +1,1 @@
+"""The model and its methods: arrays in, plan out."""

@@ -1,0 +1,1 @@
+"""Runs the stages of a study: command line, cache, exports and report."""

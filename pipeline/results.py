@@ -1,0 +1,74 @@
+"""What a run found: the data from which every output is made."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from ..config.scenario import Scenario
+from ..geo import Router
+from ..optimize.plan import Plan, Solution
+from ..optimize.problem import Problem
+from ..optimize.today import Today
+
+
+@dataclass(frozen=True)
+class RegionPlan:
+    """One solved case: a region, under one variant, one number of DCs and one limit.
+
+    Attributes:
+        region: Its name; `all` where the sites have no regions or the borders are ignored.
+        variant: The name of the what-if, or None for the scenario itself.
+        dcs: The number asked for; with `auto`, the number chosen, or None without a plan.
+        max_round_trip_km: The scenario's limit for this case. A site may have its own.
+        site_ids: The id of each site number that `problem`, `solution` and `today` use.
+        today: Today's network, or None where the table marks no DC of today.
+        reason: Why there is no plan, and what would help.
+        featured: Whether this is the case that stands for its region and variant in a sweep.
+    """
+
+    region: str
+    variant: str | None
+    dcs: int | None
+    max_round_trip_km: float | None
+    site_ids: tuple[str, ...]
+    problem: Problem
+    solution: Solution
+    today: Today | None
+    reason: str | None
+    featured: bool
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.solution.plan
+
+
+@dataclass(frozen=True)
+class Results:
+    """The inputs of a run, as it used them, and its plans.
+
+    Attributes:
+        sites: The located sites table.
+        skipped: A sentence for each faulty row that was left out.
+        km: The distances between the sites, by id; NaN where there is no route.
+        router: The source of snaps and road paths; None where the run had only a matrix.
+        plans: Every case that was asked for.
+        within_borders: Where borders were ignored, each region planned apart, for comparison.
+        notices: The warnings of the run.
+        checksums: The SHA-256 of each input file, by path.
+    """
+
+    scenario: Scenario
+    sites: pd.DataFrame
+    skipped: tuple[str, ...]
+    km: pd.DataFrame
+    router: Router | None
+    plans: tuple[RegionPlan, ...]
+    within_borders: tuple[RegionPlan, ...]
+    notices: tuple[str, ...]
+    checksums: dict[str, str]
+
+    @cached_property
+    def featured(self) -> tuple[RegionPlan, ...]:
+        """The main answer: one case for each region, variants left out."""
+        return tuple(case for case in self.plans if case.featured and case.variant is None)
