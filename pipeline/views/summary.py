@@ -1,0 +1,94 @@
+"""The table with a row for each case."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, fields
+
+import pandas as pd
+
+from ...config.scenario import Scenario
+from ...optimize.plan import Costs
+from ..results import RegionPlan
+from .comparison import Comparison, Totals, compare
+
+_TEXT = ("region", "variant", "status", "reason")
+_FLAGS = ("featured", "interrupted")
+_COUNTS = (
+    *("dcs", "retailers", "tours", "over_limit", "dcs_new", "dcs_kept", "dcs_closed"),
+    *("current_dcs", "current_over_limit", "current_unreached"),
+)
+_COST_PARTS = [f"cost_{part.name}" for part in fields(Costs)]
+
+COLUMNS = (
+    *("region", "variant", "dcs", "max_round_trip_km", "featured", "status"),
+    *("objective", "lower_bound", "gap_percent", "retailer_km", "tour_km", "total_km"),
+    *("retailers", "tours", "farthest_km", "over_limit", "dcs_new", "dcs_kept", "dcs_closed"),
+    *("current_dcs", "current_retailer_km", "current_direct_km", "current_tour_km"),
+    *("current_total_km", "current_farthest_km", "current_over_limit", "current_unreached"),
+    *("saved_km", "saved_km_percent", "saved_km_by_tours", "saved_km_by_relocation"),
+    *("current_cost", "saved_cost", "saved_cost_percent"),
+    *("saved_cost_by_tours", "saved_cost_by_relocation"),
+    *_COST_PARTS,
+    *(f"current_{part}" for part in _COST_PARTS),
+    *("co2_kg", "current_co2_kg", "seconds", "interrupted", "reason"),
+)
+
+
+def summarise(cases: Sequence[RegionPlan], scenario: Scenario) -> pd.DataFrame:
+    """Set each case beside today. The columns never vary: what a case lacks is missing."""
+    rows = [_row(case, compare([case], scenario)) for case in cases]
+    types = (
+        dict.fromkeys(COLUMNS, "float64")
+        | dict.fromkeys(_TEXT, "str")
+        | dict.fromkeys(_FLAGS, "bool")
+        | dict.fromkeys(_COUNTS, "Int64")
+    )
+    return pd.DataFrame(rows, columns=list(COLUMNS)).astype(types)
+
+
+def _row(case: RegionPlan, comparison: Comparison) -> dict[str, object]:
+    row: dict[str, object] = {
+        "region": case.region,
+        "variant": case.variant or "",
+        "dcs": case.dcs,
+        "max_round_trip_km": case.max_round_trip_km,
+        "featured": case.featured,
+        "status": case.solution.status,
+        "lower_bound": case.solution.lower_bound,
+        "gap_percent": comparison.gap_percent,
+        "retailers": len(case.problem.retailers),
+        "seconds": case.solution.seconds,
+        "interrupted": case.solution.interrupted,
+        "reason": case.reason or "",
+    }
+    if plan := comparison.plan:
+        row |= _network(plan, "")
+        row |= {"objective": plan.cost, "tour_km": plan.tour_km, "tours": plan.tours}
+        row |= {f"dcs_{kind}": count for kind, count in comparison.changes.items()}
+    if comparison.today and comparison.toured:
+        row |= _network(comparison.today, "current_") | {
+            "current_dcs": len(case.problem.current_dcs),
+            "current_direct_km": comparison.today.tour_km,
+            "current_tour_km": comparison.toured.tour_km,
+            "current_cost": comparison.today.cost,
+            "current_unreached": comparison.unreached,
+        }
+    for measure in ("km", "cost"):
+        if saving := comparison.saving(measure):
+            row |= {
+                f"saved_{measure}": saving.total,
+                f"saved_{measure}_percent": saving.percent,
+                f"saved_{measure}_by_tours": saving.by_tours,
+                f"saved_{measure}_by_relocation": saving.by_relocation,
+            }
+    return row
+
+
+def _network(totals: Totals, prefix: str) -> dict[str, object]:
+    values = {
+        "retailer_km": totals.retailer_km,
+        "total_km": totals.km,
+        "farthest_km": totals.farthest_km,
+        "over_limit": totals.over_limit,
+        "co2_kg": totals.co2_kg,
+    } | {f"cost_{part}": cost for part, cost in asdict(totals.costs).items()}
+    return {prefix + name: value for name, value in values.items()}
