@@ -1,0 +1,91 @@
+"""Make the sites table from a file or from a user's own frame."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Literal
+
+import pandas as pd
+
+from ...config.errors import InputError
+from ...config.messages import listed
+from ..tables import Table, read_table
+from ..tables.frames import frame_table
+from .cells import SiteParser
+from .faults import without_faulty
+from .headers import COLUMNS, find_layout, recognise
+
+Role = Literal["facility", "retailer", "candidate"]
+
+
+def read_sites(
+    path: str | os.PathLike[str],
+    *,
+    column: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    crs: str | None = None,
+    skip_invalid: bool = False,
+    default_role: Role = "retailer",
+) -> pd.DataFrame:
+    """Read and check a table of sites: CSV, TSV, XLSX, XLS, ODS or a point layer.
+
+    `column` maps our names to the file's headers where these are not recognised. All faulty rows
+    are raised in one InputError; with `skip_invalid` they are left out, and `attrs["skipped"]`
+    has a sentence for each. docs/inputs.md describes the columns.
+    """
+    table = read_table(Path(path), recognise, sheet=sheet, encoding=encoding, crs=crs)
+    return checked_sites(parse_sites(table, column or {}, crs, default_role), skip_invalid)
+
+
+def parse_sites(
+    table: Table, column: Mapping[str, str], crs: str | None, default_role: Role = "retailer"
+) -> SiteParser:
+    """Parse every row of a file's table, without yet raising for the faulty ones."""
+    layout = find_layout(table, column)
+    if not layout.fields and not layout.address and table.points is None:
+        raise InputError(
+            f"{table.source}: no header is known among {listed(table.header, 30)}.\n"
+            "Give it a header row such as id,lat,lon or id,address, or say which column is which, "
+            "as in --column id=HEADER."
+        )
+    if not table.rows:
+        raise InputError(f"{table.source}: has a header but no sites.\nAdd a row for each site.")
+    parser = SiteParser(table, layout, crs, default_role)
+    parser.check_positions()
+    return parser
+
+
+def checked_sites(parser: SiteParser, skip_invalid: bool) -> pd.DataFrame:
+    """Raise for the faulty rows, or leave them out."""
+    remedy = "Correct them"
+    if 2 * len(parser.faults) > len(parser.sites) > 2:
+        remedy = (
+            "If a column means something else, turn it off, as in --column dc=. Or correct them"
+        )
+    return without_faulty(parser.sites, parser.faults, remedy, skip_invalid=skip_invalid)
+
+
+def as_sites(frame: pd.DataFrame) -> pd.DataFrame:
+    """Complete a frame with `id`, `lat` and `lon`, or with points, into the sites table.
+
+    Positions are not compared with each other, as they are in a file.
+    """
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(
+            f"Sites must be a DataFrame, not {type(frame).__name__}.\nRead a file with read_sites."
+        )
+    if type(frame) is pd.DataFrame and set(COLUMNS) <= set(frame) and frame["id"].is_unique:
+        return frame.reset_index(drop=True)
+    if frame.empty:
+        raise InputError("There are no sites.\nGive a frame with a row for each site.")
+    skipped = frame.attrs.get("skipped", ())
+    if "id" not in frame and (frame.index.name or frame.index.inferred_type == "string"):
+        frame = frame.reset_index(names="id")
+    ours = set(COLUMNS[:-2]) <= set(frame)
+    table = frame_table(frame.drop(columns="source") if ours else frame, "sites")
+    parser = SiteParser(table, find_layout(table, {}), None, "retailer")
+    if ours:
+        parser.sites["source"] = frame["source"].to_numpy()
+    parser.sites.attrs["skipped"] = skipped
+    return without_faulty(parser.sites, parser.faults, "Correct them", skip_invalid=False)

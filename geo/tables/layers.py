@@ -1,0 +1,78 @@
+"""Read a point layer (GeoPackage, GeoJSON, Shapefile) in any coordinate system."""
+
+import tempfile
+import warnings
+from pathlib import Path
+
+import geopandas
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from ...config.errors import InputError
+from ...config.messages import listed, log
+from . import limits
+from .archives import open_archive
+from .frames import frame_table
+from .table import Table
+from .workbooks import choose_named
+
+_SHAPEFILE_PARTS = {".shp", ".shx", ".dbf", ".prj", ".cpg"}
+
+
+def read_zipped_layer(
+    path: Path, layer: str | None, encoding: str | None, crs: str | None
+) -> Table:
+    """Read a Shapefile from any folder of a zip file."""
+    with tempfile.TemporaryDirectory() as folder:
+        with open_archive(path) as archive:
+            members = {Path(name): name for name in archive.namelist() if "__MACOSX" not in name}
+            shapes = {part.stem: part for part in members if part.suffix.lower() == ".shp"}
+            if not shapes:
+                raise InputError(f"{path.name}: holds no Shapefile.\nUnpack it and name the table.")
+            chosen = shapes[_choose(list(shapes), list(shapes), layer, path)]
+            for part, name in members.items():
+                suffix = part.suffix.lower()
+                if suffix in _SHAPEFILE_PARTS and part.with_suffix("") == chosen.with_suffix(""):
+                    Path(folder, "layer" + suffix).write_bytes(archive.read(name))
+        return read_layer(Path(folder, "layer.shp"), None, encoding, crs, shown=path)
+
+
+def read_layer(
+    path: Path, layer: str | None, encoding: str | None, crs: str | None, shown: Path | None = None
+) -> Table:
+    """Read the chosen layer, or the only one with points."""
+    shown = shown or path
+    # Naming the driver keeps GDAL from following a file that only points to other sources.
+    address = {".gpkg": f"{path}", ".shp": f"{path}"}.get(path.suffix.lower(), f"GeoJSON:{path}")
+    try:
+        with warnings.catch_warnings(record=True) as remarks:
+            warnings.simplefilter("always")
+            kinds = {str(name): str(kind) for name, kind in pyogrio.list_layers(address)}
+            points = [name for name, kind in kinds.items() if "Point" in kind]
+            frame = geopandas.read_file(
+                address,
+                layer=_choose(list(kinds), points or list(kinds), layer, shown),
+                max_features=limits.ROWS + 1,
+                encoding=encoding if path.suffix.lower() == ".shp" else None,
+            )
+    except InputError:
+        raise
+    except (DataSourceError, DataLayerError, LookupError, ValueError) as error:
+        raise InputError(
+            f"{shown.name}: cannot be read as a layer ({error}).\n"
+            "Export it again as a GeoPackage, or name its encoding with --encoding."
+        ) from error
+    for remark in remarks:
+        log.debug(f"{shown.name}: {remark.message}")
+    limits.require_within(len(frame), limits.ROWS, "features", shown.name)
+    return frame_table(frame, shown.name, crs=crs, row_noun="feature")
+
+
+def _choose(names: list[str], likely: list[str], wanted: str | None, path: Path) -> str:
+    if wanted is not None and len(names) > 1:
+        return choose_named(names, wanted, path, "layer")
+    if len(likely) != 1:
+        raise InputError(
+            f"{path.name}: has {len(likely)} layers.\nChoose one with --sheet: {listed(likely)}."
+        )
+    return likely[0]

@@ -1,0 +1,20 @@
+"""How much a table may hold. docs/inputs.md lists these."""
+
+from ...config.errors import InputError
+
+FILE_BYTES = 200_000_000
+UNPACKED_BYTES = 500_000_000
+ARCHIVE_MEMBERS = 10_000
+ROWS = 500_000
+COLUMNS = 20_000
+CELLS = 10_000_000
+NESTING = 100
+
+
+def require_within(amount: int, limit: int, what: str, source: str) -> None:
+    """Refuse a file that has more than `limit` of something."""
+    if amount > limit:
+        raise InputError(
+            f"{source}: has more than {limit:,} {what}, which is the limit.\n"
+            "Check that this is the right file, and save only the rows and columns that you need."
+        )
