@@ -37,6 +37,23 @@ def listening(listener: Listener) -> Iterator[None]:
         _listener.reset(token)
 
 
+@contextmanager
+def noting() -> Iterator[list[str]]:
+    """Collect the warnings logged inside the block, each once. They are still logged."""
+    notices: list[str] = []
+
+    def note(record: logging.LogRecord) -> bool:
+        if record.levelno >= logging.WARNING and record.getMessage() not in notices:
+            notices.append(record.getMessage())
+        return True
+
+    log.addFilter(note)
+    try:
+        yield notices
+    finally:
+        log.removeFilter(note)
+
+
 def listed(names: Sequence[str], most: int = 10, separator: str = ", ") -> str:
     """Join names for a message, and count those beyond the first `most`."""
     shown = separator.join(names[:most])

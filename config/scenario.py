@@ -159,3 +159,9 @@ class Scenario(Rules, SolverSettings):
     def solver(self) -> SolverSettings:
         """The part of the scenario that the solver needs."""
         return SolverSettings(**{key: getattr(self, key) for key in SolverSettings.model_fields})
+
+    @property
+    def input_files(self) -> list[Path]:
+        """The files that the scenario names."""
+        named = [self.facilities, self.destinations, self.roads, self.matrix, self.profile]
+        return [*self.sites, *(path for path in named if isinstance(path, Path))]
