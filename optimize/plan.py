@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from .problem import Ints, Problem
+from .problem import SLACK, Floats, Ints, Problem
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -131,3 +131,23 @@ def nearest_servers(problem: Problem, open_dcs: Ints) -> Ints:
     sites = np.concatenate([problem.facilities, open_dcs])
     nearest = sites[problem.round_trips(sites).argmin(axis=0)]
     return np.where(np.isin(problem.retailers, open_dcs), problem.retailers, nearest)
+
+
+def over_limit(problem: Problem, plan: Plan) -> tuple[int, ...]:
+    """Return the retailers whose round trip in a plan is longer than their limit."""
+    return tuple(
+        shop
+        for shop, server in plan.served_by.items()
+        if problem.km[shop, server] + problem.km[server, shop]
+        > problem.max_round_trip_km[shop] + SLACK
+    )
+
+
+def site_loads(problem: Problem, plan: Plan) -> Floats:
+    """Return the demand that each site serves; for a facility, through its DCs too."""
+    loads = np.zeros(len(problem.km))
+    for shop, server in plan.served_by.items():
+        loads[server] += problem.demand[shop]
+    for tour in plan.tours:
+        loads[tour.facility] += tour.load
+    return loads

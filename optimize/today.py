@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .plan import Plan, build_plan, nearest_servers
-from .problem import SLACK, Ints, Problem
+from .plan import Plan, build_plan, nearest_servers, over_limit
+from .problem import Ints, Problem
 
 
 @dataclass(frozen=True)
@@ -37,9 +37,8 @@ def evaluate_today(problem: Problem) -> Today:
     servers = nearest_servers(problem, dcs)
     round_trips = km[problem.retailers, servers] + km[servers, problem.retailers]
     reached = np.isfinite(round_trips)
-    over = round_trips > problem.max_round_trip_km[problem.retailers] + SLACK
     measured = problem.but(retailers=problem.retailers[reached], current_dcs=dcs)
-    direct = [(home, [dc]) for home, dc in zip(homes, dcs, strict=True)]
+    direct = build_plan(measured, zip(homes, dcs[:, None], strict=True), servers[reached])
     toured = [
         (home, stops)
         for home in facilities
@@ -47,9 +46,9 @@ def evaluate_today(problem: Problem) -> Today:
     ]
     unreached = np.union1d(problem.retailers[~reached], problem.current_dcs[~supplied])
     return Today(
-        direct=build_plan(measured, direct, servers[reached]),
+        direct=direct,
         toured=build_plan(measured, toured, servers[reached]),
-        over_limit=tuple(problem.retailers[over].tolist()),
+        over_limit=over_limit(problem, direct),
         unreached=tuple(unreached.tolist()),
         farthest_km=float(round_trips[reached].max(initial=0)),
     )
