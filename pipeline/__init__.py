@@ -1,1 +1,21 @@
 """Runs the stages of a study: command line, cache, exports and report."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .matrix import build_matrix
+    from .plan_file import read_plans
+    from .stages import run
+    from .study import Study
+
+__all__ = ["Study", "build_matrix", "read_plans", "run"]
+
+# The command line lives in this package, and `--help` must not wait for numba and geopandas.
+_HOMES = {"Study": "study", "build_matrix": "matrix", "read_plans": "plan_file", "run": "stages"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)

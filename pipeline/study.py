@@ -1,0 +1,89 @@
+"""The result of a run, as a notebook or a script uses it."""
+
+import html
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from ..config.messages import progress
+from ..geo.matrix_files import write_matrix
+from .plan_file import plan_document
+from .publish import whole_folder
+from .results import Results
+from .views import Views
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from matplotlib.axes import Axes
+
+
+class Study:
+    """The plans of a scenario. `run` makes one; docs/outputs.md describes the columns."""
+
+    def __init__(self, results: Results) -> None:
+        self._results = results
+        self._views = Views(results)
+
+    @property
+    def headline(self) -> str:
+        """The answer, in a few sentences."""
+        return " ".join(self._views.headline)
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """A row for each plan, beside today."""
+        return self._views.summary
+
+    @property
+    def plans(self) -> list[dict[str, Any]]:
+        """Each plan, as in plan.json."""
+        plans: list[dict[str, Any]] = plan_document(self._results, Path())["plans"]
+        return plans
+
+    @property
+    def km(self) -> pd.DataFrame:
+        """The distances between the sites, by id."""
+        return self._results.km
+
+    @property
+    def sites(self) -> "GeoDataFrame":
+        return self._views.sites
+
+    @property
+    def assignments(self) -> "GeoDataFrame":
+        return self._views.assignments
+
+    @property
+    def tours(self) -> "GeoDataFrame":
+        return self._views.tours
+
+    @property
+    def service_areas(self) -> "GeoDataFrame":
+        return self._views.service_areas
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the plan with matplotlib."""
+        from .views.plot import plot
+
+        return plot(self._views, ax)
+
+    def write(self, folder: str | Path) -> list[Path]:
+        """Write every output into a folder, all or none, and return their paths."""
+        from .export import write_outputs
+
+        folder, results = Path(folder), self._results
+        with progress("Writing the outputs"), whole_folder(folder) as scratch:
+            text = json.dumps(plan_document(results, folder), indent=1, ensure_ascii=False)
+            (scratch / "plan.json").write_text(text + "\n", encoding="utf-8")
+            if results.router is not None:
+                write_matrix(scratch / "matrix.csv", results.km)
+            write_outputs(self._views, scratch)
+            return sorted(folder / path.name for path in scratch.iterdir())
+
+    def __repr__(self) -> str:
+        return f"<Study: {self.headline}>"
+
+    def _repr_html_(self) -> str:
+        return f"<p>{html.escape(self.headline)}</p>{self.summary.to_html(index=False, na_rep='')}"
