@@ -35,18 +35,18 @@ COLUMNS = (
 
 def summarise(cases: Sequence[RegionPlan], scenario: Scenario) -> pd.DataFrame:
     """Set each case beside today. The columns never vary: what a case lacks is missing."""
-    rows = [_row(case, compare([case], scenario)) for case in cases]
+    rows = [_settings(case) | figures(compare([case], scenario)) for case in cases]
     types = (
         dict.fromkeys(COLUMNS, "float64")
         | dict.fromkeys(_TEXT, "str")
         | dict.fromkeys(_FLAGS, "bool")
         | dict.fromkeys(_COUNTS, "Int64")
     )
-    return pd.DataFrame(rows, columns=list(COLUMNS)).astype(types)
+    return pd.DataFrame(rows, columns=list(COLUMNS)).astype(types).round(6)
 
 
-def _row(case: RegionPlan, comparison: Comparison) -> dict[str, object]:
-    row: dict[str, object] = {
+def _settings(case: RegionPlan) -> dict[str, object]:
+    return {
         "region": case.region,
         "variant": case.variant or "",
         "dcs": case.dcs,
@@ -54,11 +54,17 @@ def _row(case: RegionPlan, comparison: Comparison) -> dict[str, object]:
         "featured": case.featured,
         "status": case.solution.status,
         "lower_bound": case.solution.lower_bound,
-        "gap_percent": comparison.gap_percent,
-        "retailers": len(case.problem.retailers),
         "seconds": case.solution.seconds,
         "interrupted": case.solution.interrupted,
         "reason": case.reason or "",
+    }
+
+
+def figures(comparison: Comparison) -> dict[str, object]:
+    """The columns that can also be given for several regions together."""
+    row: dict[str, object] = {
+        "gap_percent": comparison.gap_percent,
+        "retailers": sum(len(case.problem.retailers) for case in comparison.cases),
     }
     if plan := comparison.plan:
         row |= _network(plan, "")
@@ -66,7 +72,6 @@ def _row(case: RegionPlan, comparison: Comparison) -> dict[str, object]:
         row |= {f"dcs_{kind}": count for kind, count in comparison.changes.items()}
     if comparison.today and comparison.toured:
         row |= _network(comparison.today, "current_") | {
-            "current_dcs": len(case.problem.current_dcs),
             "current_direct_km": comparison.today.tour_km,
             "current_tour_km": comparison.toured.tour_km,
             "current_cost": comparison.today.cost,
@@ -85,6 +90,7 @@ def _row(case: RegionPlan, comparison: Comparison) -> dict[str, object]:
 
 def _network(totals: Totals, prefix: str) -> dict[str, object]:
     values = {
+        "dcs": totals.dcs,
         "retailer_km": totals.retailer_km,
         "total_km": totals.km,
         "farthest_km": totals.farthest_km,

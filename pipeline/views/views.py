@@ -1,21 +1,32 @@
 """Everything that the outputs show of one run, each part worked out once and only on demand."""
 
 from functools import cached_property
+from typing import TYPE_CHECKING, cast
 
 import pandas as pd
 
 from ..results import Results
 from .comparison import Comparison, comparable, compare
+from .design import Design
 from .headline import headline
+from .own_columns import field_names, location_columns, user_columns
 from .summary import summarise
 from .units import Units, choose_units
+from .what_if import other_designs
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+    from .maps.atlas import Atlas
+    from .maps.layers import Layers
 
 
 class Views:
-    """Tables, map layers and sentences derived from `results`."""
+    """Tables, map layers and sentences derived from `results`. docs/outputs.md lists the fields."""
 
     def __init__(self, results: Results) -> None:
         self.results = results
+        self._layers: dict[Design, Layers] = {}
 
     @cached_property
     def units(self) -> Units:
@@ -35,3 +46,64 @@ class Views:
     def headline(self) -> tuple[str, ...]:
         """The answer, in a few sentences."""
         return headline(self.results, self.overall, self.units)
+
+    @cached_property
+    def plan(self) -> Design:
+        return Design("Plan", self.results.featured, self.results)
+
+    @cached_property
+    def today(self) -> Design | None:
+        cases = [case for case in self.results.featured if case.today]
+        return Design("Today", cases, self.results, today=True) if cases else None
+
+    @cached_property
+    def what_ifs(self) -> list[Design]:
+        return other_designs(self.results)
+
+    @property
+    def has_map(self) -> bool:
+        """Whether any site has a position."""
+        return bool(self.results.sites["lat"].notna().any())
+
+    @cached_property
+    def atlas(self) -> "Atlas":
+        from .maps.atlas import Atlas
+
+        return Atlas(self.results)
+
+    def layers(self, design: Design) -> "Layers":
+        """Give a design its geometry. Its DCs keep the colours that they have in the plan."""
+        from .maps.layers import Layers
+
+        if design not in self._layers:
+            main = None if design is self.plan else self.layers(self.plan)
+            self._layers[design] = Layers(design, self.atlas, main)
+        return self._layers[design]
+
+    @cached_property
+    def user_fields(self) -> dict[str, str]:
+        """The field of `sites` that holds each of the user's own columns, by its header."""
+        ours = [*self.plan.sites, *location_columns(self.results), "colour"]
+        return field_names(user_columns(self.results).columns, map(str, ours))
+
+    @cached_property
+    def sites(self) -> "GeoDataFrame":
+        """Every site with its part in the plan, and with the user's own columns."""
+        own = user_columns(self.results).rename(columns=self.user_fields)
+        sites = self.layers(self.plan).sites.join([location_columns(self.results), own])
+        return cast("GeoDataFrame", sites[[*sites.columns.drop("geometry"), "geometry"]])
+
+    @property
+    def assignments(self) -> "GeoDataFrame":
+        """The round trip of each retailer."""
+        return self.layers(self.plan).assignments
+
+    @property
+    def tours(self) -> "GeoDataFrame":
+        """Each tour, drawn in the direction in which it is driven."""
+        return self.layers(self.plan).tours
+
+    @property
+    def service_areas(self) -> "GeoDataFrame":
+        """An area for each site that serves retailers. No two overlap."""
+        return self.layers(self.plan).service_areas

@@ -1,0 +1,1 @@
+"""A GeoPackage that opens styled, and a QGIS project for it. Neither needs QGIS to write."""

@@ -1,0 +1,56 @@
+"""Service areas: each point of the study belongs to the server of the site nearest to it."""
+
+import numpy as np
+import pandas as pd
+import shapely
+from scipy.spatial import KDTree
+from shapely import Geometry, MultiPolygon
+
+from .atlas import Atlas
+
+_POLYGON = shapely.GeometryType.POLYGON
+
+
+def outline(atlas: Atlas) -> Geometry:
+    """A smooth shape around the sites that leaves out wide empty stretches, such as a sea."""
+    points = np.unique(atlas.places.to_numpy() * atlas.stretch, axis=0)
+    gaps = KDTree(points).query(points, k=2)[0][:, 1] if len(points) > 1 else [atlas.span]
+    reach = float(np.clip(np.quantile(gaps, 0.9), atlas.span / 60, atlas.span / 5))
+    # Thousands of discs are slow to join, and nearby ones add nothing to the shape.
+    cell = reach / 4
+    centres = shapely.multipoints(np.unique((points / cell).round(), axis=0) * cell)
+    return shapely.buffer(shapely.buffer(centres, 3 * reach), -2.3 * reach)
+
+
+def service_areas(
+    owners: "pd.Series[str]", atlas: Atlas, within: Geometry
+) -> dict[str, MultiPolygon]:
+    """Join the Voronoi cells of each server's sites. On a shared spot, the first site decides.
+
+    Args:
+        owners: The server of each site, by id. A missing value keeps the site's cell blank.
+        atlas: The positions.
+        within: What `outline` returned.
+    """
+    owners = owners[owners.index.isin(atlas.places.index)]
+    spots = (atlas.places.loc[owners.index].round(6) * atlas.stretch).drop_duplicates()
+    if spots.empty:
+        return {}
+    cells = np.array([within])
+    if len(spots) > 1:
+        points = shapely.multipoints(spots.to_numpy())
+        cells = shapely.get_parts(shapely.voronoi_polygons(points, extend_to=within, ordered=True))
+    areas = {}
+    for server, rows in spots.groupby(owners.loc[spots.index], sort=False).indices.items():
+        joined = shapely.union_all(shapely.make_valid(cells[rows]))
+        area = shapely.transform(
+            shapely.intersection(joined, within), lambda xy: xy / atlas.stretch
+        )
+        areas[str(server)] = polygons_of(shapely.make_valid(area))
+    return areas
+
+
+def polygons_of(shape: Geometry) -> MultiPolygon:
+    """Drop the stray lines and points that clipping leaves."""
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return MultiPolygon(list(parts[shapely.get_type_id(parts) == _POLYGON]))
