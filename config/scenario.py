@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
 Method = Literal["auto", "search", "exact", "paper", "genetic"]
 Route = Literal["shortest", "fastest"]
@@ -28,6 +28,23 @@ def _comma_list(value: Any) -> Any:
         for part in parts
         for piece in (part.split(",") if isinstance(part, str) else [part])
     ]
+
+
+def _limits(value: Any) -> Any:
+    """Read `250`, `[200, 250]` or `"200,250"`, but do not take a decimal comma for a list."""
+    limits = _comma_list(value)
+    for part in _as_list(value):
+        if isinstance(part, str) and re.fullmatch(r"\s*\d+,(\d|0\d*)\s*", part):
+            raise ValueError(
+                "write a decimal with a point, or a list with a space after each comma"
+            )
+    return limits
+
+
+def _path(value: Path) -> Path:
+    if any(letter < " " for letter in str(value)):
+        raise ValueError("it holds a control character; write / between folders, not \\")
+    return value
 
 
 def _dc_counts(value: Any) -> Any:
@@ -61,7 +78,8 @@ Count = Annotated[int, BeforeValidator(_number), Field(ge=0)]
 Ids = Annotated[tuple[str, ...], BeforeValidator(_ids)]
 DcCounts = tuple[int, ...] | Literal["auto"]
 Dcs = Annotated[DcCounts | dict[str, DcCounts], BeforeValidator(_dcs)]
-Limits = Annotated[tuple[Positive, ...], BeforeValidator(_comma_list)]
+Limits = Annotated[tuple[Positive, ...], BeforeValidator(_limits)]
+File = Annotated[Path, AfterValidator(_path)]
 
 
 class _Checked(BaseModel):
@@ -110,9 +128,9 @@ class Scenario(Rules, SolverSettings):
     title: str | None = None
     notes: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ()
 
-    sites: Annotated[tuple[Path, ...], BeforeValidator(_as_list)] = ()
-    facilities: Path | None = None
-    destinations: Path | None = None
+    sites: Annotated[tuple[File, ...], BeforeValidator(_as_list)] = ()
+    facilities: File | None = None
+    destinations: File | None = None
     column: dict[str, str] = {}
     sheet: str | None = None
     encoding: str | None = None
@@ -122,7 +140,7 @@ class Scenario(Rules, SolverSettings):
     geocoder: Literal["map", "nominatim", "photon"] = "map"
     geocoder_url: str | None = None
 
-    roads: Path | Literal["overpass"] | None = None
+    roads: Literal["overpass"] | File | None = Field(None, union_mode="left_to_right")
     roads_layer: str | None = None
     oneway_column: str | None = None
     speed_column: str | None = None
@@ -130,8 +148,8 @@ class Scenario(Rules, SolverSettings):
     extracts_url: str = "https://download.geofabrik.de/index-v1.json"
     overpass_url: str = "https://overpass-api.de/api"
 
-    matrix: Path | None = None
-    profile: Literal["car", "truck"] | Path = "car"
+    matrix: File | None = None
+    profile: Literal["car", "truck"] | File = Field("car", union_mode="left_to_right")
     avoid: Annotated[tuple[Literal["ferries", "tolls"], ...], BeforeValidator(_comma_list)] = ()
     route: Route = "shortest"
     engine: Engine = "auto"
@@ -148,7 +166,7 @@ class Scenario(Rules, SolverSettings):
     retailer_co2: Amount | None = None
     tour_co2: Amount | None = None
     background: bool = False
-    cache_dir: Path | None = None
+    cache_dir: File | None = None
 
     @field_validator("sheet", "crs", "region", mode="before")
     @classmethod

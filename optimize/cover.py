@@ -44,7 +44,7 @@ def smallest_cover(problem: Problem, clock: Clock, *, enough: int | None = None)
     result = milp(
         ones,
         constraints=rules,
-        integrality=1,
+        integrality=ones.astype(np.int64),
         bounds=Bounds(ones * np.isin(candidates, problem.must_open), 1),
         options={"time_limit": clock.remaining, "mip_rel_gap": 0 if enough is None else 1},
     )

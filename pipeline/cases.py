@@ -84,7 +84,7 @@ def sweeps(sites: pd.DataFrame, scenario: Scenario) -> list[Sweep]:
     _check_variants(sites, scenario)
     own = Rules(**{key: getattr(scenario, key) for key in Rules.model_fields if key != "dcs"})
     found = []
-    for name, variant in {None: Variant(), **scenario.variants}.items():
+    for name, variant in [(None, Variant()), *scenario.variants.items()]:
         changes = {key: getattr(variant, key) for key in variant.model_fields_set}
         rules = own.model_copy(update={k: v for k, v in changes.items() if k in Rules.model_fields})
         for region, rows in regions.items():
@@ -168,8 +168,9 @@ def _check_rules(rows: pd.DataFrame, rules: Rules, variant: str | None) -> None:
     unknown = rows["source"][(rows["role"] == "retailer") & rows["demand"].isna()]
     if len(unknown) and (has_limit or rows["capacity"].notna().any()):
         raise InputError(
-            f"There are capacities, and these retailers have no demand: {listed([*unknown], 5, '; ')}."
-            "\nFill in a demand column (0 is allowed), or name one with --column demand=HEADER."
+            "There are capacities, and these retailers have no demand: "
+            f"{listed([*unknown], 5, '; ')}.\n"
+            "Fill in a demand column (0 is allowed), or name one with --column demand=HEADER."
         )
 
 
@@ -182,4 +183,4 @@ def _where(chosen: "pd.Series[bool]") -> Ints:
 
 
 def _filled(values: "pd.Series[float]", default: float | None) -> Floats:
-    return values.fillna(np.inf if default is None else default).to_numpy(dtype=np.float64)
+    return np.asarray(values.fillna(np.inf if default is None else default), dtype=np.float64)

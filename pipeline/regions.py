@@ -50,7 +50,7 @@ def known_region(name: str, regions: list[str], setting: str) -> str:
     raise InputError(f"{setting}: there is no region {name!r}. {choice}")
 
 
-def region_names(sites: pd.DataFrame) -> "pd.Series[list[str]]":  # type: ignore[type-var]
+def region_names(sites: pd.DataFrame) -> "pd.Series[list[str]]":
     """Return the regions that each site belongs to."""
     return sites["region"].map(
         lambda text: list(dict.fromkeys(filter(None, map(str.strip, text.split(";")))))

@@ -91,7 +91,7 @@ def _cases(cases: Sequence[RegionPlan], views: Views) -> Table:
             "" if case.dcs is None else str(case.dcs),
             "" if case.max_round_trip_km is None else exact(case.max_round_trip_km),
             number(case.plan.objective, units.amount_decimals) if case.plan else "",
-            percent(saving and saving.percent),
+            percent(saving.percent if saving else None),
             _standing(comparison),
         )
     return table
