@@ -15,7 +15,6 @@ from ..tables.table import distinct
 from .faults import Faults, shown
 from .headers import AMOUNTS, COLUMNS, Layout
 from .positions import read_positions
-from .strays import find_strays
 from .vocabulary import BLANKS, DC_RULES, ROLES, YES_OR_NO, fold
 
 
@@ -31,7 +30,7 @@ class SiteParser:
             "id": self._ids(),
             "name": self._text("name"),
             "address": [self._address(row.cells) for row in table.rows],
-            "region": self._regions(),
+            "region": self._text("region"),
             "role": self._choices("role", ROLES, default_role),
             "dc": self._choices("dc", DC_RULES, "may"),
             "current_dc": np.array(self._choices("current_dc", YES_OR_NO, "no")) == "yes",
@@ -42,11 +41,7 @@ class SiteParser:
             **self._matches(np.isnan(lat).tolist()),
         }
         self.sites = pd.DataFrame(ours | self._other_columns())
-
-    def check_positions(self) -> None:
-        """Also note the positions that are unlikely beside the others."""
-        remote = np.array(self._choices("remote", YES_OR_NO, "no")) == "yes"
-        find_strays(self.sites, remote, self.faults)
+        self.remote = np.array(self._choices("remote", YES_OR_NO, "no")) == "yes"
 
     def _text(self, field: str) -> list[str]:
         index = self.layout.fields.get(field)
@@ -69,13 +64,9 @@ class SiteParser:
         if "id" not in self.layout.fields:
             return [str(number + 1) for number in range(len(self.table.rows))]
         ids = self._text("id")
-        first: dict[str, int] = {}
         for row, site in enumerate(ids):
             if not site:
                 self.faults[row].append("has no id")
-            elif first.setdefault(site, row) != row:
-                earlier = self.table.rows[first[site]].number
-                self._fault(row, "id", f"repeats that of {self.table.row_noun} {earlier}")
         return ids
 
     def _address(self, cells: list[str]) -> str:
@@ -85,16 +76,6 @@ class SiteParser:
             if part and not any(part in earlier.split(", ") for earlier in parts):
                 parts.append(part)
         return ", ".join(parts)
-
-    def _regions(self) -> list[str]:
-        """`north` and `North ` are one region, spelled as it first was."""
-        spellings: dict[str, str] = {}
-        regions = []
-        for cell in self._text("region"):
-            names = filter(None, (" ".join(name.split()) for name in cell.split(";")))
-            known = (spellings.setdefault(name.casefold(), name) for name in names)
-            regions.append(";".join(dict.fromkeys(known)))
-        return regions
 
     def _choices(self, field: str, meanings: Mapping[str, str], default: str) -> list[str]:
         cells = self._text(field)

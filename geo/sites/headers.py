@@ -67,8 +67,9 @@ def _geocoded_fields(table: Table) -> dict[str, int]:
     names = ("lat", "lon", "match", "matched")
     if not set(names) <= set(words):
         return {}
-    fields = {name: words.index(name) for name in names}
-    return fields if any(fold(cell) in MATCHES for cell in table.column(fields["match"])) else {}
+    fields = {word: index for index, word in enumerate(words) if word in names}  # ours come last
+    cells = set(map(fold, table.column(fields["match"])))
+    return fields if cells == {""} or cells & set(MATCHES) else {}
 
 
 def _field_named(name: str) -> str:

@@ -12,8 +12,8 @@ from ...config.messages import listed
 from ..tables import Table, read_table
 from ..tables.frames import frame_table
 from .cells import SiteParser
-from .faults import without_faulty
 from .headers import COLUMNS, find_layout, recognise
+from .joining import join_sites
 
 Role = Literal["facility", "retailer", "candidate"]
 
@@ -35,7 +35,8 @@ def read_sites(
     has a sentence for each. docs/inputs.md describes the columns.
     """
     table = read_table(Path(path), recognise, sheet=sheet, encoding=encoding, crs=crs)
-    return checked_sites(parse_sites(table, column or {}, crs, default_role), skip_invalid)
+    parser = parse_sites(table, column or {}, crs, default_role)
+    return join_sites([parser], skip_invalid=skip_invalid)
 
 
 def parse_sites(
@@ -51,19 +52,7 @@ def parse_sites(
         )
     if not table.rows:
         raise InputError(f"{table.source}: has a header but no sites.\nAdd a row for each site.")
-    parser = SiteParser(table, layout, crs, default_role)
-    parser.check_positions()
-    return parser
-
-
-def checked_sites(parser: SiteParser, skip_invalid: bool) -> pd.DataFrame:
-    """Raise for the faulty rows, or leave them out."""
-    remedy = "Correct them"
-    if 2 * len(parser.faults) > len(parser.sites) > 2:
-        remedy = (
-            "If a column means something else, turn it off, as in --column dc=. Or correct them"
-        )
-    return without_faulty(parser.sites, parser.faults, remedy, skip_invalid=skip_invalid)
+    return SiteParser(table, layout, crs, default_role)
 
 
 def as_sites(frame: pd.DataFrame) -> pd.DataFrame:
@@ -87,5 +76,6 @@ def as_sites(frame: pd.DataFrame) -> pd.DataFrame:
     parser = SiteParser(table, find_layout(table, {}), None, "retailer")
     if ours:
         parser.sites["source"] = frame["source"].to_numpy()
-    parser.sites.attrs["skipped"] = skipped
-    return without_faulty(parser.sites, parser.faults, "Correct them", skip_invalid=False)
+    sites = join_sites([parser], skip_invalid=False, compare_positions=False)
+    sites.attrs["skipped"] = skipped
+    return sites

@@ -4,14 +4,36 @@ import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
+from typing import TextIO
 
 from ...config.errors import InputError
+from . import limits
 from .table import HEAD_ROWS, Recognise, Row, header_index, trim
 from .writing import restore
 
 _DELIMITERS = ",;\t|"
 _DECLARATION = re.compile(r'"?sep=([,;\t|])"?[,;\t|]*\s*', re.IGNORECASE)
 _GUARDED = re.compile(r'="([^"]*)"')  # how exports keep Excel from dropping leading zeros
+
+
+def bounded_lines(file: TextIO, source: str) -> Iterator[str]:
+    """Yield the lines of a file, which may have neither too many nor too long ones."""
+    for number, line in enumerate(iter(lambda: file.readline(limits.ROW_CHARACTERS + 1), "")):
+        limits.require_within(len(line), limits.ROW_CHARACTERS, "characters in a row", source)
+        limits.require_within(number, limits.LINES, "lines", source)
+        yield line
+
+
+def first_lines(lines: Iterator[str]) -> list[str]:
+    """Take enough lines to tell the delimiter and the header by."""
+    head: list[str] = []
+    size = 0
+    for line in lines:
+        head.append(line)
+        size += len(line)
+        if len(head) >= 500 or (size > 100_000 and len(head) >= 10):
+            break
+    return head
 
 
 def find_delimiter(lines: Sequence[str], recognise: Recognise) -> str:
@@ -41,16 +63,18 @@ def _reader(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
-def split_rows(lines: Iterable[str], delimiter: str, source: str) -> Iterator[Row]:
-    """Yield the rows that are not blank. A quoted line break does not start a row."""
+def split_rows(lines: Iterable[str], delimiter: str, source: str, number: int = 0) -> Iterator[Row]:
+    """Yield the rows that are not blank, numbered on from `number`, whatever lines they span."""
     record: list[str] = []
 
     def remembered() -> Iterator[str]:
+        size = 0
         for line in lines:
+            size = len(line) + (size if record else 0)
+            limits.require_within(size, limits.ROW_CHARACTERS, "characters in a row", source)
             record.append(line)
             yield line
 
-    number = 0
     try:
         for cells in _reader(remembered(), delimiter):
             if len(record) > 1:
@@ -59,7 +83,11 @@ def split_rows(lines: Iterable[str], delimiter: str, source: str) -> Iterator[Ro
             number += 1
             declaration = number == 1 and _DECLARATION.fullmatch(record[0])
             record.clear()
-            if not declaration and any(cleaned := [clean_cell(cell) for cell in cells]):
+            if (
+                not declaration
+                and any(cells)
+                and any(cleaned := [clean_cell(cell) for cell in cells])
+            ):
                 yield Row(number, cleaned)
     except csv.Error as error:
         raise InputError(

@@ -9,6 +9,9 @@ ROWS = 500_000
 COLUMNS = 20_000
 CELLS = 10_000_000
 NESTING = 100
+LINES = 2_000_000  # blank ones too: Excel may save a million
+ROW_CHARACTERS = 2_000_000
+MATRIX_CELLS = 400_000_000
 
 
 def require_within(amount: int, limit: int, what: str, source: str) -> None:

@@ -2,15 +2,15 @@
 
 import gzip
 import io
-import zipfile
 import zlib
+from itertools import chain
 from pathlib import Path
 from typing import Literal
 
 from ...config.errors import InputError
 from . import limits
-from .archives import check_workbook, damaged, open_archive
-from .delimited import find_delimiter, split_rows
+from .archives import damaged, open_archive
+from .delimited import bounded_lines, find_delimiter, first_lines, split_rows
 from .encodings import find_encoding, undecodable
 from .table import Recognise, Table, build_table
 
@@ -63,8 +63,6 @@ def read_table(
     if kind == "workbook":
         from .workbooks import read_sheet
 
-        if zipfile.is_zipfile(path):
-            check_workbook(path)
         return build_table(*read_sheet(path, sheet, recognise), recognise)
     if kind in ("layer", "zipped layer"):
         from .layers import read_layer, read_zipped_layer
@@ -84,10 +82,10 @@ def _read_text(path: Path, kind: Format, encoding: str | None, recognise: Recogn
     limits.require_within(len(data), limits.FILE_BYTES, "bytes unpacked", path.name)
     codec = find_encoding(data, path.name, encoding)
     try:
-        lines = io.TextIOWrapper(io.BytesIO(data), codec)
-        delimiter = find_delimiter(lines.readlines(200_000), recognise)
-        lines.seek(0)
-        rows = split_rows(lines, delimiter, path.name)
+        lines = bounded_lines(io.TextIOWrapper(io.BytesIO(data), codec), path.name)
+        head = first_lines(lines)
+        delimiter = find_delimiter(head, recognise)
+        rows = split_rows(chain(head, lines), delimiter, path.name)
         return build_table(path.name, rows, recognise, "." if delimiter == "," else None)
     except UnicodeError as error:
         raise undecodable(path.name, error) from error

@@ -1,5 +1,6 @@
 """Read a sheet of an XLSX, XLS or ODS workbook."""
 
+import zipfile
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
@@ -8,12 +9,16 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from ...config.errors import InputError
 from ...config.messages import listed, log
-from .archives import damaged
+from . import limits
+from .archives import check_workbook, damaged
 from .table import HEAD_ROWS, Recognise, Row, cell_text
 
 
 def read_sheet(path: Path, sheet: str | None, recognise: Recognise) -> tuple[str, Iterator[Row]]:
     """Return a name for messages, and the rows of the chosen sheet or the only likely one."""
+    limits.require_within(path.stat().st_size, limits.FILE_BYTES, "bytes", path.name)
+    if zipfile.is_zipfile(path):
+        check_workbook(path)
     try:
         # From an open file, the format is told by content: exports often have the wrong suffix.
         with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as workbook:

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 
 from ...config.files import whole_file
@@ -30,3 +31,17 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[str]]) 
         writer = csv.writer(file, delimiter="\t" if path.suffix.lower() == ".tsv" else ",")
         writer.writerow(map(defuse, header))
         writer.writerows(map(defuse, row) for row in rows)
+
+
+def write_xlsx(path: Path, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Write every cell as text, so that a spreadsheet neither runs it nor drops a leading zero."""
+    import xlsxwriter
+
+    with whole_file(path) as scratch, xlsxwriter.Workbook(scratch) as workbook:
+        sheet = workbook.add_worksheet()
+        sheet.freeze_panes(1, 0)
+        for number, cells in enumerate(chain([header], rows)):
+            for column, cell in enumerate(cells):
+                if cell:
+                    sheet.write_string(number, column, cell)
+        sheet.autofit()

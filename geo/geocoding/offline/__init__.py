@@ -1,0 +1,1 @@
+"""Geocoding from the addresses and names in an OpenStreetMap file. Nothing leaves the machine."""
