@@ -1,0 +1,1 @@
+"""Ruin and recreate under annealing, for problems where loads decide who serves whom."""

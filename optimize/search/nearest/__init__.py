@@ -1,0 +1,1 @@
+"""Iterated local search, for problems without loads: each retailer takes its nearest server."""
