@@ -30,6 +30,14 @@ def unwritable(path: Path, error: OSError) -> InputError:
     )
 
 
+def file_and_sheet(path: Path) -> tuple[Path, str | None]:
+    """Split `book.xlsx#Plants`, unless a file really has that name."""
+    if "#" not in path.name or path.exists():
+        return path, None
+    name, _, sheet = path.name.rpartition("#")
+    return path.parent / name, sheet
+
+
 def checksum(path: Path) -> str:
     """Return the SHA-256 of a file, in hexadecimal."""
     with path.open("rb") as file:

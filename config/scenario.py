@@ -6,6 +6,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
+from .files import file_and_sheet
+
 Method = Literal["auto", "search", "exact", "paper", "genetic"]
 Route = Literal["shortest", "fastest"]
 Engine = Literal["auto", "networkx", "compiled"]
@@ -182,4 +184,4 @@ class Scenario(Rules, SolverSettings):
     def input_files(self) -> list[Path]:
         """The files that the scenario names."""
         named = [self.facilities, self.destinations, self.roads, self.matrix, self.profile]
-        return [*self.sites, *(path for path in named if isinstance(path, Path))]
+        return [file_and_sheet(path)[0] for path in [*self.sites, *named] if isinstance(path, Path)]

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..config.errors import InputError
-from ..config.files import checksum
+from ..config.files import checksum, file_and_sheet
 from ..config.messages import counted, listed, log, noting
 from ..config.scenario import Scenario
 from ..geo import Router
@@ -89,7 +89,8 @@ def _given_distances(
     if km is None:
         assert scenario.matrix is not None
         origin = str(scenario.matrix)
-        km = read_matrix(scenario.matrix, encoding=scenario.encoding)
+        path, sheet = file_and_sheet(scenario.matrix)
+        km = read_matrix(path, sheet=sheet, encoding=scenario.encoding)
     km = km.rename(index=str, columns=str)
     ids = sites["id"]
     if km.index.has_duplicates or km.columns.has_duplicates:
