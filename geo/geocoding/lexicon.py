@@ -18,16 +18,17 @@ _STREET_TYPES = _abbreviations(
     "r rue rua, c calle carrer, ctra carretera, rte route, ch chemin, imp impasse, all allee, "
     "tv travessa trav, pc praca, pg passeig paseo, via, vle viale, cso corso, triq, soi, "
     "weg, gasse, way, quai, ul ulica ulice, ул улица, пр проспект просп, пер переулок, "
-    "ш шоссе, наб набережная, пл площадь, бул бульвар, ถนน ถ, ซอย ซ, jl jalan jln, pho, duong, ngo"
+    "ш шоссе, проезд, наб набережная, пл площадь, бул бульвар, ถนน ถ, ซอย ซ, jl jalan jln, pho, duong, ngo"
 )
 _DIRECTIONS = _abbreviations("n north, s south, e east, w west")
 _TITLES = _abbreviations(
     "st saint sankt san sant santo sao, sta santa sainte ste, dr doctor doktor docteur doutor, "
     "prof professor, mt mount mont, gen general, pce prince, psse princesse, "
-    "กรุงเทพมหานคร กรุงเทพ กรุงเทพฯ กทม"
+    "ตำบล ต, อำเภอ อ, จังหวัด จ, กรุงเทพมหานคร กรุงเทพ กรุงเทพฯ กทม"
 )
 SHORT_FORMS = _TITLES | _DIRECTIONS | _STREET_TYPES
 STREET_TYPES = frozenset(_STREET_TYPES.values())
+LEADING_TYPES = _words("r c via triq soi ถนน ซอย")
 DIRECTIONS = frozenset(_DIRECTIONS.values())
 
 #: Street types that are written as the end of a word, with their usual short form.
@@ -62,5 +63,5 @@ UNIT_WORDS = _words(
     "postfach bp moo หมู่ หมู่ที่ ม ชั้น ห้อง кв"
 )
 #: Ends a firm's name, so the next word starts something else.
-COMPANY_WORDS = _words("ag gmbh kg anstalt est ltd limited inc llc co oy ab sa sarl srl bv")
+COMPANY_WORDS = _words("ag gmbh kg anstalt ltd limited inc llc co oy ab sa sarl srl bv")
 NUMBER_SUFFIXES = _words("bis ter")

@@ -141,9 +141,16 @@ def typing_errors(typed: Spelling, known: Spelling) -> int | None:
         return None
     same_marks = typed.marks == known.marks
     letters = max(typed.stem, known.stem) if same_marks else len(known.key)
-    allowed = 2 if known.stem >= 10 else int(letters >= (4 if known.marks else 5))
+    allowed = 2 if known.stem >= 10 else int(letters >= (3 if known.marks else 5))
     errors = OSA.distance(typed.key, known.key, score_cutoff=allowed)
     return errors if errors <= allowed else None
+
+
+def number_key(words: Sequence[Word]) -> str:
+    """Join the words of a house number: `No. 05 b` is `5b`, but `1 2` is not `12`."""
+    if len(words) > 1 and words[0].text in lexicon.NUMBER_WORDS:
+        words = words[1:]
+    return re.sub(r"(?<!\d) | (?!\d)", "", " ".join(word.text for word in words)).lstrip("0")
 
 
 @lru_cache(maxsize=10_000)
@@ -151,7 +158,7 @@ def house_numbers(text: str) -> frozenset[str]:
     """List the numbers that a mapped house answers to: `2-6` is also 2, 4 and 6."""
     numbers = set()
     for part in re.split("[;,]", text):
-        number = "".join(word.text for word in split(re.sub(r"\s*-\s*", "-", part)))
+        number = number_key(split(re.sub(r"\s*-\s*", "-", part)))
         numbers.add(number)
         if ends := re.fullmatch(r"(\d{1,5})-(\d{1,5})", number):
             low, high = int(ends[1]), int(ends[2])

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...config.errors import InputError
 from ...config.messages import log
-from ..tables.reading import find_format
+from ..tables.formats import find_format
 
 _EQUATOR_KM = 40_075
 

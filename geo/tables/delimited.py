@@ -81,13 +81,9 @@ def split_rows(lines: Iterable[str], delimiter: str, source: str, number: int = 
                 # Lenient reading lets a stray quote swallow the rows after it.
                 next(csv.reader(record, delimiter=delimiter, skipinitialspace=True, strict=True))
             number += 1
-            declaration = number == 1 and _DECLARATION.fullmatch(record[0])
+            markup = _DECLARATION.fullmatch(record[0]) or record[0].startswith("```")
             record.clear()
-            if (
-                not declaration
-                and any(cells)
-                and any(cleaned := [clean_cell(cell) for cell in cells])
-            ):
+            if not markup and any(cells) and any(cleaned := [clean_cell(cell) for cell in cells]):
                 yield Row(number, cleaned)
     except csv.Error as error:
         raise InputError(

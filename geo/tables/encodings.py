@@ -134,8 +134,8 @@ def _latin_fit(words: list[bytes], page: str) -> float:
 
 
 def _latin_shape(word: str) -> bool:
-    """Wrong code pages give runs of accents, or a capital or a sign in the middle of a word."""
-    if re.search(r"[^\x00-\x7f]{5}|^[^\x00-\x7f]{3,}$", word):
+    """Wrong code pages give runs of accents, or a capital, sign or rare letter inside a word."""
+    if re.search(r"[^\x00-\x7f]{5}|^[^\x00-\x7f]{3,}$|ì[a-z]|[a-z]þ", word):
         return False
     return not any(
         (before.isalpha() and (char in "”„“°²½·©®™…€£«»" and after.isalpha()))

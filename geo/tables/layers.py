@@ -12,6 +12,7 @@ from ...config.errors import InputError
 from ...config.messages import listed, log
 from . import limits
 from .archives import open_archive
+from .formats import find_format
 from .frames import frame_table
 from .table import Table
 from .workbooks import choose_named
@@ -28,7 +29,9 @@ def read_zipped_layer(
             members = {Path(name): name for name in archive.namelist() if "__MACOSX" not in name}
             shapes = {part.stem: part for part in members if part.suffix.lower() == ".shp"}
             if not shapes:
-                raise InputError(f"{path.name}: holds no Shapefile.\nUnpack it and name the table.")
+                raise InputError(
+                    f"{path.name}: holds no Shapefile.\nUnpack it, or save the table as XLSX or CSV."
+                )
             chosen = shapes[_choose(list(shapes), list(shapes), layer, path)]
             for part, name in members.items():
                 suffix = part.suffix.lower()
@@ -43,7 +46,8 @@ def read_layer(
     """Read the chosen layer, or the only one with points."""
     shown = shown or path
     # Naming the driver keeps GDAL from following a file that only points to other sources.
-    address = {".gpkg": f"{path}", ".shp": f"{path}"}.get(path.suffix.lower(), f"GeoJSON:{path}")
+    is_json = find_format(path) == "geojson"
+    address = f"GeoJSON:{path.resolve()}" if is_json else str(path.resolve())
     try:
         with warnings.catch_warnings(record=True) as remarks:
             warnings.simplefilter("always")

@@ -23,7 +23,9 @@ def parse_number(text: str, decimal_mark: str | None) -> float:
             raise ValueError(f"is ambiguous; write {whole}{part} or {whole}.{part}0")
         if decimal_mark not in text:
             text = re.sub("[.,]", "", text)
-    elif grouped := _GROUPED.match(text):
+    elif (grouped := _GROUPED.match(text)) and not text.startswith(
+        grouped[1] or ",", grouped.end()
+    ):
         text = grouped[0].replace(grouped[1] or grouped[2], "") + text[grouped.end() :]
     text = text.replace(",", ".")
     if not _PLAIN.fullmatch(text) or math.isinf(value := float(text)):

@@ -18,6 +18,7 @@ from .index import Points
 #: The evidence that a point lies in an area, from none to the point's own word for it.
 OUTSIDE, NEAR, INSIDE, TAGGED = range(4)
 
+_FIRM = (*schema.SETTLEMENTS, *schema.WIDE)
 _BORDER_DEGREES = 0.0003
 
 
@@ -49,9 +50,13 @@ class Area:
     def is_firm(self) -> bool:
         """Known well enough to rule an address out; a hamlet's name may be there by chance."""
         return not self.is_postcode and (
-            bool(self.cells)
-            or any(place.outline or place.kind in schema.SETTLEMENTS for place in self.places)
+            bool(self.cells) or any(place.outline or place.kind in _FIRM for place in self.places)
         )
+
+    @cached_property
+    def widened(self) -> list[Any]:
+        """The outlines, with a strip of some 30 m around them."""
+        return [p.outline.buffer(_BORDER_DEGREES, quad_segs=1) for p in self.places if p.outline]
 
     @cached_property
     def cell_centres(self) -> Floats:
@@ -65,24 +70,30 @@ class Area:
         return KDTree(in_space(*self.cell_centres))
 
     @cached_property
-    def centres(self) -> tuple[Points, Floats]:
-        """Where it could be (settlements, else outlines, else houses), and how far each reaches."""
-        places = [place for place in self.places if place.kind not in schema.WIDE]
-        marked = [place for place in places if not place.outline]
-        places = marked + [
+    def centres(self) -> list[Place]:
+        """Where it could be: at its settlements, else in its outlines, else among its houses."""
+        local = [place for place in self.places if place.kind not in schema.WIDE]
+        marked = [place for place in local if not place.outline]
+        found = marked + [
             place
-            for place in places
+            for place in local
             if place.outline
-            and not any(shapely.contains_xy(place.outline, m.lon, m.lat) for m in marked)
+            and not any(shapely.contains_xy(place.outline, each.lon, each.lat) for each in marked)
         ]
-        if not places and self.cells:
-            lat, lon = self.cell_centres
-            middle = int(np.argmin(np.hypot(lat - np.median(lat), lon - np.median(lon))))
-            places = [Place(self.cells[middle][2], "town", lat[middle], lon[middle], None)]
-        blank = [""] * len(places)
-        lat, lon = np.array([place[2:4] for place in places], dtype=float).reshape(-1, 2).T
-        points = Points([place.label for place in places], blank, blank, blank, lat, lon)
-        return points, np.array([schema.REACH_KM[place.kind] for place in places])
+        if found or not self.cells:
+            return found
+        lat, lon = self.cell_centres
+        middle = int(np.argmin(np.hypot(lat - np.median(lat), lon - np.median(lon))))
+        return [Place(self.cells[middle][2], "town", lat[middle], lon[middle], None)]
+
+
+def centres(areas: list[Area]) -> tuple[Points, Floats]:
+    """Return the centres of some areas as points, and how many km each reaches."""
+    places = [place for area in areas for place in area.centres]
+    blank = [""] * len(places)
+    lat, lon = np.array([(place.lat, place.lon) for place in places]).T
+    points = Points([place.label for place in places], blank, blank, blank, lat, lon)
+    return points, np.array([schema.REACH_KM[place.kind] for place in places])
 
 
 class Areas:
@@ -99,7 +110,7 @@ class Areas:
             "SELECT label, class, lat, lon, outline FROM places WHERE name = ? AND lat NOT NULL",
             (name,),
         )
-        places = [Place(*row[:4], row[4] and _widened(row[4])) for row in rows]
+        places = [Place(*row[:4], shapely.from_wkb(row[4])) for row in rows]
         # A province that shares its capital's name says nothing about which town is meant.
         local = [place for place in places if place.kind not in schema.WIDE]
         if any(place.kind == "city" for place in local):
@@ -117,6 +128,9 @@ class Areas:
         outlines = [place.outline for place in area.places if place.outline]
         for outline in outlines:
             inside |= shapely.contains_xy(outline, points.lon, points.lat)
+        # A street often is the border, and then goes by either name.
+        for outline in area.widened:
+            inside |= (own == "") & shapely.contains_xy(outline, points.lon, points.lat)
         for place in area.places:
             if not any(shapely.contains_xy(shape, place.lon, place.lat) for shape in outlines):
                 near |= self._is_near(place, points)
@@ -148,10 +162,3 @@ class Areas:
         tree, labels = self._settlements("village")
         km, index = tree.query(point)
         return f"near {labels[int(index)]}" if km < schema.REACH_KM["city"] else ""
-
-
-def _widened(wkb: bytes) -> Any:
-    """A street often is the border, and its houses on both sides go by either name."""
-    outline = shapely.from_wkb(wkb).buffer(_BORDER_DEGREES, quad_segs=1)
-    shapely.prepare(outline)
-    return outline

@@ -57,10 +57,10 @@ class Points:
 
     @cached_property
     def by_number(self) -> dict[str, list[int]]:
-        """The points that answer to each house number, those with just that number first."""
+        """The points that answer to each house number."""
         found = defaultdict(list)
-        for index in sorted(range(len(self.numbers)), key=lambda i: len(self.numbers[i])):
-            for number in house_numbers(self.numbers[index]):
+        for index, text in enumerate(self.numbers):
+            for number in house_numbers(text):
                 found[number].append(index)
         return dict(found)
 

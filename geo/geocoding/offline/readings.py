@@ -11,10 +11,18 @@ from ...tables.projections import Floats
 from ..match import RESPELLED, Kind, Match, ambiguous, one_of
 from ..words import Word
 from . import schema
-from .areas import INSIDE, OUTSIDE, Area, Areas
+from .areas import INSIDE, OUTSIDE, Area, Areas, centres
+from .houses import HouseNumber, house_number
 from .index import Index, Points
-from .phrases import Phrase, find_phrases, house_number, is_filler, is_street_type
-from .streets import along_street
+from .phrases import (
+    Phrase,
+    exact_phrases,
+    is_filler,
+    is_street_type,
+    misspelt_phrases,
+    opens_street,
+)
+from .streets import along_street, middle_first
 
 _BESIDE_KM = 0.25
 
@@ -61,15 +69,11 @@ class Address:
 
     def __init__(self, words: Sequence[Word], index: Index, areas: Areas) -> None:
         self.words, self.index, self.areas = words, index, areas
-        self.phrases = find_phrases(words, index)
+        self.phrases = exact_phrases(words, index)
 
     def best_match(self) -> Match:
         """Take the reading that explains most of the text; equals must agree on the position."""
-        readings = [*self._towns()]
-        for phrase in self._of_kind("street"):
-            readings += self._street(phrase)
-        for phrase in self._of_kind("shop"):
-            readings += self._shop(phrase)
+        readings = self._readings()
         if not readings:
             return Match("none")
         merit = max(reading.merit for reading in readings)
@@ -78,6 +82,21 @@ class Address:
         match = one_of(candidates, _SAME_WITHIN_KM[merit[1]])
         doubtful = match.kind != "ambiguous" and all(reading.doubtful for reading in best)
         return ambiguous([match]) if doubtful else match
+
+    def _readings(self) -> list[Reading]:
+        """Look no further than a house that explains every word: nothing could beat it."""
+        everything = self._letters(range(len(self.words)))
+
+        def settled(readings: list[Reading]) -> bool:
+            return any(reading.merit[0] == everything for reading in readings)
+
+        if settled(houses := list(self._houses())):
+            return houses
+        self.phrases += misspelt_phrases(self.words, self.index, self.phrases)
+        if settled(houses := list(self._houses())):
+            return houses
+        shops = (reading for phrase in self._of_kind("shop") for reading in self._shop(phrase))
+        return [*houses, *self._streets(), *self._towns(), *shops]
 
     def regrouped(self) -> list[Word] | None:
         """Move numbers and towns out from between the other words, if any stand there."""
@@ -96,8 +115,12 @@ class Address:
         """Read the other words as areas: exact names before misspelt ones, long before short."""
         phrases = self._of_kind("place", "postcode")
         taken, found = set(taken), []
-        for first in sorted(phrases, key=lambda p: (p.name.errors - self._letters(p.span), p.name)):
-            if taken.isdisjoint(first.span):
+        for first in sorted(
+            phrases, key=lambda p: (p.name.errors - self._letters(p.span), -len(p.span))
+        ):
+            before = first.span.start - 1
+            names_street = before >= 0 and before not in taken and opens_street(self.words[before])
+            if taken.isdisjoint(first.span) and not names_street:
                 taken.update(first.span)
                 names = [p.name for p in phrases if p.span == first.span]
                 areas = [self.areas.named(name.name, name.kind == "postcode") for name in names]
@@ -131,20 +154,31 @@ class Address:
             allowed &= in_town | in_postcode
         return Fit(allowed, strength, in_town | in_postcode, explained)
 
-    def _street(self, phrase: Phrase) -> Iterator[Reading]:
-        points = self.index.points("street", phrase.name.name)
+    def _numbered_streets(self) -> Iterator[tuple[Phrase, Points, HouseNumber]]:
         postcodes = {i for each in self._of_kind("postcode") for i in each.span}
-        number = house_number(self.words, phrase.span, postcodes)
-        fit = self._fit(points, {*phrase.span, *number.span})
-        houses = [i for i in points.by_number.get(number.text, ()) if fit.allowed[i]]
-        if houses and number.certain:
-            chosen = _strongest(np.array(houses), fit)
-            fit.explained.update(self._words_naming("shop", points.in_space[chosen[0]], fit))
-            yield self._reading(phrase, Level.HOUSE, points, chosen, fit)
-        elif fit.allowed.any():
-            chosen, too_long = along_street(points, np.flatnonzero(fit.allowed), number.text)
-            reading = self._reading(phrase, Level.STREET, points, chosen, fit)
-            yield reading._replace(doubtful=reading.doubtful or too_long)
+        for phrase in self._of_kind("street"):
+            points = self.index.points("street", phrase.name.name)
+            yield phrase, points, house_number(self.words, phrase.span, postcodes, points.by_number)
+
+    def _houses(self) -> Iterator[Reading]:
+        for phrase, points, number in self._numbered_streets():
+            if number.certain and number.text in points.by_number:
+                fit = self._fit(points, {*phrase.span, *number.span})
+                if rows := [row for row in points.by_number[number.text] if fit.allowed[row]]:
+                    chosen = middle_first(points, _strongest(np.array(rows), fit))
+                    fit.explained.update(
+                        self._words_naming("shop", points.in_space[chosen[0]], fit)
+                    )
+                    yield self._reading(phrase, Level.HOUSE, points, chosen, fit)
+
+    def _streets(self) -> Iterator[Reading]:
+        for phrase, points, number in self._numbered_streets():
+            fit = self._fit(points, {*phrase.span, *number.span})
+            if fit.allowed.any():
+                chosen, too_long = along_street(points, np.flatnonzero(fit.allowed), number.text)
+                reading = self._reading(phrase, Level.STREET, points, chosen, fit)
+                if not reading.doubtful or (phrase.name.whole and not phrase.name.errors):
+                    yield reading._replace(doubtful=reading.doubtful or too_long)
 
     def _shop(self, phrase: Phrase) -> Iterator[Reading]:
         points = self.index.points("shop", phrase.name.name)
@@ -208,24 +242,28 @@ class Address:
 
     def _towns(self) -> Iterator[Reading]:
         """Fall back on the centre of the smallest area that agrees with the others."""
+        everything = self._letters(range(len(self.words)))
         for mention in self._mentions(set()):
-            after = [i for i in self._neighbours(mention.span) if i == mention.span.stop]
-            if any(is_street_type(self.words[i]) for i in after):
+            after = mention.span.stop
+            if after in self._neighbours(mention.span) and is_street_type(self.words[after]):
                 continue
-            for area in filter(lambda area: area.is_local, mention.areas):
-                points, reach_km = area.centres
-                fit = self._fit(points, set(mention.span))
-                rows = np.flatnonzero(fit.allowed)
-                rest = self._letters(set(range(len(self.words))) - fit.explained)
-                unsure = mention.errors or not (area.is_firm or area.is_postcode)
-                if len(rows) and not (unsure and rest and not fit.confirmed[rows].any()):
-                    rows = np.array(_strongest(rows, fit))
-                    if (reach_km[rows] >= schema.REACH_KM["village"]).any():
-                        rows = rows[reach_km[rows] >= schema.REACH_KM["village"]]
-                    candidates = [points.match(row, "place", "") for row in rows]
-                    size = round(10 * reach_km[rows[0]])
-                    merit = (self._letters(fit.explained), Level.TOWN, -mention.errors, -size)
-                    yield Reading(merit, candidates, doubtful=False)
+            if not any(area.is_local for area in mention.areas):
+                if self._letters(mention.span) == everything:  # a country, not a street or a bar
+                    yield Reading((everything, Level.TOWN, 0, 0), [Match("none")], doubtful=False)
+                continue
+            points, reach_km = centres(mention.areas)
+            fit = self._fit(points, set(mention.span))
+            rows, letters = np.flatnonzero(fit.allowed), self._letters(fit.explained)
+            sure = not mention.errors and any(a.is_firm or a.is_postcode for a in mention.areas)
+            if len(rows) and (
+                sure or letters == everything or len(fit.explained) > len(mention.span)
+            ):
+                rows = np.array(_strongest(rows, fit))
+                # A hamlet is no rival to a town of its name, nor a village to a city.
+                rows = rows[3 * reach_km[rows] >= reach_km[rows].max()]
+                candidates = [points.match(row, "place", "") for row in rows[:50]]
+                merit = (letters, Level.TOWN, -mention.errors, -round(10 * reach_km[rows[0]]))
+                yield Reading(merit, candidates, doubtful=False)
 
 
 def _strongest(rows: NDArray[np.int_], fit: Fit) -> list[int]:

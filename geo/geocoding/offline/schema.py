@@ -29,6 +29,7 @@ CELL_DEGREES = 0.004
 REACH_KM = {
     "country": 3000,
     "region": 300,
+    "district": 30,
     "city": 20,
     "town": 7,
     "municipality": 7,
@@ -42,7 +43,7 @@ SETTLEMENTS = ("city", "town", "village")
 
 PLACE_CLASSES = {name: name for name in REACH_KM} | {
     **dict.fromkeys(["state", "province", "county", "island"], "region"),
-    **dict.fromkeys(["district", "subdistrict"], "municipality"),
+    "subdistrict": "municipality",
     **dict.fromkeys(["borough", "quarter", "neighbourhood"], "suburb"),
     **dict.fromkeys(["locality", "isolated_dwelling", "farm"], "hamlet"),
 }

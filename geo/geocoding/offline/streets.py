@@ -1,4 +1,4 @@
-"""Where to put a site whose street is on the map, but not its house."""
+"""Choose among the points of one street."""
 
 import re
 
@@ -12,6 +12,16 @@ from .index import Points
 
 _STREET_GAP_KM = 1.5
 _LONGEST_STREET_KM = 15
+
+
+def middle_first(points: Points, rows: list[int]) -> list[int]:
+    """Order the points with one house number, such as a block's shops: `7` before `5-9`."""
+    if len(rows) == 1:
+        return rows
+    space = points.in_space[rows]
+    from_middle = np.linalg.norm(space - np.median(space, axis=0), axis=1)
+    lengths = [len(points.numbers[row]) for row in rows]
+    return [rows[index] for index in np.lexsort((from_middle, lengths))]
 
 
 def along_street(points: Points, rows: NDArray[np.int_], number: str) -> tuple[list[int], bool]:

@@ -14,14 +14,14 @@ from ...tables.delimited import clean_cell
 from ...tables.numbers import find_decimal_mark, parse_number
 from ...tables.projections import Floats
 
-_NO_ROUTE = BLANKS | {"inf", "infinity", "∞"}
+NO_ROUTE = BLANKS | {"inf", "infinity", "∞"}
 
 
 def decimal_mark(cells: Sequence[str], usual: str | None) -> str | None:
     """Settle `1,234` by a sample. Where every distance looks so, they are given to the metre."""
     if found := find_decimal_mark(cells):
         return found
-    numbers = [cell for cell in cells if cell != "0" and cell.casefold() not in _NO_ROUTE]
+    numbers = [cell for cell in cells if cell != "0" and cell.casefold() not in NO_ROUTE]
     for mark in ".,":
         if numbers and all(mark in cell for cell in numbers):
             return mark
@@ -50,7 +50,7 @@ def finite(km: Floats) -> Floats:
 def _one_by_one(cells: pa.Array, mark: str | None, where: Callable[[int], str]) -> Floats:
     km = np.full(len(cells), math.nan)
     for index, cell in enumerate(map(clean_cell, cells.to_pylist())):
-        if cell.casefold() not in _NO_ROUTE:
+        if cell.casefold() not in NO_ROUTE:
             try:
                 km[index] = parse_number(cell.removesuffix("km").strip(), mark)
             except ValueError as error:
