@@ -1,0 +1,34 @@
+"""Parquet. No route is null."""
+
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet
+
+from . import PAIR_COLUMNS, Matrix
+
+_CELLS_IN_GROUP = 8_000_000
+
+
+def write_parquet(path: Path, matrix: Matrix, *, long: bool) -> None:
+    """Write either layout. The square one takes a single table, and has its ids in column one."""
+    side = "id"
+    while side in matrix.destinations:
+        side = f"_{side}"
+    texts, numbers = (PAIR_COLUMNS, list(matrix.tables)) if long else ([side], matrix.destinations)
+    schema = pa.schema(
+        [*((name, pa.string()) for name in texts), *((name, pa.float64()) for name in numbers)],
+        metadata={"units": ", ".join(matrix.tables), "attribution": matrix.attribution},
+    )
+    origins, destinations = pa.array(matrix.origins), pa.array(matrix.destinations)
+    with pyarrow.parquet.ParquetWriter(path, schema, use_dictionary=list(texts)) as writer:
+        for rows, values in matrix.blocks(_CELLS_IN_GROUP // (8 if long else 1)):
+            if long:
+                row, column = matrix.pairs(rows)
+                ids = [origins.take(row), destinations.take(column)]
+                columns = [table.ravel() for table in values.values()]
+            else:
+                (table,) = values.values()
+                ids, columns = [origins.take(rows)], list(table.T)
+            arrays = [*ids, *(pa.array(one, from_pandas=True) for one in columns)]
+            writer.write_table(pa.Table.from_arrays(arrays, schema=schema))

@@ -1,0 +1,53 @@
+"""CSV and TSV. Arrow turns the numbers into text, several times faster than Python would."""
+
+import gzip
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...network.arrays import Floats
+from ...tables import defuse
+from . import DECIMALS, PAIR_COLUMNS, Matrix
+
+
+def write_text(path: Path, matrix: Matrix, delimiter: str, *, long: bool) -> None:
+    """Write either layout. The square one takes a single table."""
+    origins = pa.array(map(_cell, matrix.origins))
+    destinations = pa.array(map(_cell, matrix.destinations))
+    units = list(matrix.tables)
+    header = [*PAIR_COLUMNS, *units] if long else [matrix.corner(*units), *destinations.to_pylist()]
+    # Excel needs a byte-order mark to read UTF-8; some other programs stumble on one.
+    mark = "" if "".join(matrix.origins + matrix.destinations).isascii() else "\ufeff"
+    packed = path.suffix.lower() == ".gz"
+    with gzip.GzipFile(path, "wb", compresslevel=1, mtime=0) if packed else path.open("wb") as file:
+        file.write(f"{mark}{delimiter.join(header)}\n".encode())
+        for rows, values in matrix.blocks():
+            numbers = [_numbers(values[unit], DECIMALS[unit]) for unit in units]
+            if long:
+                row, column = matrix.pairs(rows)
+                cells = [origins.take(row), destinations.take(column), *numbers]
+            else:
+                cells = [origins.take(rows), _joined(numbers[0], len(destinations), delimiter)]
+            lines = pc.binary_join_element_wise(*cells, delimiter)
+            file.write(_joined(lines, len(lines), "\n")[0].as_buffer())
+            file.write(b"\n")
+
+
+def _cell(site: str) -> str:
+    text = defuse(site)
+    needs_quotes = text != text.strip() or any(mark in text for mark in ',;\t"\r\n')
+    return '"' + text.replace('"', '""') + '"' if needs_quotes else text
+
+
+def _numbers(values: Floats, decimals: int) -> pa.Array:
+    missing = np.isnan(values.ravel())
+    whole = np.rint(np.where(missing, 0, values.ravel()) * 10**decimals).astype(np.int64)
+    fixed = pa.array(whole, mask=missing).cast(pa.decimal128(19)).view(pa.decimal128(19, decimals))
+    return fixed.cast(pa.string()).fill_null("")
+
+
+def _joined(cells: pa.Array, size: int, separator: str) -> pa.Array:
+    starts = np.arange(0, len(cells) + 1, size, dtype=np.int32)
+    return pc.binary_join(pa.ListArray.from_arrays(starts, cells), separator)

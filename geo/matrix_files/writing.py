@@ -1,0 +1,83 @@
+"""Write a matrix in the format that the file's name asks for."""
+
+import os
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Literal
+
+import pandas as pd
+
+from ...config.errors import InputError
+from ...config.files import whole_file
+from ...config.messages import listed, progress
+from .writers import Matrix
+
+_SUFFIXES = (".csv", ".csv.gz", ".tsv", ".tsv.gz", ".parquet", ".xlsx", ".omx")
+
+
+def write_matrix(
+    path: str | os.PathLike[str],
+    km: pd.DataFrame,
+    *,
+    minutes: pd.DataFrame | None = None,
+    layout: Literal["square", "long"] = "square",
+) -> list[Path]:
+    """Write distances by id, whole or not at all, and return the files. NaN means no route.
+
+    A square CSV or Parquet file holds one table, so the minutes of `matrix.csv` go to
+    `matrix-minutes.csv`.
+    """
+    path = Path(path)
+    suffix = matrix_suffix(path, layout)
+    matrix = _checked(km, minutes)
+    files = {path: matrix}
+    if minutes is not None and layout == "square" and suffix not in (".xlsx", ".omx"):
+        beside = path.with_name(f"{path.name[: -len(suffix)]}-minutes{path.name[-len(suffix) :]}")
+        files = {path: matrix.only("km"), beside: matrix.only("minutes")}
+    with progress("Writing the matrix"), ExitStack() as stack:
+        for target, content in files.items():
+            _write(stack.enter_context(whole_file(target)), suffix, content, layout == "long")
+    return list(files)
+
+
+def matrix_suffix(path: Path, layout: str) -> str:
+    """Return the ending that chooses the format. Call it early, to refuse a name before the work."""
+    suffix = next((end for end in _SUFFIXES if path.name.lower().endswith(end)), None)
+    if suffix is None:
+        raise InputError(f"{path}: no matrix format has this ending.\nUse {listed(_SUFFIXES)}.")
+    if layout not in ("square", "long"):
+        raise InputError(f"layout cannot be {layout!r}. Choose square or long.")
+    if suffix == ".omx" and layout == "long":
+        raise InputError(f"{path}: OMX is always square.\nLeave out --layout, or write CSV.")
+    return suffix
+
+
+def _checked(km: pd.DataFrame, minutes: pd.DataFrame | None) -> Matrix:
+    origins, destinations = ([str(site) for site in ids] for ids in km.axes)
+    if km.empty or any(len(set(ids)) < len(ids) for ids in (origins, destinations)):
+        raise InputError("A matrix needs rows and columns, each with an id of its own.")
+    tables = {"km": km.to_numpy(dtype=float)}
+    if minutes is not None:
+        if not (minutes.index.equals(km.index) and minutes.columns.equals(km.columns)):
+            raise InputError("The minutes need the same ids as the km, in the same order.")
+        tables["minutes"] = minutes.to_numpy(dtype=float)
+    return Matrix(origins, destinations, tables, km.attrs.get("openstreetmap", True))
+
+
+def _write(path: Path, suffix: str, matrix: Matrix, long: bool) -> None:
+    if suffix == ".omx":
+        from .writers.omx import write_omx
+
+        write_omx(path, matrix)
+    elif suffix == ".xlsx":
+        from .writers.workbook import write_workbook
+
+        write_workbook(path, matrix, long=long)
+    elif suffix == ".parquet":
+        from .writers.parquet import write_parquet
+
+        write_parquet(path, matrix, long=long)
+    else:
+        from .writers.text import write_text
+
+        write_text(path, matrix, "\t" if ".tsv" in suffix else ",", long=long)

@@ -1,0 +1,86 @@
+"""The roads that one vehicle may use, as arrays."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .arrays import Bools, Floats, Ints, ranges
+from .rules import FERRY, Access
+
+#: Positions are whole numbers of this part of a degree, as in OpenStreetMap: about 1 cm.
+PER_DEGREE = 10_000_000
+
+
+class Roads(NamedTuple):
+    """Nodes, the edges between them, and the points that give each edge its shape.
+
+    An edge is a stretch of one way, from one junction, barrier or end of the way to the next.
+    A link is an edge in one direction: `2 * edge` runs along it and `2 * edge + 1` against it,
+    so `link ^ 1` is the way back.
+    """
+
+    # By node. A closed barrier is a separate node on each side, all with the same id.
+    node_id: Ints
+
+    # By link.
+    tail: Ints
+    access: Ints
+    kmh: Floats
+
+    # By edge.
+    way_id: Ints
+    highway: Ints
+    toll: Bools
+    tunnel: Bools
+    length_m: Floats
+    first_point: Ints
+
+    # By point: rows of longitude and latitude, and the length of all shapes up to each.
+    points: Ints
+    along_m: Floats
+
+    # The sequences of links that turn restrictions forbid.
+    first_banned: Ints
+    banned: Ints
+
+    highway_names: NDArray[np.str_]
+    from_openstreetmap: Bools
+
+    @property
+    def head(self) -> Ints:
+        """The node at which each link ends."""
+        return self.tail.reshape(-1, 2)[:, ::-1].ravel()
+
+    @property
+    def is_open(self) -> Bools:
+        """Whether each link may be driven at all."""
+        return np.asarray(self.access != Access.CLOSED)
+
+    @property
+    def is_ferry(self) -> Bools:
+        """Whether each edge is a crossing by boat or train."""
+        return np.asarray((self.highway_names == FERRY)[self.highway])
+
+    def lon_lat(self, points: Ints) -> Floats:
+        """Return points in degrees."""
+        return self.points[points] / PER_DEGREE
+
+    def points_of(self, links: Ints) -> tuple[Ints, Ints]:
+        """Return each point's place in `links`, and the points in the order driven."""
+        start, stop = self.first_point[links >> 1], self.first_point[(links >> 1) + 1]
+        place, point = ranges(start, stop)
+        return place, np.where(links[place] & 1, (start + stop - 1)[place] - point, point)
+
+    def banned_sequences(self) -> list[tuple[int, ...]]:
+        """Return the forbidden sequences of links."""
+        links, first = self.banned.tolist(), self.first_banned.tolist()
+        return [tuple(links[start:stop]) for start, stop in zip(first, first[1:], strict=False)]
+
+    def banning(self, sequences: set[tuple[int, ...]]) -> "Roads":
+        """Return these roads with other forbidden sequences."""
+        ordered = sorted(sequences)
+        return self._replace(
+            first_banned=np.cumsum([0, *map(len, ordered)]),
+            banned=np.array([link for links in ordered for link in links], dtype=np.int64),
+        )

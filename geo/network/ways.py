@@ -1,0 +1,119 @@
+"""Cut ways, from any source, into the edges of a network."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from . import earth
+from .arrays import Bools, Floats, Ints, firsts, owners, ranges
+from .roads import PER_DEGREE, Roads
+from .rules import Access, Rule
+
+#: The longitude of a node that a way cites and the map lacks.
+ABSENT = np.iinfo(np.int32).max
+
+_POINTS_AT_ONCE = 500_000
+
+
+class Ways(NamedTuple):
+    """Chains of nodes. Ways meet where they share a node.
+
+    Attributes:
+        rule: Each way's index in `rules`.
+        points: The position of each item of `nodes`, as in `Roads`.
+        barriers: The nodes that are not open to all traffic.
+        length_m: Each way's length where the source states one, else NaN.
+    """
+
+    ids: Ints
+    rule: Ints
+    rules: Sequence[Rule]
+    first_node: Ints
+    nodes: Ints
+    points: Ints
+    barriers: Mapping[int, Access]
+    length_m: Floats | None = None
+    from_openstreetmap: bool = True
+
+
+def build_roads(ways: Ways) -> Roads:
+    """Cut the ways at junctions and barriers, and leave gaps where nodes are absent."""
+    way_of = owners(ways.first_node)
+    starts, ends = _edge_ends(ways, way_of)
+    way, first_point = way_of[starts], firsts(ends + 1 - starts)
+    points = ways.points[ranges(starts, ends + 1)[1]].astype(np.int32)
+    along_m = _along_m(points, first_point)
+
+    length_m = along_m[first_point[1:] - 1] - along_m[first_point[:-1]]
+    way_m = np.bincount(way, length_m)[way]
+    if ways.length_m is not None:
+        stated = ways.length_m[way]
+        share = np.divide(length_m, way_m, out=np.ones_like(way_m), where=way_m > 0)
+        length_m = np.where(np.isnan(stated), length_m, share * stated)
+
+    columns = Rule(*(np.array(column) for column in zip(*ways.rules, strict=True)))
+    highway_names, highway = np.unique(columns.highway, return_inverse=True)
+    rule = ways.rule[way]
+    kmh, duration_s = np.asarray(columns.kmh)[rule], np.asarray(columns.duration_s)[rule]
+    timed = duration_s > 0
+    kmh[timed] = np.maximum(3.6 * way_m[timed] / duration_s[timed], 0.1)[:, None]
+
+    end_ids = np.column_stack([ways.nodes[starts], ways.nodes[ends]]).ravel()
+    access = np.asarray(columns.access, dtype=np.int8)[rule]
+    # An edge that ends at a private gate serves only what lies along it or behind the gate.
+    gated = _at_barrier(end_ids, ways, Access.TRIP_ENDS).reshape(-1, 2).any(axis=1)
+    access[gated] = np.minimum(access[gated], Access.TRIP_ENDS)
+    node_id, tail = _number_nodes(end_ids, _at_barrier(end_ids, ways, Access.CLOSED))
+    return Roads(
+        node_id=node_id,
+        tail=tail,
+        access=access.ravel(),
+        kmh=kmh.ravel(),
+        way_id=ways.ids[way],
+        highway=highway.astype(np.int32)[rule],
+        toll=np.asarray(columns.toll)[rule],
+        tunnel=np.asarray(columns.tunnel)[rule],
+        length_m=length_m,
+        first_point=first_point,
+        points=points,
+        along_m=along_m,
+        first_banned=firsts([]),
+        banned=np.empty(0, np.int64),
+        highway_names=highway_names,
+        from_openstreetmap=np.array(ways.from_openstreetmap),
+    )
+
+
+def _edge_ends(ways: Ways, way_of: Ints) -> tuple[Ints, Ints]:
+    """Return where in `ways.nodes` each edge starts and ends."""
+    present = ways.points[:, 0] != ABSENT
+    joined = (way_of[1:] == way_of[:-1]) & present[1:] & present[:-1]
+    has_next, has_previous = np.append(joined, False), np.append(False, joined)
+    _, node, uses = np.unique(ways.nodes, return_inverse=True, return_counts=True)
+    cut = (uses[node] > 1) | ~has_next | ~has_previous | np.isin(ways.nodes, list(ways.barriers))
+    starts, ends = np.flatnonzero(cut & has_next), np.flatnonzero(cut & has_previous)
+    # A node that is cited twice in a row would make a loop of no length to turn round on.
+    real = (ends > starts + 1) | (node[starts] != node[ends])
+    return starts[real], ends[real]
+
+
+def _along_m(points: Ints, first_point: Ints) -> Floats:
+    steps = np.zeros(len(points))
+    for start in range(0, len(points), _POINTS_AT_ONCE):
+        in_space = earth.in_space(points[start : start + _POINTS_AT_ONCE + 1] / PER_DEGREE)
+        steps[start + 1 : start + len(in_space)] = earth.over_ground_m(np.diff(in_space, axis=0))
+    steps[first_point[:-1]] = 0
+    return np.cumsum(steps)
+
+
+def _at_barrier(node_ids: Ints, ways: Ways, access: Access) -> Bools:
+    return np.isin(node_ids, [node for node, kind in ways.barriers.items() if kind == access])
+
+
+def _number_nodes(end_ids: Ints, blocked: Bools) -> tuple[Ints, Ints]:
+    """Number the ends of edges. Each end at a closed barrier becomes a dead end of its own."""
+    tail = np.empty(len(end_ids), np.int32)
+    node_id, tail[~blocked] = np.unique(end_ids[~blocked], return_inverse=True)
+    tail[blocked] = len(node_id) + np.arange(blocked.sum())
+    return np.concatenate([node_id, end_ids[blocked]]), tail

@@ -1,0 +1,47 @@
+"""The cost of a route, as one whole number.
+
+From its highest bits down, a cost holds the times that a route cuts through private roads, the
+measure to minimise, and the other measure. So every engine breaks ties alike, its sums are exact,
+and one search gives both km and minutes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...config.scenario import Route
+from ..network.arrays import Floats, Ints
+from ..network.roads import Roads
+
+_LENGTH_BITS = 32  # centimetres, up to 42,949 km
+_TIME_BITS = 25  # tenths of a second, up to 932 hours
+
+TRESPASS = 1 << (_LENGTH_BITS + _TIME_BITS)
+#: Every real cost is lower, and any two costs can be added without overflow.
+NO_ROUTE = (1 << 62) - 1
+
+
+class Costs(NamedTuple):
+    """What links cost, when the shortest or the fastest route is wanted."""
+
+    roads: Roads
+    route: Route
+
+    def of(self, links: Ints, share: Floats | float = 1.0) -> Ints:
+        """Return the cost of the first `share` of each link."""
+        metres = self.roads.length_m[links >> 1]
+        centimetres = np.rint(np.maximum(100 * metres, 1) * share).astype(np.int64)
+        tenths = np.rint(36 * metres / self.roads.kmh[links] * share).astype(np.int64)
+        if self.route == "shortest":
+            return centimetres << _TIME_BITS | tenths
+        return tenths << _LENGTH_BITS | centimetres
+
+    def metres(self, costs: Ints) -> Floats:
+        """Return the length of routes."""
+        shift = _TIME_BITS if self.route == "shortest" else 0
+        return (costs >> shift & (1 << _LENGTH_BITS) - 1) / 100
+
+    def seconds(self, costs: Ints) -> Floats:
+        """Return the driving time of routes."""
+        shift = 0 if self.route == "shortest" else _LENGTH_BITS
+        return (costs >> shift & (1 << _TIME_BITS) - 1) / 10

@@ -1,0 +1,173 @@
+"""A plain directed graph whose paths are the legal routes, so that engines need know no rules.
+
+A vertex is a state of the vehicle, and an arc is a move along one link. At most nodes any turn may
+be made, so the node is one state. Near a turn restriction, the state is the link just driven, or
+the last few links where the restriction runs through ways.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components, dijkstra
+
+from ..network.arrays import Bools, Floats, Ints, matches
+from ..network.roads import Roads
+from ..network.rules import Access
+
+#: Within this distance of a restricted turn, a vehicle turns round only at a dead end. Farther
+#: off it may use a junction, which keeps the graph a third of the size.
+NO_U_TURN_M = 500
+
+_NONE = -1
+
+
+class Moves(NamedTuple):
+    """The graph, by arc, and what ties it to the links.
+
+    Attributes:
+        trespass: Whether the move returns to public roads after cutting through private ones.
+        start: The state at the end of each link, for a trip that begins on it.
+        part: For each link, which set of mutually reachable states it can be driven within, or -1.
+    """
+
+    tail: Ints
+    head: Ints
+    link: Ints
+    trespass: Bools
+    start: Ints
+    part: Ints
+
+    @property
+    def states(self) -> int:
+        return int(max(self.tail.max(initial=0), self.head.max(initial=0), self.start.max())) + 1
+
+
+class _Arcs(NamedTuple):
+    tail: Ints
+    head: Ints
+    link: Ints
+
+
+def find_moves(roads: Roads) -> Moves:
+    """Apply turn restrictions and private roads."""
+    nodes, links = len(roads.node_id), np.flatnonzero(roads.is_open)
+    banned = roads.banned_sequences()
+    watched = _watched_nodes(roads)
+    head = roads.head
+    arrival = np.where(watched[head], nodes + np.arange(len(head)), head)
+
+    free = links[~watched[roads.tail[links]]]
+    before, after = _turns(roads, links[watched[head[links]]], banned)
+    arcs = _Arcs(
+        np.concatenate([roads.tail[free], arrival[before]]),
+        arrival[np.concatenate([free, after])],
+        np.concatenate([free, after]),
+    )
+    arcs = _with_memory(arcs, arrival, banned, first_state=nodes + len(head))
+    return _with_trip_ends(arcs, arrival, roads)
+
+
+def _graph(
+    tail: Ints, head: Ints, size: int, weight: Floats | None = None
+) -> "csr_array[np.float64]":
+    weight = np.ones(len(tail)) if weight is None else weight
+    ends = tail.astype(np.int32), head.astype(np.int32)
+    return csr_array((weight.astype(np.float64), ends), shape=(size, size))
+
+
+def _watched_nodes(roads: Roads) -> Bools:
+    """Mark the nodes at which it matters where a vehicle came from."""
+    nodes = len(roads.node_id)
+    if not len(roads.banned):
+        return np.zeros(nodes, bool)
+    turning = np.delete(roads.banned, roads.first_banned[:-1])
+    two_way = np.flatnonzero(roads.is_open.reshape(-1, 2).all(axis=1))
+    # Parallel roads: keep the shorter. A sparse matrix would add them up.
+    two_way = two_way[np.argsort(roads.length_m[two_way], kind="stable")]
+    ends = np.sort(roads.tail.reshape(-1, 2)[two_way], axis=1).astype(np.int64)
+    _, shortest = np.unique(ends[:, 0] * nodes + ends[:, 1], return_index=True)
+    one, other = ends[shortest].T
+    graph = _graph(one, other, nodes, roads.length_m[two_way[shortest]] + 0.01)
+    sources = np.unique(roads.tail[turning])
+    metres = dijkstra(graph, directed=False, indices=sources, limit=NO_U_TURN_M, min_only=True)
+    watched = np.isfinite(metres)
+
+    # Where one way merely runs on into the next is mid-road, however far off.
+    mid_road = np.bincount(roads.tail, minlength=nodes) == 2
+    onward = (mid_road | watched)[one] & (mid_road | watched)[other]
+    _, stretch = connected_components(_graph(one[onward], other[onward], nodes), directed=False)
+    return np.isin(stretch, stretch[watched])
+
+
+def _turns(roads: Roads, arriving: Ints, banned: list[tuple[int, ...]]) -> tuple[Ints, Ints]:
+    """Pair links with those that may follow. Turning round is allowed where nothing else is."""
+    place, after = matches(roads.head[arriving], np.where(roads.is_open, roads.tail, _NONE))
+    before, links = arriving[place], len(roads.tail)
+    pairs = [sequence[0] * links + sequence[1] for sequence in banned if len(sequence) == 2]
+    legal = ~np.isin(before * links + after, pairs)
+    onward = legal & (after != before ^ 1)
+    allowed = onward | (legal & ~np.isin(before, before[onward]))
+    return before[allowed], after[allowed]
+
+
+def _with_memory(
+    arcs: _Arcs, arrival: Ints, banned: list[tuple[int, ...]], first_state: int
+) -> _Arcs:
+    """Add a state for each beginning of a longer banned sequence, as in Aho-Corasick matching."""
+    forbidden = {sequence for sequence in banned if len(sequence) > 2}
+    beginnings = sorted({links[:size] for links in forbidden for size in range(2, len(links))})
+    state_of = {links: first_state + number for number, links in enumerate(beginnings)}
+    histories = [*sorted({links[:1] for links in beginnings}), *beginnings]
+    last_links = np.array([history[-1] for history in histories], dtype=np.int64)
+    head, added = arcs.head.copy(), []
+    for number, arc in np.column_stack(matches(arrival[last_links], arcs.tail)).tolist():
+        history, link = histories[number], int(arcs.link[arc])
+        endings = [(*history[start:], link) for start in range(len(history))]
+        state = next((state_of[end] for end in endings if end in state_of), arrival[link])
+        if len(history) == 1:
+            head[arc] = state
+        elif forbidden.isdisjoint(endings):
+            added.append((state_of[history], state, link))
+    more = np.array(added, dtype=np.int64).reshape(-1, 3).T
+    return _Arcs(*np.concatenate([[arcs.tail, head, arcs.link], more], axis=1))
+
+
+def _with_trip_ends(arcs: _Arcs, arrival: Ints, roads: Roads) -> Moves:
+    """Copy the private roads: once for leaving the origin, and once for after a public road."""
+    size = int(max(arcs.tail.max(initial=0), arcs.head.max(initial=0), arrival.max())) + 1
+    public, leaving, arriving = 0, size, 2 * size
+    is_private = roads.access == Access.TRIP_ENDS
+    private = is_private[arcs.link]
+    after_private = np.zeros(size, bool)
+    after_private[arrival[is_private]] = after_private[arcs.head[private]] = True
+
+    every, some = np.arange(len(private)), np.flatnonzero(after_private[arcs.tail])
+    arc = np.concatenate([every, some, some])
+    stage = np.repeat([public, leaving, arriving], [len(every), len(some), len(some)])
+    next_stage = np.where(private[arc], np.where(stage == leaving, leaving, arriving), public)
+    tail, head = arcs.tail[arc] + stage, arcs.head[arc] + next_stage
+    start = arrival + np.where(is_private, leaving, public)
+
+    used = np.zeros(3 * size, bool)
+    used[tail] = used[head] = used[start] = True
+    number = (np.cumsum(used) - 1).astype(np.int32)
+    return Moves(
+        number[tail],
+        number[head],
+        arcs.link[arc].astype(np.int32),
+        (stage == arriving) & ~private[arc],
+        number[start],
+        _parts(arcs, size, len(arrival)),
+    )
+
+
+def _parts(arcs: _Arcs, states: int, links: int) -> Ints:
+    _, component = connected_components(_graph(arcs.tail, arcs.head, states), connection="strong")
+    within = np.flatnonzero(component[arcs.tail] == component[arcs.head])
+    # A link may be driven within several; the greatest is written last, and so kept.
+    sizes = np.bincount(component)
+    within = within[np.argsort(sizes[component[arcs.tail[within]]], kind="stable")]
+    part = np.full(links, _NONE, np.int32)
+    part[arcs.link[within]] = component[arcs.tail[within]]
+    return part
