@@ -140,6 +140,8 @@ def typing_errors(typed: Spelling, known: Spelling) -> int | None:
     if re.findall(r"\d+", typed.key) != re.findall(r"\d+", known.key):
         return None
     same_marks = typed.marks == known.marks
+    if known.marks and not same_marks and typed.stem <= known.stem:
+        return None  # `Park Rd` is not a slip for `N Park Rd`
     letters = max(typed.stem, known.stem) if same_marks else len(known.key)
     allowed = 2 if known.stem >= 10 else int(letters >= (3 if known.marks else 5))
     errors = OSA.distance(typed.key, known.key, score_cutoff=allowed)

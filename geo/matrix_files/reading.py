@@ -57,7 +57,7 @@ def _check_ids(km: pd.DataFrame, source: str) -> None:
 def _check_values(km: pd.DataFrame, source: str) -> None:
     values = km.to_numpy()
     if np.fmin.reduce(values, axis=None) < 0:
-        row, column = np.unravel_index(np.argmax(values < 0), values.shape)
+        row, column = divmod(int(np.argmax(values < 0)), values.shape[1])
         raise InputError(
             f"{source}: the distance from {km.index[row]} to {km.columns[column]} is "
             f"{values[row, column]:g}.\nIt cannot be negative; leave a cell empty for no route."

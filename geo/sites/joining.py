@@ -28,7 +28,7 @@ def gather(
 ) -> tuple[pd.DataFrame, Faults]:
     """Return every row, faulty or not, and what is wrong with each."""
     sites = pd.concat([parser.sites for parser in parsers], ignore_index=True)
-    others = [name for name in sites if name not in COLUMNS]
+    others = [name for name in sites.columns if name not in COLUMNS]
     if len(parsers) > 1 and others:
         sites[others] = sites[others].fillna("")
     sites["region"] = _regions(sites["region"].tolist())

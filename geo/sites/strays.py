@@ -16,7 +16,7 @@ def in_space(lat: Floats, lon: Floats) -> Floats:
     """Place points on a sphere, in km. Straight lines between them have no seam at 180°."""
     north, east = np.radians(lat), np.radians(lon)
     axes = [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
-    return EARTH_RADIUS_KM * np.stack(axes, axis=-1)
+    return np.asarray(EARTH_RADIUS_KM * np.stack(axes, axis=-1))
 
 
 def find_strays(sites: pd.DataFrame, remote: NDArray[np.bool_], faults: Faults) -> None:
@@ -41,7 +41,7 @@ def find_strays(sites: pd.DataFrame, remote: NDArray[np.bool_], faults: Faults) 
 
     # Mistakes come in twos and threes in a long list, and must not vouch for each other.
     company = min(3, 1 + len(rows) // 100)
-    gaps = KDTree(points).query(points[outer], k=[company + 1])[0][:, 0]
+    gaps = np.asarray(KDTree(points).query(points[outer], k=company + 1)[0])[:, -1]
     core = KDTree(points[from_centre <= spread])
     from_core = np.asarray(core.query(points[outer])[0])
     if_swapped = np.asarray(core.query(in_space(lon[rows[outer]], lat[rows[outer]]))[0])

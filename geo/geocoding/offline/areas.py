@@ -62,7 +62,7 @@ class Area:
     def cell_centres(self) -> Floats:
         """Latitudes and longitudes of the cells in which houses give this name."""
         cells = np.array([cell[:2] for cell in self.cells], dtype=float).reshape(-1, 2)
-        return (cells.T + 0.5) * schema.CELL_DEGREES
+        return np.asarray((cells.T + 0.5) * schema.CELL_DEGREES)
 
     @cached_property
     def cell_tree(self) -> KDTree:
@@ -110,7 +110,7 @@ class Areas:
             "SELECT label, class, lat, lon, outline FROM places WHERE name = ? AND lat NOT NULL",
             (name,),
         )
-        places = [Place(*row[:4], shapely.from_wkb(row[4])) for row in rows]
+        places = [Place._make([*row[:4], shapely.from_wkb(row[4])]) for row in rows]
         # A province that shares its capital's name says nothing about which town is meant.
         local = [place for place in places if place.kind not in schema.WIDE]
         if any(place.kind == "city" for place in local):

@@ -1,0 +1,3 @@
+from tests.geo.server import server
+
+__all__ = ["server"]

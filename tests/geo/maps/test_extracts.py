@@ -1,0 +1,141 @@
+import hashlib
+
+import pandas as pd
+import pytest
+import shapely
+
+from depotwise.config.errors import InputError
+from depotwise.geo.maps.extracts import fetch_extract
+from depotwise.geo.sites import as_sites
+from tests.geo.server import Reply, closed_url
+
+OUTLINES = {
+    "Continent": shapely.box(-20, 0, 40, 60),
+    "Country": shapely.box(8, 46, 12, 50),
+    "Province": shapely.box(9, 47, 10, 48),
+    "Islands": shapely.box(177, -20, 180, -15) | shapely.box(-180, -20, -178, -15),
+}
+
+
+def content(name):
+    return name.encode() * 25_000
+
+
+def publish(request):
+    """Answer as Geofabrik does, ranges included."""
+    if request.path == "/index.json":
+        features = [
+            {
+                "geometry": outline.__geo_interface__,
+                "properties": {
+                    "id": name.lower(),
+                    "name": name,
+                    "urls": {"pbf": f"/{name}.osm.pbf"},
+                },
+            }
+            for name, outline in OUTLINES.items()
+        ]
+        return Reply({"features": features})
+    data = content(request.path[1:].split(".")[0])
+    if request.path.endswith(".md5"):
+        return Reply(hashlib.md5(data).hexdigest().encode() + b"  latest.osm.pbf\n")
+    if wanted := request.headers["Range"]:
+        return Reply(data[int(wanted.removeprefix("bytes=").rstrip("-")) :], 206)
+    return Reply(data)
+
+
+def is_map(request):
+    return request.method == "GET" and request.path.endswith(".pbf")
+
+
+@pytest.fixture
+def fetch(server, tmp_path):
+    server.respond = publish
+
+    def fetch(lat=47.5, lon=9.5, *, address="", url=None, confirm=lambda _question: True):
+        sites = as_sites(pd.DataFrame({"lat": [lat], "lon": [lon], "address": [address]}))
+        index_url = (url or server.url) + "/index.json"
+        return fetch_extract(sites, index_url=index_url, cache_dir=tmp_path, confirm=confirm)
+
+    return fetch
+
+
+@pytest.mark.parametrize(
+    ("lat", "lon", "name"),
+    [
+        (47.5, 9.5, "Province"),
+        (47.5, 9.99, "Country"),
+        (30, 0, "Continent"),
+        (-17, 179.99, "Islands"),
+    ],
+)
+def test_the_smallest_extract_with_a_margin_is_chosen(fetch, lat, lon, name):
+    assert fetch(lat, lon).read_bytes() == content(name)
+
+
+def test_a_site_at_a_border_gets_a_warning_rather_than_a_continent(fetch, caplog):
+    assert fetch(47.5, 11.99).read_bytes() == content("Country")
+    assert "edge of the map of Country" in caplog.text
+
+
+def test_addresses_alone_choose_by_the_country_that_they_name(fetch, server):
+    assert fetch(None, None, address="Secret Lane 1, 9001 COUNTRY").read_bytes() == content(
+        "Country"
+    )
+    assert not any(request.query for request in server.requests)
+    with pytest.raises(InputError, match="Add a column `country`"):
+        fetch(None, None, address="Province Road 1, Altdorf")
+
+
+def test_nothing_is_downloaded_without_consent(fetch, server):
+    questions = []
+    for confirm in (None, questions.append):
+        with pytest.raises(InputError, match=r"(?s)0\.2 MB.*--yes"):
+            fetch(confirm=confirm)
+    assert "Province (0.2 MB)" in questions[0]
+    assert not any(map(is_map, server.requests))
+
+
+def test_a_cached_map_needs_neither_consent_nor_a_server(fetch, server):
+    path = fetch()
+    server.requests.clear()
+    assert fetch(confirm=None) == path
+    assert server.requests == []
+
+
+def test_a_dropped_download_is_never_used_and_the_next_run_resumes_it(fetch, server, tmp_path):
+    server.respond = lambda request: publish(request)._replace(
+        cut_at=40_000 if is_map(request) else None
+    )
+    with pytest.raises(InputError, match="broke off"):
+        fetch()
+    assert not list(tmp_path.rglob("*.pbf"))
+    server.respond = publish
+    assert fetch().read_bytes() == content("Province")
+    assert server.requests[-1].headers["Range"] not in (None, "bytes=0-")
+
+
+def test_a_server_that_ignores_ranges_starts_the_file_again(fetch, server):
+    def respond(request):
+        del request.headers["Range"]
+        first = is_map(request) and sum(map(is_map, server.requests)) == 1
+        return publish(request)._replace(cut_at=100_000 if first else None)
+
+    server.respond = respond
+    assert fetch().read_bytes() == content("Province")
+    assert sum(map(is_map, server.requests)) == 2
+
+
+def test_a_map_that_fails_its_checksum_is_thrown_away(fetch, server, tmp_path):
+    server.respond = lambda request: Reply(b"other") if is_map(request) else publish(request)
+    with pytest.raises(InputError, match="checksum"):
+        fetch()
+    assert not list(tmp_path.rglob("*.pbf*"))
+
+
+@pytest.mark.parametrize(
+    ("lat", "lon", "address"), [(35.9, 14.45, ""), (None, None, "Triq Kent 160, Fgura, Malta")]
+)
+def test_without_a_network_the_error_names_the_file_to_download(fetch, lat, lon, address):
+    with pytest.raises(InputError, match=r"(?s)cannot be reached.*europe/malta-latest\.osm\.pbf"):
+        fetch(lat, lon, address=address, url=closed_url())
