@@ -41,7 +41,7 @@ def write_matrix(
 
 
 def matrix_suffix(path: Path, layout: str) -> str:
-    """Return the ending that chooses the format. Call it early, to refuse a name before the work."""
+    """Return the ending that chooses the format. Call it early, to refuse a name at once."""
     suffix = next((end for end in _SUFFIXES if path.name.lower().endswith(end)), None)
     if suffix is None:
         raise InputError(f"{path}: no matrix format has this ending.\nUse {listed(_SUFFIXES)}.")

@@ -17,16 +17,16 @@ _NAMED_KMH = {
     "motorway": 130,
     "none": 140,
 }
-_PLAUSIBLE_KMH = (5, 200)
+_FASTEST_KMH = 200
 
 
-def speed_kmh(text: str) -> float | None:
+def speed_kmh(text: str, slowest: float = 5) -> float | None:
     """Read a speed limit. Of several, by lane or by time of day, take the lowest."""
     speeds = []
     for part in re.split("[;|]", text):
         name = re.sub(r"^[A-Za-z-]+:(zone:?)?", "", part.strip())  # DE:urban, DE:zone30
         speed = _NAMED_KMH.get(name) or _measure(name, _KMH)
-        if speed and _PLAUSIBLE_KMH[0] <= speed <= _PLAUSIBLE_KMH[1]:
+        if speed and slowest <= speed <= _FASTEST_KMH:
             speeds.append(speed)
     return min(speeds, default=None)
 

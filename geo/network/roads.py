@@ -1,5 +1,6 @@
 """The roads that one vehicle may use, as arrays."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -75,7 +76,7 @@ class Roads(NamedTuple):
     def banned_sequences(self) -> list[tuple[int, ...]]:
         """Return the forbidden sequences of links."""
         links, first = self.banned.tolist(), self.first_banned.tolist()
-        return [tuple(links[start:stop]) for start, stop in zip(first, first[1:], strict=False)]
+        return [tuple(links[start:stop]) for start, stop in pairwise(first)]
 
     def banning(self, sequences: set[tuple[int, ...]]) -> "Roads":
         """Return these roads with other forbidden sequences."""

@@ -74,7 +74,7 @@ class _Parts:
         return [self.greatest, *(part for part in popular if part != self.greatest)]
 
     def _burden(self, part: int, offer: Spots, limit_m: float) -> tuple[int, float]:
-        """Count the sites left out, then the metres to the road. A near tie goes to the main part."""
+        """Count the sites left out, then the metres to the road. Near ties favour the greatest."""
         within = offer.distance_m <= limit_m
         weight = 1 if part == self.greatest else 2
         return int((~within).sum()), weight * float(offer.distance_m[within].sum())

@@ -65,7 +65,7 @@ def along_one_link(origins: Stands, destinations: Stands, rows: range) -> tuple[
 
 
 def _stands(spots: Spots, costs: Costs) -> Stands:
-    """A site in mid-road stands on both links of its edge; one at a node, on all that meet there."""
+    """A site in mid-road stands on both links of its edge; one at a node, on all that meet."""
     roads = costs.roads
     at_node = np.minimum(spots.share, 1 - spots.share) * roads.length_m[spots.edge] <= _AT_NODE_M
     within, at = np.flatnonzero(~at_node), np.flatnonzero(at_node)
