@@ -1,0 +1,217 @@
+"""The integer program, without its cuts. docs/proof.md explains it."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ..problem import SLACK, Floats, Ints, Problem
+from .legs import Legs
+from .program import Program, Rows
+
+#: The layer of a border that counts the legs of every layer.
+ALL_LAYERS = -1
+
+
+class Pairs(NamedTuple):
+    """A column for each retailer and each stop that may serve it. Only loads need them."""
+
+    retailer: Ints
+    stop: Ints
+    column: Ints
+
+
+class Border(NamedTuple):
+    """A set of candidates. Its column is how often the layer's tours enter the set."""
+
+    layer: int
+    inside: NDArray[np.bool_]
+
+
+class Model(Program):
+    """Columns by meaning, and the rows that are there from the start. Costs are times `scale`.
+
+    Attributes:
+        service: What each retailer pays at each stop: candidates first, then facilities.
+        opens: Whether each candidate is open.
+        pays: What each retailer pays. Cuts tie it to the open sites.
+        visits: Whether each layer visits each candidate.
+        tours: How many tours each facility runs. Empty where tours don't matter.
+        drives: Whether each leg is driven.
+        carries: The load that each layer brings to each candidate, in units of `load_unit`.
+    """
+
+    def __init__(
+        self, problem: Problem, service: Floats, legs: Legs, supplier: int | None, scale: float
+    ) -> None:
+        super().__init__()
+        self.problem, self.legs, self.supplier, self.scale = problem, legs, supplier, scale
+        self.service = service * scale
+        self.stops = np.concatenate([problem.candidates, problem.facilities])
+        self.count = count = len(problem.candidates)
+        self.direct: Floats = self.service[:, count:].min(axis=1)
+        self.layers = int(legs.facility_layer.max()) + 1
+        self.load_unit = float(problem.demand.max()) or 1.0
+
+        self.opens = self.add_columns(
+            count,
+            cost=scale * problem.site_cost[problem.candidates],
+            lower=np.isin(problem.candidates, problem.must_open),
+        )
+        dearest = self.service.max(axis=1, where=np.isfinite(service), initial=0)
+        self.pays = self.add_columns(
+            len(service), cost=1, lower=self.service.min(axis=1), upper=dearest
+        )
+        self.visits = self.opens[None]
+        if self.layers > 1:
+            self.visits = self.add_columns(self.layers * count).reshape(self.layers, count)
+        fleets = np.minimum(problem.vehicles[problem.facilities], problem.max_dcs)
+        fleets = fleets if supplier is None else fleets[:0]
+        self.tours = self.add_columns(len(fleets), upper=fleets)
+        self.first_leg = self.width
+        self.drives = self.add_columns(len(legs.km), cost=scale * problem.tour_rate * legs.km)
+        self.pairs = Pairs(self.opens[:0], self.opens[:0], self.opens[:0])
+        self.carries = self.visits[:, :0]
+
+        blocks = list(self._site_rows())
+        if supplier is None:
+            blocks += self._tour_rows()
+        if problem.has_loads:
+            blocks += self._assignment_rows()
+            blocks += self._load_rows()
+        self.fixed_rows = self.stack(blocks)
+        self.first_border = self.width
+        self.borders: dict[int, Border] = {}
+        self._border_columns: dict[tuple[int, bytes], int] = {}
+
+    def border_columns(self, layer: int, members: NDArray[np.bool_]) -> Ints:
+        """Return the column of the `Border` around each row of `members`, new or old."""
+        columns = np.empty(len(members), np.int64)
+        known = len(self.borders)
+        for row, inside in enumerate(members):
+            following = self.width + len(self.borders) - known
+            column = self._border_columns.setdefault((layer, inside.tobytes()), following)
+            if column == following:
+                self.borders[column] = self._border(layer, inside)
+            columns[row] = column
+        self.add_columns(len(self.borders) - known, upper=self.problem.max_dcs)
+        return columns
+
+    def _border(self, layer: int, members: NDArray[np.bool_]) -> Border:
+        """Both sides share one border, and the smaller side makes the shorter row."""
+        inside = np.append(members, np.zeros(len(self.tours), np.bool_))
+        return Border(layer, inside if 2 * members.sum() <= self.count else ~inside)
+
+    def border_rows(self, columns: Ints) -> Rows:
+        """Entries into a set are the calls at its stops, less the legs within it (left out here)."""
+        if not len(columns):
+            return self.rows(0, (columns, 0, 0))
+        layer, inside = self.border_table(columns)
+        row, site = np.nonzero(inside[:, : self.count])
+        visits = np.vstack([self.visits, self.opens])[layer[row], site]
+        own = (layer[:, None] == ALL_LAYERS) | (layer[:, None] == self.legs.facility_layer)
+        each = np.arange(len(columns))
+        tours = (each[:, None], self.tours, inside[:, self.count :] & own)
+        return self.rows(len(each), (each, columns, -1), (row, visits, 1), tours, lower=0, upper=0)
+
+    def border_table(self, columns: Ints) -> tuple[Ints, NDArray[np.bool_]]:
+        """Return the layer of each of these borders, and a row that marks the stops inside it."""
+        layers, inside = zip(*(self.borders[column] for column in columns.tolist()), strict=True)
+        return np.array(layers), np.array(inside)
+
+    def tolls(self, columns: Ints, prices: Floats) -> Floats:
+        """Return what each leg pays if each crossing of these borders has a price."""
+        layers, inside = self.border_table(columns)
+        leaving = np.zeros((self.layers, len(self.stops), len(self.stops)))
+        for layer in np.unique(layers).tolist():
+            own = layers == layer
+            toll = sparse.csr_array(inside[own]).T @ (prices[own, None] * inside[own])
+            leaving[slice(None) if layer == ALL_LAYERS else layer] += toll
+        return np.asarray(
+            self.legs.times * leaving[self.legs.layer, self.legs.tail, self.legs.head]
+        )
+
+    def is_balanced(self, values: Floats) -> bool:
+        """Whether as many legs meet at each stop as its visits and tours call for."""
+        calls = values[np.append(self.visits, self.tours)]
+        driven = values[self.drives] * self.legs.times
+        out, back = (np.bincount(end, driven, len(calls)) for end in self.ends)
+        met = (out + back == 2 * calls) & ((out == back) | (not self.legs.directed))
+        return self.supplier is not None or bool(met.all())
+
+    def _site_rows(self) -> Iterator[Rows]:
+        problem = self.problem
+        yield self.rows(1, (0, self.opens, 1), lower=problem.min_dcs, upper=problem.max_dcs)
+        if problem.max_moved is not None:
+            new = ~np.isin(problem.candidates, problem.current_dcs)
+            yield self.rows(1, (0, self.opens, new), upper=problem.max_moved)
+
+    def _tour_rows(self) -> Iterator[Rows]:
+        legs, count = self.legs, self.count
+        sites = np.arange(count)
+        if self.layers > 1:
+            yield self.rows(
+                count, (sites, self.visits, 1), (sites, self.opens, -1), lower=0, upper=0
+            )
+        yield self.rows(1, (0, self.tours, 1), lower=min(self.problem.min_dcs, 1))
+        calls = np.append(self.visits, self.tours)
+        tail, head = self.ends
+        called = (np.arange(len(calls)), calls, -1 if legs.directed else -2)
+        leaving, entering = (tail, self.drives, legs.times), (head, self.drives, legs.times)
+        for ends in [[leaving], [entering]] if legs.directed else [[leaving, entering]]:
+            yield self.rows(len(calls), called, *ends, lower=0, upper=0)
+        if self.problem.max_tour_km < np.inf:
+            share = legs.km / (self.problem.max_tour_km + SLACK)
+            driven = (legs.layer, self.drives, share)
+            yield self.rows(self.layers, driven, (legs.facility_layer, self.tours, -1), upper=0)
+
+    @cached_property
+    def ends(self) -> tuple[Ints, Ints]:
+        """Number both ends of each leg as in `visits` followed by `tours`."""
+        count, legs = self.count, self.legs
+        tail, head = (
+            end + count * np.where(end < count, legs.layer, self.layers - 1)
+            for end in (legs.tail, legs.head)
+        )
+        return tail, head
+
+    def _assignment_rows(self) -> Iterator[Rows]:
+        retailer, stop = np.nonzero(np.isfinite(self.service))
+        # An open DC serves its own retailer, so that pair shares the column of the site.
+        own = self.problem.retailers[retailer] == self.stops[stop]
+        column = np.empty_like(stop)
+        column[own] = self.opens[stop[own]]
+        column[~own] = self.add_columns(int((~own).sum()))
+        self.pairs = Pairs(retailer, stop, column)
+        count = len(self.pays)
+        yield self.rows(count, (retailer, column, 1), lower=1, upper=1)
+        paid = (retailer, column, -self.service[retailer, stop])
+        yield self.rows(count, (np.arange(count), self.pays, 1), paid, lower=0, upper=0)
+
+    def _load_rows(self) -> Iterator[Rows]:
+        problem, count, layers = self.problem, self.count, self.layers
+        retailer, stop, column = self.pairs
+        demand = problem.demand[problem.retailers] / self.load_unit
+        load, total = demand[retailer], demand.sum()
+        room = np.minimum((problem.capacity[self.stops] + SLACK) / self.load_unit, total)
+        truck = min((problem.truck_capacity + SLACK) / self.load_unit, total)
+        site_room = np.tile(np.minimum(room[:count], truck), layers)
+        carries = self.add_columns(layers * count, upper=site_room)
+        self.carries = carries.reshape(layers, count)
+
+        each = np.arange(len(carries))
+        visited = (each, self.visits.ravel(), -site_room)
+        yield self.rows(len(each), (each, carries, 1), visited, upper=0)
+        brought = (np.arange(count), self.carries, -1)
+        lower = np.append(np.zeros(count), np.full(len(room) - count, -np.inf))
+        upper = np.append(np.zeros(count), room[count:])
+        yield self.rows(len(room), (stop, column, load), brought, lower=lower, upper=upper)
+        if self.supplier is None:
+            home, direct = self.legs.facility_layer, stop >= count
+            carried = (np.arange(layers)[:, None], self.carries, 1)
+            served = (home[stop[direct] - count], column[direct], load[direct])
+            yield self.rows(layers, carried, served, upper=np.bincount(home, room[count:]))
+            yield self.rows(layers, carried, (home, self.tours, -truck), upper=0)

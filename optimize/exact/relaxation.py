@@ -1,0 +1,233 @@
+"""The linear relaxation in HiGHS, which holds only the columns and cuts that matter so far.
+
+Nothing that HiGHS says is taken on trust. Its row prices are turned into a bound here, over every
+column of the model, and any prices at all give a valid one.
+"""
+
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from ..clock import Clock
+from ..problem import Floats, Ints
+from .model import ALL_LAYERS, Model
+from .program import Rows
+
+_Status = highspy.HighsModelStatus
+_BASIC = highspy.HighsBasisStatus.kBasic
+
+
+class Box(NamedTuple):
+    """Bounds on the columns at one node of the search tree."""
+
+    lower: Floats
+    upper: Floats
+
+
+class Result(NamedTuple):
+    """One solve of the relaxation.
+
+    Attributes:
+        bound: No plan in the box costs less, in the model's units. It may be infinite.
+        reduced: What each column adds to `bound` for each unit that it moves from its better end.
+        values: The solution, or None if HiGHS has none.
+        objective: The cost of `values`. It is a bound only once no missing column would lower it.
+    """
+
+    bound: float
+    reduced: Floats
+    values: Floats | None
+    objective: float
+
+
+class Relaxation:
+    def __init__(self, model: Model, clock: Clock) -> None:
+        self.model, self._clock = model, clock
+        self.columns = np.zeros(0, np.int64)
+        self.iterations = 0
+        self._box = Box(np.zeros(0), np.zeros(0))
+        self._fixed = sparse.csc_array(model.fixed_rows.matrix)
+        self._cuts = model.rows(0, (self.columns, 0, 0))
+        # For each of `_cuts`: the border column that it defines or -1, and solves since it bound.
+        self._defines = np.zeros(0, np.int64)
+        self._idle = np.zeros(0, np.int64)
+        self._highs = highspy.Highs()
+        options = {"output_flag": False, "presolve": "off", "solver": "simplex", "threads": 1}
+        for name, value in (options | OPTIONS).items():
+            self._highs.setOptionValue(name, value)
+        _, lower, upper = model.fixed_rows
+        self._add_rows(Rows(sparse.csr_array((len(lower), 0)), lower, upper))
+
+    def add_columns(self, columns: Ints) -> int:
+        """Bring in those of `columns` that are missing, and return how many that is."""
+        model, columns = self.model, np.setdiff1d(columns, self.columns)
+        if not len(columns):
+            return 0
+        static = columns[columns < model.first_border]
+        fixed = self._fixed[:, static]
+        fixed.resize((fixed.shape[0], len(columns)))
+        cuts = self._entries(self._cuts.matrix, self._defines, columns)
+        matrix = sparse.vstack([fixed, cuts.tocsc()], format="csc")
+        lower, upper = model.lower[columns], model.upper[columns]
+        self._highs.addCols(
+            len(columns), model.cost[columns], lower, upper, matrix.nnz, *_packed(matrix)
+        )
+        self.columns = np.append(self.columns, columns)
+        self._box = Box(np.append(self._box.lower, lower), np.append(self._box.upper, upper))
+        return len(columns)
+
+    def add_cuts(self, blocks: list[Rows]) -> None:
+        model = self.model
+        cuts = model.stack(blocks)
+        used = np.unique(cuts.matrix.indices)
+        borders = np.setdiff1d(used[used >= model.first_border], self.columns)
+        self._cuts = model.stack([self._cuts])
+        self.add_columns(borders)
+        definitions = model.border_rows(borders)
+        defines = np.append(borders, np.full(len(cuts.lower), -1))
+        rows = model.stack([definitions, cuts])
+        self._add_rows(rows._replace(matrix=self._entries(rows.matrix, defines, self.columns)))
+        self._cuts = model.stack([self._cuts, rows])
+        self._defines = np.append(self._defines, defines)
+        self._idle = np.append(self._idle, np.zeros_like(defines))
+
+    def solve(self, box: Box) -> Result:
+        model, highs = self.model, self._highs
+        if (box.lower > box.upper).any():
+            return Result(np.inf, np.zeros(model.width), None, np.inf)
+        self._restrict(box)
+        status = self._run()
+        if status == _Status.kInfeasible:
+            return self._refute(box)
+        solution = highs.getSolution()
+        prices = np.array(solution.row_dual)
+        bound, reduced = self._bound(prices, model.cost, box)
+        bound += model.scale * model.problem.base_cost
+        if status != _Status.kOptimal:
+            highs.clearSolver()
+            return Result(bound, reduced, None, -np.inf)
+        self._idle = np.where(prices[self._fixed.shape[0] :] != 0, 0, self._idle + 1)
+        values = np.zeros(model.width)
+        values[self.columns] = solution.col_value
+        return Result(bound, reduced, values, self._objective())
+
+    def probe(self, column: int, ranges: list[tuple[float, float]], iterations: int) -> list[float]:
+        """Estimate the objective with the column held to each range in turn."""
+        highs, basis = self._highs, self._highs.getBasis()
+        place = int(np.flatnonzero(self.columns == column)[0])
+        estimates = []
+        for lower, upper in ranges:
+            highs.changeColBounds(place, lower, upper)
+            infeasible = self._iterate(iterations) == _Status.kInfeasible
+            estimates.append(np.inf if infeasible else self._objective())
+            highs.setBasis(basis)
+        highs.changeColBounds(place, self._box.lower[place], self._box.upper[place])
+        return estimates
+
+    def tidy(self, spare: Ints, patience: int) -> None:
+        """Drop `spare` columns, cuts idle for `patience` solves, and borders that no cut uses."""
+        basis, start = self._highs.getBasis(), self._fixed.shape[0]
+        if not basis.valid:
+            return
+        row_status, column_status = np.array(basis.row_status), np.array(basis.col_status)
+        slack, basic = row_status[start:] == _BASIC, column_status == _BASIC
+        rows = (self._defines < 0) & slack & (self._idle >= patience)
+        used = self._cuts.matrix[~rows & (self._defines < 0)].indices
+        # The basis stays square only if exactly one of a border's row and column is basic.
+        square = slack != np.isin(self._defines, self.columns[basic])
+        borders = (self._defines >= 0) & square & ~np.isin(self._defines, used)
+        rows |= borders
+        columns = np.isin(self.columns, self._defines[borders])
+        columns |= np.isin(self.columns, spare) & ~basic
+
+        self._highs.deleteRows(int(rows.sum()), start + np.flatnonzero(rows))
+        self._highs.deleteCols(int(columns.sum()), np.flatnonzero(columns))
+        basis.row_status = np.delete(row_status, start + np.flatnonzero(rows)).tolist()
+        basis.col_status = column_status[~columns].tolist()
+        self._highs.setBasis(basis)
+        self._cuts = Rows(*(part[~rows] for part in self._cuts))
+        self._defines, self._idle = self._defines[~rows], self._idle[~rows]
+        self.columns = self.columns[~columns]
+        self._box = Box(*(ends[~columns] for ends in self._box))
+
+    def _add_rows(self, rows: Rows) -> None:
+        matrix, lower, upper = rows
+        self._highs.addRows(len(lower), lower, upper, matrix.nnz, *_packed(matrix))
+
+    def _entries(self, matrix: sparse.csr_array, defines: Ints, columns: Ints) -> sparse.csr_array:
+        """Cut out these columns, and give each leg its part in the borders that it crosses."""
+        entries = sparse.csr_array(matrix[:, columns])
+        model, rows = self.model, np.flatnonzero(defines >= 0)
+        if not len(rows):
+            return entries
+        leg = columns - model.first_leg
+        places = np.flatnonzero((leg >= 0) & (leg < len(model.drives)))
+        leg, legs = leg[places], model.legs
+        layer, inside = model.border_table(defines[rows])
+        crosses = inside[:, legs.tail[leg]] & inside[:, legs.head[leg]]
+        crosses &= (layer[:, None] == ALL_LAYERS) | (layer[:, None] == legs.layer[leg])
+        row, place = np.nonzero(crosses)
+        times = legs.times[leg[place]].astype(np.float64)
+        return entries - sparse.csr_array((times, (rows[row], places[place])), shape=entries.shape)
+
+    def _restrict(self, box: Box) -> None:
+        self.add_columns(np.flatnonzero(box.lower))
+        lower, upper = box.lower[self.columns], box.upper[self.columns]
+        moved = np.flatnonzero((lower != self._box.lower) | (upper != self._box.upper))
+        self._highs.changeColsBounds(len(moved), moved, lower[moved], upper[moved])
+        self._box = Box(lower, upper)
+
+    def _run(self) -> highspy.HighsModelStatus:
+        """Pause by iterations, not by time, to look at the clock: the path stays repeatable."""
+        iterations = int(np.clip(1e9 / (self._highs.getNumNz() + 1), 200, 5000))
+        while (status := self._iterate(iterations)) == _Status.kIterationLimit:
+            if self._clock.expired:
+                break
+        return status
+
+    def _iterate(self, iterations: int) -> highspy.HighsModelStatus:
+        highs = self._highs
+        highs.setOptionValue("simplex_iteration_limit", iterations)
+        highs.setOptionValue("time_limit", highs.getRunTime() + self._clock.remaining)
+        highs.run()
+        self.iterations += highs.getInfo().simplex_iteration_count
+        return highs.getModelStatus()
+
+    def _objective(self) -> float:
+        return self._highs.getObjectiveValue() + self.model.scale * self.model.problem.base_cost
+
+    def _refute(self, box: Box) -> Result:
+        """Check HiGHS's certificate that there is no solution: with no costs, a bound above 0."""
+        _, found, ray = self._highs.getDualRay()
+        free = np.zeros(self.model.width)
+        if not found or not np.any(ray):
+            return Result(-np.inf, free, None, np.inf)
+        excess, reduced = self._bound(np.array(ray) / abs(ray).max(), free, box)
+        return Result(np.inf if excess > 1e-9 else -np.inf, reduced, None, np.inf)
+
+    def _bound(self, prices: Floats, cost: Floats, box: Box) -> tuple[float, Floats]:
+        """Return the least of `cost` in the box once the rows are priced in, and reduced costs."""
+        model, start = self.model, self._fixed.shape[0]
+        lower = np.append(model.fixed_rows.lower, self._cuts.lower)
+        upper = np.append(model.fixed_rows.upper, self._cuts.upper)
+        if len(prices) != len(lower) or not np.isfinite(prices).all():
+            prices = np.zeros(len(lower))
+        side = np.where(prices > 0, lower, upper)
+        prices, side = (np.where(np.isfinite(side), part, 0) for part in (prices, side))
+        reduced = cost.copy()
+        reduced[: model.first_border] -= model.fixed_rows.matrix.T @ prices[:start]
+        reduced[: self._cuts.matrix.shape[1]] -= self._cuts.matrix.T @ prices[start:]
+        priced = (self._defines >= 0) & (prices[start:] != 0)
+        if priced.any():
+            reduced[model.drives] += model.tolls(self._defines[priced], prices[start:][priced])
+        terms = np.append(prices * side, reduced * np.where(reduced > 0, box.lower, box.upper))
+        return float(terms.sum() - 1e-13 * abs(terms).sum()), reduced
+
+
+OPTIONS = {}
+
+
+def _packed(matrix: sparse.csr_array | sparse.csc_array) -> tuple[Ints, Ints, Floats]:
+    return matrix.indptr[:-1], matrix.indices, matrix.data

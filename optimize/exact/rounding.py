@@ -1,0 +1,116 @@
+"""Turn a solution of the relaxation into a plan."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from ..plan import Plan, build_plan, nearest_servers
+from ..problem import SLACK, Floats, Ints
+from .model import Model
+
+
+class Walk(NamedTuple):
+    """Stops from a facility to a facility, and the legs between them."""
+
+    stops: list[int]
+    legs: list[int]
+
+
+def walks(model: Model, values: Floats) -> list[Walk]:
+    """Follow the legs of a whole-number solution from each facility until they meet a facility."""
+    legs = model.legs
+    exits = defaultdict(list)
+    for leg in np.flatnonzero(values[model.drives] > 0.5).tolist():
+        tail, head = int(legs.tail[leg]), int(legs.head[leg])
+        exits[tail].append((leg, head))
+        if not legs.directed:
+            exits[head].append((leg, tail))
+    found, driven = [], set()
+    for home in range(model.count, len(model.stops)):
+        for leg, stop in exits[home]:
+            if leg in driven:
+                continue
+            walk = Walk([home, stop], [leg])
+            while stop < model.count:
+                onward = (way for way in exits[stop] if way[0] != walk.legs[-1])
+                leg, stop = next(onward, (walk.legs[-1], home))
+                walk.stops.append(stop)
+                walk.legs.append(leg)
+            driven.update(walk.legs)
+            found.append(walk)
+    return found
+
+
+def forbidden_walks(model: Model, values: Floats) -> list[Ints]:
+    """Return the columns of each walk that ends at another facility or is too long."""
+    unique = [(walk.stops, np.unique(walk.legs)) for walk in walks(model, values)]
+    return [
+        model.drives[legs]
+        for stops, legs in unique
+        if stops[0] != stops[-1] or model.legs.km[legs].sum() > model.problem.max_tour_km + SLACK
+    ]
+
+
+def whole_plan(model: Model, values: Floats) -> Plan:
+    """Read off a whole-number solution. It may still break a rule that no cut has yet enforced."""
+    if model.supplier is not None:
+        routes = [(model.supplier, model.stops[: model.count][values[model.opens] > 0.5])]
+    else:
+        stops = (model.stops[walk.stops] for walk in walks(model, values))
+        routes = [(sites[0], sites[1:-1]) for sites in stops]
+    return _plan(model, values, routes)
+
+
+def rounded_plan(model: Model, values: Floats) -> Plan:
+    """Open the sites that are most open, for a search to repair and improve."""
+    share = values[model.opens]
+    problem, sites = model.problem, model.stops[: model.count]
+    count = int(np.clip(round(share.sum()), problem.min_dcs, problem.max_dcs))
+    left, opened = share.copy(), []
+    for _ in range(count):
+        site = int(left.argmax())
+        opened.append(site)
+        # Shares of one DC are often spread over neighbours. Use them up, or two would open.
+        near = np.flatnonzero((left > 0) & (left < 1 - 1e-6))
+        near = near[np.argsort(problem.km[sites[site], sites[near]], kind="stable")]
+        near = near[near != site]
+        before = left[site] + np.cumsum(left[near]) - left[near]
+        left[near] -= np.clip(1 - before, 0, 0.99 * left[near])
+        left[site] = -1
+    dcs = sites[opened]
+    homes = problem.facilities[problem.km[np.ix_(problem.facilities, dcs)].argmin(axis=0)]
+    return _plan(model, values, [(home, dcs[homes == home]) for home in problem.facilities])
+
+
+def plan_values(model: Model, plan: Plan) -> Floats:
+    """Write the plan's sites, legs and payments as columns, as far as the model has them."""
+    values, legs = np.zeros(model.width), model.legs
+    place = np.full(len(model.problem.km), -1)
+    place[model.stops] = np.arange(len(model.stops))
+    times = np.zeros((model.layers, len(model.stops) + 1, len(model.stops) + 1), np.int8)
+    for tour in plan.tours:
+        stops = place[[tour.facility, *tour.stops, tour.facility]]
+        layer, sites = legs.facility_layer[stops[0] - model.count], stops[1:-1][stops[1:-1] >= 0]
+        values[model.opens[sites]] = values[model.visits[layer, sites]] = 1
+        times[layer, stops[:-1], stops[1:]] = 1
+    if not legs.directed:
+        times = times + times.transpose(0, 2, 1)
+    values[model.drives] = times[legs.layer, legs.tail, legs.head] == legs.times
+    servers = place[[plan.served_by[site] for site in model.problem.retailers.tolist()]]
+    paid = model.service[np.arange(len(servers)), servers]
+    values[model.pays] = np.minimum(paid, model.upper[model.pays])
+    values[model.pairs.column[servers[model.pairs.retailer] == model.pairs.stop]] = 1
+    return values
+
+
+def _plan(model: Model, values: Floats, routes: list[tuple[int, Ints]]) -> Plan:
+    problem = model.problem
+    opened = np.concatenate([problem.facilities[:0], *(stops for _, stops in routes)])
+    servers = nearest_servers(problem, opened)
+    retailer, stop, column = model.pairs
+    is_open = np.isin(model.stops, np.append(opened, problem.facilities))
+    taken = (values[column] > 0.5) & is_open[stop] & ~np.isin(problem.retailers, opened)[retailer]
+    servers[retailer[taken]] = model.stops[stop[taken]]
+    with np.errstate(invalid="ignore"):  # A missing route may meet a rate of 0.
+        return build_plan(problem, routes, servers)
