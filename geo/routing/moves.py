@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.sparse.csgraph import breadth_first_order, connected_components, dijkstra
 
 from ..network.arrays import Bools, Floats, Ints, matches
 from ..network.roads import Roads
@@ -158,16 +158,28 @@ def _with_trip_ends(arcs: _Arcs, arrival: Ints, roads: Roads) -> Moves:
         arcs.link[arc].astype(np.int32),
         (stage == arriving) & ~private[arc],
         number[start],
-        _parts(arcs, size, len(arrival)),
+        _parts(arcs, size, arrival, roads.is_open),
     )
 
 
-def _parts(arcs: _Arcs, states: int, links: int) -> Ints:
-    _, component = connected_components(_graph(arcs.tail, arcs.head, states), connection="strong")
+def _parts(arcs: _Arcs, states: int, arrival: Ints, is_open: Bools) -> Ints:
+    graph = _graph(arcs.tail, arcs.head, states)
+    _, component = connected_components(graph, connection="strong")
     within = np.flatnonzero(component[arcs.tail] == component[arcs.head])
     # A link may be driven within several; the greatest is written last, and so kept.
     sizes = np.bincount(component)
     within = within[np.argsort(sizes[component[arcs.tail[within]]], kind="stable")]
-    part = np.full(links, _NONE, np.int32)
+    part = np.full(len(arrival), _NONE, np.int32)
     part[arcs.link[within]] = component[arcs.tail[within]]
+
+    # A trip may reach a site in one direction and the next leave in the other, so a road serves
+    # the greatest part even where a restriction forbids turning at its end.
+    root = int(np.argmax(component == sizes.argmax()))
+    reached, returning = np.zeros((2, states), bool)
+    reached[breadth_first_order(graph, root, return_predecessors=False)] = True
+    returning[breadth_first_order(graph.T, root, return_predecessors=False)] = True
+    entered = np.zeros(len(arrival), bool)
+    entered[arcs.link[reached[arcs.tail]]] = True
+    left_backward = (is_open & returning[arrival]).reshape(-1, 2)[:, ::-1].ravel()
+    part[entered & left_backward] = component[root]
     return part
