@@ -74,7 +74,8 @@ def assumptions(results: Results) -> list[str]:
     sentences = [
         *scenario.notes,
         "Each retailer drives to one DC or facility and back. Each DC is supplied on a closed "
-        "tour from a facility. Totals are for one period, and count each retailer's trips in it.",
+        "tour from a facility. Totals are for one period, and count each retailer's trips in it. "
+        "Each figure is rounded by itself, so a sum may differ in its last digit.",
         _sentence(list(rules)),
         f"Sites with a value of their own use it for: {', '.join(own)}." if own else "",
         _distances(results),

@@ -58,6 +58,7 @@ def marker(shape: str, size: float, fill: str | None, edge: str, width: float = 
         "outline_color": _rgba(edge),
         "outline_width": width,
         "joinstyle": "miter",
+        "angle": 45 if shape == "cross_fill" else 0,
     }
     return Stroke("SimpleMarker", options, "fillColor" if fill == OWN_COLOUR else None)
 

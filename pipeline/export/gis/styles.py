@@ -24,7 +24,8 @@ def sites(table: pd.DataFrame, span_degrees: float, *, today: bool = False) -> S
     is_retailer = table["role"] == "retailer"
 
     def of_status(name: str, shape: str, scale: float, words: str = "") -> tuple[Rule, bool]:
-        stroke = marker(shape, size * scale, STATUS[name], _WHITE, 0.35)
+        edge = STATUS[name] if name == "closed" else _WHITE
+        stroke = marker(shape, size * scale, STATUS[name], edge, 0.3)
         rule = Rule(words or STATUSES[name], f"\"status\" = '{name}'", [stroke])
         return rule, bool((status == name).any())
 
@@ -47,7 +48,7 @@ def sites(table: pd.DataFrame, span_degrees: float, *, today: bool = False) -> S
         (retailer, bool(is_retailer.any())),
         ring("Over the limit today", "current_over_limit_km", "#e08a00", 1.7),
         ring("Over the limit", "over_limit_km", OVER_LIMIT, 1.7 if today else 2.3),
-        of_status("closed", "cross_fill", 0.8),
+        of_status("closed", "cross_fill", 0.75),
         of_status("kept", "circle", 1, "DC" if today else ""),
         of_status("new", "diamond", 1.3),
         of_status("facility", "square", 1),

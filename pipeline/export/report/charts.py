@@ -75,7 +75,7 @@ def histogram(trips: Mapping[str, Floats], limit: float | None) -> Chart | None:
     # A limit far beyond every trip would squeeze the bars into a corner.
     limit = limit if limit and limit <= 3 * longest else None
     end = max(longest, 1.05 * (limit or 0))
-    step = _round_step(end / 20)
+    step = _round_step(end / 25)
     if limit and limit >= step / 2:
         step = limit / math.ceil(limit / step - SLACK)
     edges = step * np.arange(math.ceil(end / step - SLACK) + 1)

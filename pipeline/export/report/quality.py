@@ -11,7 +11,7 @@ from .cells import Cells, Table, written
 
 _FARTHEST = 8
 _MOST_COARSE = 50
-_COARSE = ("street", "place", "postcode")
+_COARSE = ("street", "place")
 
 
 @dataclass(frozen=True)

@@ -17,9 +17,9 @@ def outline(atlas: Atlas) -> Geometry:
     gaps = KDTree(points).query(points, k=2)[0][:, 1] if len(points) > 1 else [atlas.span]
     reach = float(np.clip(np.quantile(gaps, 0.9), atlas.span / 60, atlas.span / 5))
     # Thousands of discs are slow to join, and nearby ones add nothing to the shape.
-    cell = reach / 4
-    centres = shapely.multipoints(np.unique((points / cell).round(), axis=0) * cell)
-    return shapely.buffer(shapely.buffer(centres, 3 * reach), -2.3 * reach)
+    cell = reach / 3
+    centres = shapely.points(np.unique((points / cell).round(), axis=0) * cell)
+    return shapely.buffer(shapely.union_all(shapely.buffer(centres, 3 * reach)), -2.3 * reach)
 
 
 def service_areas(

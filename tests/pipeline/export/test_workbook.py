@@ -1,0 +1,63 @@
+import openpyxl
+import pytest
+
+from depotwise.pipeline.export.workbook import write_workbook
+from tests.pipeline.views.studies import HOSTILE, study, two_regions
+
+
+def opened(views, folder):
+    write_workbook(views, folder / "plan.xlsx")
+    return openpyxl.load_workbook(folder / "plan.xlsx")
+
+
+def columns(sheet, first_heading=None):
+    """The table on a sheet, by heading."""
+    rows = list(sheet.values)
+    top = next(at for at, row in enumerate(rows) if first_heading in (None, row[0]))
+    return {heading: list(cells) for heading, *cells in zip(*rows[top:], strict=True)}
+
+
+def test_a_plain_study_has_the_plain_sheets(tmp_path):
+    book = opened(study(), tmp_path)
+    assert book.sheetnames == ["Summary", "DCs", "Assignments", "Tours", "Notes"]
+    assert book["Summary"]["A2"].value.startswith("The plan drives 296.0 km")
+    dcs = columns(book["DCs"])
+    assert dict(zip(dcs["Id"], dcs["Status"], strict=True)) == {
+        "F": "Facility",
+        "b": "Kept DC",
+        "e": "New DC",
+        "c": "Closed",
+    }
+    assert columns(book["Assignments"])["Round trip (km)"] == [16, 0, 20, 20, 0, 20]
+    tours = columns(book["Tours"])
+    assert tours["Stop"] == [None, 1, 2, None]
+    assert tours["Driven so far (km)"][-1] == 220
+
+
+def test_several_regions_get_a_total(tmp_path):
+    summary = columns(opened(two_regions(), tmp_path)["Summary"], "Region")
+    assert summary["Region"][:3] == ["West", "East", "All regions"]
+    assert summary["Today: total (km)"][:3] == [116, 880, 996]
+
+
+def test_costs_stand_beside_todays(tmp_path):
+    costs = columns(opened(study(fixed_cost=10, currency="THB"), tmp_path)["Costs"])
+    assert costs["Today: total cost (THB)"] == [656, 100, 20]
+    assert costs["Total cost (THB)"] == [76, 220, 20]
+
+
+def test_retailers_over_a_soft_limit_are_listed(tmp_path):
+    over = columns(
+        opened(study(max_round_trip=18, over_limit_rate=0.1), tmp_path)["Over the limit"]
+    )
+    assert sorted(over["Id"]) == list("cdf")
+    assert over["Over the limit (km)"] == pytest.approx([2, 2, 2])
+
+
+def test_users_text_is_intact_and_neither_formula_nor_link(full_study):
+    book = openpyxl.load_workbook(full_study[1] / "plan.xlsx")
+    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    assert not [cell for cell in cells if cell.data_type == "f" or cell.hyperlink]
+    assignments = columns(book["Assignments"])
+    assert assignments["Name"] == assignments[HOSTILE[2]] == HOSTILE[1:]
+    assert len(columns(book["All cases"])["DCs"]) == 6
