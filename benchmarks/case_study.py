@@ -7,7 +7,7 @@ from statistics import mean
 import pandas as pd
 
 from benchmarks import DATA, paper_figures
-from benchmarks.instances import thai_small
+from benchmarks.plans.instances import thai_small
 from depotwise.config import Scenario, SolverSettings
 from depotwise.optimize import solve
 from depotwise.pipeline import run

@@ -160,7 +160,8 @@ def measure(path: Path, rows: int, show: int, seed: int) -> None:
     found["off_m"] = list(map(metres, sample, found["lat"], found["lon"]))
     near, wrong = found["off_m"] <= 50, (found["match"] == "address") & (found["off_m"] > 250)
     print(
-        f"{path.name}: {len(known):,} addresses, {rows:,} rows, {table['address'].nunique():,} distinct"
+        f"{path.name}: {len(known):,} addresses, {rows:,} rows, "
+        f"{table['address'].nunique():,} distinct"
     )
     print(f"  {seconds:.1f} s with indexing ({cpu:.1f} s of CPU)")
     print(f"  within 50 m {near.mean():.2%}; `address` yet over 250 m off {wrong.mean():.2%}")

@@ -13,7 +13,7 @@ from . import baselines, exact, search
 from .check import check_plan
 from .clock import Clock
 from .cover import smallest_cover
-from .plan import PROOF_GAP, Plan, Solution, proves
+from .plan import PROOF_GAP, Plan, Solution, Status, proves
 from .problem import Problem
 from .search.rounds import with_short_tours
 
@@ -107,7 +107,7 @@ class _Job:
             return Solution("unknown", None, bound if bounded else None, seconds, interrupted)
         if not bounded:
             return Solution("feasible", plan, None, seconds, interrupted)
-        status = "optimal" if proves(bound, plan.objective) else "feasible"
+        status: Status = "optimal" if proves(bound, plan.objective) else "feasible"
         return Solution(status, plan, min(bound, plan.objective), seconds, interrupted)
 
     def _work(self) -> None:

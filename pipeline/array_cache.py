@@ -45,7 +45,8 @@ class ArrayCache:
         try:
             with whole_file(path) as scratch:
                 fields: dict[str, Any] = dict(zip(_fields(kind), arrays, strict=True))
-                np.savez(scratch, **fields, **{_NOTICES: np.array(notices, dtype=str)})
+                fields[_NOTICES] = np.array(notices, dtype=str)
+                np.savez(scratch, **fields)
         except InputError:
             log.info(f"{self._folder} cannot be written, so the next run will work this out again.")
         with suppress(OSError):  # Another run may be tidying too.

@@ -18,7 +18,8 @@ _STREET_TYPES = _abbreviations(
     "r rue rua, c calle carrer, ctra carretera, rte route, ch chemin, imp impasse, all allee, "
     "tv travessa trav, pc praca, pg passeig paseo, via, vle viale, cso corso, triq, soi, "
     "weg, gasse, way, quai, ul ulica ulice, ул улица, пр проспект просп, пер переулок, "
-    "ш шоссе, проезд, наб набережная, пл площадь, бул бульвар, ถนน ถ, ซอย ซ, jl jalan jln, pho, duong, ngo"
+    "ш шоссе, проезд, наб набережная, пл площадь, бул бульвар, ถนน ถ, ซอย ซ, "
+    "jl jalan jln, pho, duong, ngo"
 )
 _DIRECTIONS = _abbreviations("n north, s south, e east, w west")
 _TITLES = _abbreviations(

@@ -38,4 +38,4 @@ def matches(left: Ints, right: Ints) -> tuple[Ints, Ints]:
 def least_of_each(group: Ints, value: Ints | Floats) -> Ints:
     """Return the index of the least value in each group, by group. The first wins a tie."""
     order = np.lexsort((value, group))
-    return order[np.diff(group[order], prepend=-1) != 0]
+    return order.compress(np.diff(group[order], prepend=-1) != 0)

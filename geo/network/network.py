@@ -48,7 +48,7 @@ class Network:
         roads = self._roads
         edges = self._greatest(self._edges_within(bounds))
         line, points = roads.points_of(2 * edges)
-        lines = shapely.linestrings(roads.lon_lat(points), indices=line) if len(edges) else []
+        lines: Any = shapely.linestrings(roads.lon_lat(points), indices=line) if len(edges) else []
         highway = roads.highway_names[roads.highway[edges]]
         return geopandas.GeoDataFrame({"highway": highway}, geometry=lines, crs="EPSG:4326")
 

@@ -52,7 +52,7 @@ def build_roads(ways: Ways) -> Roads:
         share = np.divide(length_m, way_m, out=np.ones_like(way_m), where=way_m > 0)
         length_m = np.where(np.isnan(stated), length_m, share * stated)
 
-    columns = Rule(*(np.array(column) for column in zip(*ways.rules, strict=True)))
+    columns = Rule._make(np.array(column) for column in zip(*ways.rules, strict=True))
     highway_names, highway = np.unique(columns.highway, return_inverse=True)
     rule = ways.rule[way]
     kmh, duration_s = np.asarray(columns.kmh)[rule], np.asarray(columns.duration_s)[rule]

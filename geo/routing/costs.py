@@ -30,8 +30,8 @@ class Costs(NamedTuple):
     def of(self, links: Ints, share: Floats | float = 1.0) -> Ints:
         """Return the cost of the first `share` of each link."""
         metres = self.roads.length_m[links >> 1]
-        centimetres = np.rint(np.maximum(100 * metres, 1) * share).astype(np.int64)
-        tenths = np.rint(36 * metres / self.roads.kmh[links] * share).astype(np.int64)
+        centimetres: Ints = np.rint(np.maximum(100 * metres, 1) * share).astype(np.int64)
+        tenths: Ints = np.rint(36 * metres / self.roads.kmh[links] * share).astype(np.int64)
         if self.route == "shortest":
             return centimetres << _TIME_BITS | tenths
         return tenths << _LENGTH_BITS | centimetres

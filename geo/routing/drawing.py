@@ -17,7 +17,7 @@ def shapes(
     """Yield the points of each route between, but without, the spots at its ends."""
     for pair, path in enumerate(paths):
         own = np.searchsorted(destinations.stands.site, [pair, pair + 1])
-        ends = Stands(*(column[own[0] : own[1]] for column in destinations.stands))
+        ends = Stands._make(column[own[0] : own[1]] for column in destinations.stands)
         start, end, cost = along_one_link(origins.stands, ends, range(pair, pair + 1))
         if len(cost) and (path is None or cost.min() <= path.cost):
             link, begins = _place(origins.stands, int(start[cost.argmin()]))

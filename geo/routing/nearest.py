@@ -56,7 +56,7 @@ class RoadIndex:
     def _nearest(self, lon_lat: Floats) -> Spots:
         roads, in_space = self._roads, earth.in_space(lon_lat)
         reach_m = self._tree.query(in_space)[0] + 0.51 * self._piece_m
-        near = self._tree.query_ball_point(in_space, reach_m, return_sorted=True)
+        near = np.asarray(self._tree.query_ball_point(in_space, reach_m, return_sorted=True))
         site = owners(firsts([len(pieces) for pieces in near]))
         segment = self._segment[np.fromiter(chain.from_iterable(near), np.int64)]
 

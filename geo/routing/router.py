@@ -171,7 +171,7 @@ class Router:
         return Distances(km, minutes[0] if minutes else None)
 
     def _ends(self, rows: Ints, columns: Ints) -> tuple[Ends, Ends]:
-        starts, ends = (Spots(*(one[sites] for one in self._spots)) for sites in (rows, columns))
+        starts, ends = (Spots._make(one[sites] for one in self._spots) for sites in (rows, columns))
         moves, costs = self._moves, self._costs
         return origins_at(starts, moves, costs), destinations_at(ends, moves, costs)
 

@@ -54,7 +54,7 @@ class _Parts:
 
     def join(self, limit_m: float) -> Spots:
         """Fill the part that suits most sites, then the next for those out of its reach."""
-        spots = Spots(*(column.copy() for column in self.nearest))
+        spots = Spots._make(column.copy() for column in self.nearest)
         waiting = np.arange(len(self.lon_lat))
         while len(waiting):
             offers = {part: self._spots_on(part, waiting) for part in self._likely(waiting)}
@@ -80,7 +80,7 @@ class _Parts:
         return int((~within).sum()), weight * float(offer.distance_m[within].sum())
 
     def _spots_on(self, part: int, sites: Ints) -> Spots:
-        spots = Spots(*(column[sites] for column in self.nearest))
+        spots = Spots._make(column[sites] for column in self.nearest)
         elsewhere = (self.site_parts[sites] != part).all(axis=1)
         if elsewhere.any():
             spots.distance_m[elsewhere] = np.inf

@@ -30,7 +30,8 @@ def read_zipped_layer(
             shapes = {part.stem: part for part in members if part.suffix.lower() == ".shp"}
             if not shapes:
                 raise InputError(
-                    f"{path.name}: holds no Shapefile.\nUnpack it, or save the table as XLSX or CSV."
+                    f"{path.name}: holds no Shapefile.\n"
+                    "Unpack it, or save the table as XLSX or CSV."
                 )
             chosen = shapes[_choose(list(shapes), list(shapes), layer, path)]
             for part, name in members.items():

@@ -1,7 +1,6 @@
 """Choose the column to split on: try the likely ones, until past splits predict their effect."""
 
 import math
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,11 @@ from ..problem import Floats, Ints
 from .model import Model
 from .relaxation import Box, Relaxation, Result
 
-B = dict(probes=8, its=60, reliable=2)
+#: So many columns are tried for each split, each for this many simplex iterations.
+_PROBES = 8
+_PROBE_ITERATIONS = 60
+#: After this many trials on both sides, a column's record stands in for a new trial.
+_RELIABLE = 2
 
 
 class Split(NamedTuple):
@@ -39,7 +42,7 @@ class Brancher:
     def fractional(self, values: Floats) -> Ints:
         """Return the columns of the first rank that has any which should be whole and are not."""
         for columns in self._ranks:
-            found = columns[abs(values[columns] - np.rint(values[columns])) > 1e-6]
+            found: Ints = columns[abs(values[columns] - np.rint(values[columns])) > 1e-6]
             if len(found):
                 break
         return found
@@ -59,12 +62,12 @@ class Brancher:
         splits = [_split(column, values[column], result.objective, box) for column in columns]
         scores = self._predict(columns, values[columns] % 1)
         order = np.argsort(-scores, kind="stable")
-        untried = order[self._trials[columns[order]].min(axis=1) < B["reliable"]]
+        untried = order[self._trials[columns[order]].min(axis=1) < _RELIABLE]
         scores[untried] = 0
-        for place in untried[: B["probes"]] if len(columns) > 1 else ():
+        for place in untried[:_PROBES] if len(columns) > 1 else ():
             split = splits[place]
             estimates = np.minimum(
-                self._relaxation.probe(split.column, split.ranges, B["its"]), cutoff
+                self._relaxation.probe(split.column, split.ranges, _PROBE_ITERATIONS), cutoff
             )
             for side, estimate in enumerate(estimates):
                 self.learn(split, side, estimate)

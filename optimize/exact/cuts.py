@@ -12,7 +12,15 @@ from .rounding import forbidden_walks
 from .service_cuts import service_cuts
 from .support import BREACH, Support
 
-C = dict(grain=0.2, mix=0.3, memory=8, tol=0.02, few=10)
+#: The weight of the newest solution in the average, and how many solutions that holds.
+_MIX = 0.3
+_MEMORY = 8
+#: See `service_cuts`.
+_GRAIN = 0.2
+#: A cut must promise this share of the gap, divided among the retailers.
+_LEAST_GAIN = 0.02
+#: With fewer cuts than this, the next and dearer kind is tried too.
+_FEW = 10
 
 
 class Separator:
@@ -20,7 +28,7 @@ class Separator:
 
     def __init__(self, model: Model, first: Floats) -> None:
         self._model = model
-        self._latest = deque([first[: model.first_border]] if first.any() else [], C["memory"])
+        self._latest = deque([first[: model.first_border]] if first.any() else [], _MEMORY)
 
     def find(self, values: Floats, gap: float | None) -> list[Rows]:
         """Find cuts that matter beside `gap`. For a whole solution give None: any counts."""
@@ -30,13 +38,13 @@ class Separator:
         if gap is None:
             return blocks + self._flow_cuts(values, 1e-6, 0) + list(_walk_cuts(model, values))
         self._latest.appendleft(values)
-        weights = (1 - C["mix"]) ** np.arange(len(self._latest))
-        weights[:-1] *= C["mix"]
-        average = sum(weight * point for weight, point in zip(weights, self._latest, strict=True))
-        tolerance = max(C["tol"] * gap / max(len(model.pays), 1), 1e-6)
-        found = self._flow_cuts(average, C["mix"] * tolerance, C["grain"])
-        if _count(found) < C["few"]:
-            found += self._flow_cuts(values, tolerance, C["grain"] / 2)
+        weights = (1 - _MIX) ** np.arange(len(self._latest))
+        weights[:-1] *= _MIX
+        average = np.einsum("i,ij->j", weights, np.array(self._latest))
+        tolerance = max(_LEAST_GAIN * gap / max(len(model.pays), 1), 1e-6)
+        found = self._flow_cuts(average, _MIX * tolerance, _GRAIN)
+        if _count(found) < _FEW:
+            found += self._flow_cuts(values, tolerance, _GRAIN / 2)
         return blocks + found
 
     def _flow_cuts(self, values: Floats, tolerance: float, grain: float) -> list[Rows]:
@@ -48,7 +56,7 @@ class Separator:
             if model.supplier is None:
                 blocks += _visit_cuts(model, support)
                 blocks += _truck_cuts(model, support, values)
-            if _count(blocks) >= C["few"]:
+            if _count(blocks) >= _FEW:
                 break
         return blocks
 

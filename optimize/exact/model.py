@@ -106,7 +106,7 @@ class Model(Program):
         return Border(layer, inside if 2 * members.sum() <= self.count else ~inside)
 
     def border_rows(self, columns: Ints) -> Rows:
-        """Entries into a set are the calls at its stops, less the legs within it (left out here)."""
+        """Entries into a set are the calls at its stops, less its inner legs (left out here)."""
         if not len(columns):
             return self.rows(0, (columns, 0, 0))
         layer, inside = self.border_table(columns)

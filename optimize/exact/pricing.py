@@ -6,7 +6,12 @@ from ..problem import Floats, Ints
 from .model import Model
 from .relaxation import Box
 
-Q = dict(first=3, each=2, legs=6, pairs=30)
+#: Legs at each end of each stop: to start with, and to add in one round.
+_FIRST_LEGS = 3
+_MORE_LEGS = 2
+#: The relaxation keeps about this many legs for each stop, and servers for each retailer.
+_KEPT_LEGS = 6
+_KEPT_SERVERS = 30
 
 
 def first_columns(model: Model, best: Floats) -> Ints:
@@ -17,8 +22,8 @@ def first_columns(model: Model, best: Floats) -> Ints:
         np.flatnonzero(best),
         np.arange(model.first_leg),
         model.carries.ravel(),
-        model.drives[_least(tail, legs.km, Q["first"])],
-        model.drives[_least(head, legs.km, Q["first"])],
+        model.drives[_least(tail, legs.km, _FIRST_LEGS)],
+        model.drives[_least(head, legs.km, _FIRST_LEGS)],
         model.drives[np.maximum(legs.tail, legs.head) >= model.count],
         column[
             _least(
@@ -38,7 +43,7 @@ def wanted_columns(model: Model, present: Ints, reduced: Floats, box: Box) -> In
     gains[present] = False
     legs = np.flatnonzero(gains[model.drives])
     drives = model.drives[legs]
-    chosen = [drives[_least(end[legs], reduced[drives], Q["each"])] for end in model.ends]
+    chosen = [drives[_least(end[legs], reduced[drives], _MORE_LEGS)] for end in model.ends]
     pairs = gains[model.pairs.column]
     serves = model.pairs.column[pairs]
     chosen.append(serves[_least(model.pairs.retailer[pairs], reduced[serves], 5)])
@@ -49,8 +54,8 @@ def spare_columns(model: Model, present: Ints, reduced: Floats) -> Ints:
     """Return the legs and assignments that are furthest from being of use, if there are many."""
     spare = []
     kinds = [
-        (model.drives, Q["legs"] * model.count),
-        (model.pairs.column, Q["pairs"] * len(model.pays)),
+        (model.drives, _KEPT_LEGS * model.count),
+        (model.pairs.column, _KEPT_SERVERS * len(model.pays)),
     ]
     for columns, kept in kinds:
         columns = present[np.isin(present, columns) & (present >= model.first_leg)]
@@ -93,7 +98,7 @@ def close_dependents(model: Model, upper: Floats) -> None:
         called = upper[np.append(model.visits, model.tours)] > 0
         upper[model.drives] *= called[model.ends[0]] & called[model.ends[1]]
     _, stop, column = model.pairs
-    upper[column] *= np.append(upper[model.opens], np.ones_like(model.problem.facilities))[stop]
+    upper[column] *= np.append(upper[model.opens], np.ones(len(model.problem.facilities)))[stop]
 
 
 def _least(groups: Ints, values: Floats, count: int) -> Ints:

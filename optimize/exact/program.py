@@ -49,12 +49,12 @@ class Program:
         matrix = sparse.csr_array(
             (value[kept].astype(np.float64), (row[kept], column[kept])), shape=(count, self.width)
         )
-        return Rows(matrix, np.zeros(count) + lower, np.zeros(count) + upper)
+        return Rows(matrix, np.full(count, lower, np.float64), np.full(count, upper, np.float64))
 
     def stack(self, blocks: list[Rows]) -> Rows:
         """Join blocks, widening those that were made before the latest columns."""
-        for block in blocks:
-            block.matrix.resize((len(block.lower), self.width))
         matrices, lower, upper = zip(*blocks, strict=True)
+        for block in matrices:
+            block.resize((block.shape[0], self.width))
         matrix = sparse.csr_array(sparse.vstack(matrices, format="csr"))
         return Rows(matrix, np.concatenate(lower), np.concatenate(upper))

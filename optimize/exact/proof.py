@@ -1,5 +1,7 @@
 """The stages of a proof, from the cheapest to the strongest."""
 
+import math
+
 import numpy as np
 
 from ..clock import Clock
@@ -47,7 +49,7 @@ def begin_proof(problem: Problem, record: Record, clock: Clock) -> Tree | None:
     legs = list_legs(problem) if supplier is None else no_legs(problem)
     cost = record.plan.objective if record.plan else _rough_cost(problem, service, legs)
     # HiGHS's tolerances are absolute, and suit terms of about 100. A power of 2 scales exactly.
-    scale = 2.0 ** np.round(np.log2(100 * (len(service) + problem.max_dcs + 1) / (cost or 1)))
+    scale = 2.0 ** round(math.log2(100 * (len(service) + problem.max_dcs + 1) / (cost or 1)))
     return Tree(Model(problem, service, legs, supplier, scale), prices.retailers, record, clock)
 
 

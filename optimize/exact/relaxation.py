@@ -4,7 +4,7 @@ Nothing that HiGHS says is taken on trust. Its row prices are turned into a boun
 column of the model, and any prices at all give a valid one.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -17,6 +17,12 @@ from .program import Rows
 
 _Status = highspy.HighsModelStatus
 _BASIC = highspy.HighsBasisStatus.kBasic
+_OPTIONS: dict[str, Any] = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "threads": 1,
+}
 
 
 class Box(NamedTuple):
@@ -46,16 +52,14 @@ class Relaxation:
     def __init__(self, model: Model, clock: Clock) -> None:
         self.model, self._clock = model, clock
         self.columns = np.zeros(0, np.int64)
-        self.iterations = 0
         self._box = Box(np.zeros(0), np.zeros(0))
         self._fixed = sparse.csc_array(model.fixed_rows.matrix)
         self._cuts = model.rows(0, (self.columns, 0, 0))
         # For each of `_cuts`: the border column that it defines or -1, and solves since it bound.
         self._defines = np.zeros(0, np.int64)
         self._idle = np.zeros(0, np.int64)
-        self._highs = highspy.Highs()
-        options = {"output_flag": False, "presolve": "off", "solver": "simplex", "threads": 1}
-        for name, value in (options | OPTIONS).items():
+        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
+        for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
         _, lower, upper = model.fixed_rows
         self._add_rows(Rows(sparse.csr_array((len(lower), 0)), lower, upper))
@@ -66,8 +70,11 @@ class Relaxation:
         if not len(columns):
             return 0
         static = columns[columns < model.first_border]
-        fixed = self._fixed[:, static]
-        fixed.resize((fixed.shape[0], len(columns)))
+        known = self._fixed[:, static]
+        starts = np.pad(known.indptr, (0, len(columns) - len(static)), "edge")
+        fixed = sparse.csc_array(
+            (known.data, known.indices, starts), (known.shape[0], len(columns))
+        )
         cuts = self._entries(self._cuts.matrix, self._defines, columns)
         matrix = sparse.vstack([fixed, cuts.tocsc()], format="csc")
         lower, upper = model.lower[columns], model.upper[columns]
@@ -192,15 +199,15 @@ class Relaxation:
         highs.setOptionValue("simplex_iteration_limit", iterations)
         highs.setOptionValue("time_limit", highs.getRunTime() + self._clock.remaining)
         highs.run()
-        self.iterations += highs.getInfo().simplex_iteration_count
         return highs.getModelStatus()
 
     def _objective(self) -> float:
-        return self._highs.getObjectiveValue() + self.model.scale * self.model.problem.base_cost
+        base = self.model.scale * self.model.problem.base_cost
+        return float(self._highs.getObjectiveValue() + base)
 
     def _refute(self, box: Box) -> Result:
         """Check HiGHS's certificate that there is no solution: with no costs, a bound above 0."""
-        _, found, ray = self._highs.getDualRay()
+        _, found, ray = self._highs.getDualRay()  # type: ignore[attr-defined]
         free = np.zeros(self.model.width)
         if not found or not np.any(ray):
             return Result(-np.inf, free, None, np.inf)
@@ -226,8 +233,5 @@ class Relaxation:
         return float(terms.sum() - 1e-13 * abs(terms).sum()), reduced
 
 
-OPTIONS = {}
-
-
-def _packed(matrix: sparse.csr_array | sparse.csc_array) -> tuple[Ints, Ints, Floats]:
+def _packed(matrix: sparse.csr_array | sparse.csc_array) -> tuple[Any, Any, Floats]:
     return matrix.indptr[:-1], matrix.indices, matrix.data

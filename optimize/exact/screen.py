@@ -1,8 +1,9 @@
 """Reasons for there being no plan that take no search to see."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..problem import SLACK, Ints, Problem
+from ..problem import SLACK, Floats, Ints, Problem
 from .legs import shortest_km
 
 
@@ -22,12 +23,12 @@ def narrow(problem: Problem) -> Problem | None:
     return narrowed if _has_room(narrowed) and _reaches_everyone(narrowed) else None
 
 
-def _supplied(problem: Problem) -> Ints:
+def _supplied(problem: Problem) -> NDArray[np.bool_]:
     """Whether a facility with a vehicle can reach each candidate and return within the limit."""
     homes = problem.facilities[problem.vehicles[problem.facilities] > 0]
     longest = min(problem.max_tour_km + SLACK, np.finfo(np.float64).max)
     trips = problem.but(retailers=problem.candidates).round_trips(homes)
-    supplied = (trips <= longest).any(axis=0)
+    supplied = np.asarray((trips <= longest).any(axis=0))
     if supplied.all() or not len(homes):
         return supplied
     for home in homes:
@@ -38,7 +39,7 @@ def _supplied(problem: Problem) -> Ints:
     return supplied
 
 
-def _holds_own_demand(problem: Problem) -> Ints:
+def _holds_own_demand(problem: Problem) -> NDArray[np.bool_]:
     sites = problem.candidates
     room = np.minimum(problem.capacity[sites], problem.truck_capacity)
     return ~np.isin(sites, problem.retailers) | (problem.demand[sites] <= room + SLACK)
@@ -65,6 +66,6 @@ def _reaches_everyone(problem: Problem) -> bool:
     return not len(left)
 
 
-def _unserved(problem: Problem, servers: Ints, room) -> Ints:
+def _unserved(problem: Problem, servers: Ints, room: Floats) -> Ints:
     fits = problem.demand[problem.retailers] <= room[:, None] + SLACK
     return problem.retailers[~(fits & np.isfinite(problem.service_cost(servers))).any(axis=0)]

@@ -22,7 +22,22 @@ from .service_cuts import price_cuts
 
 #: Repairs and improves a plan that may break rules.
 Improver = Callable[[Plan], Plan | None]
-P = dict(tail=0.03, root_tail=0.02, span=2, root_span=3, patience=2, node_patience=6, every=4)
+
+
+class _Pace(NamedTuple):
+    """Cutting ends once `rounds` in a row each close less than `gain` of the gap.
+
+    Every `tidy_every` solves, cuts that have been idle for `patience` solves are dropped.
+    """
+
+    rounds: int
+    gain: float
+    tidy_every: int
+    patience: int
+
+
+_AT_ROOT = _Pace(rounds=3, gain=0.02, tidy_every=1, patience=2)
+_BELOW_ROOT = _Pace(rounds=2, gain=0.03, tidy_every=4, patience=6)
 
 
 class _Part(NamedTuple):
@@ -110,22 +125,22 @@ class Tree:
         return max(min(self._cutoff - result.objective, 0.05 * abs(result.objective)), 0)
 
     def _stalled(self, part: _Part, bounds: list[float], result: Result, whole: bool) -> bool:
-        """Whether the last rounds closed too little of the gap, even if all missing columns fail."""
+        """Whether the last rounds closed too little of the gap, missing columns apart."""
         if whole:
             return len(bounds) > 500  # Only rounding errors could keep it going so long.
-        rounds, share = (P["span"], P["tail"]) if part.age else (P["root_span"], P["root_tail"])
+        rounds, share, _, _ = _BELOW_ROOT if part.age else _AT_ROOT
         if len(bounds) <= rounds:
             return False
         gain = result.objective - bounds[-1 - rounds]
         return gain <= rounds * share * self._gap(result) or len(bounds) > 500
 
     def _extend(self, part: _Part, result: Result, columns: Ints, cuts: list[Rows]) -> None:
-        relaxation = self._relaxation
-        if result.values is not None and not (part.age and self._solves % P["every"]):
+        relaxation, pace = self._relaxation, _BELOW_ROOT if part.age else _AT_ROOT
+        if result.values is not None and not self._solves % pace.tidy_every:
             spare = spare_columns(self._model, relaxation.columns, result.reduced)
             spare = spare[self._best_values()[spare] == 0]
             dead = np.flatnonzero(self._forced >= self._cutoff)
-            relaxation.tidy(np.append(spare, dead), P["node_patience" if part.age else "patience"])
+            relaxation.tidy(np.append(spare, dead), pace.patience)
         relaxation.add_columns(columns)
         if cuts:
             relaxation.add_cuts(cuts)

@@ -55,7 +55,7 @@ def draft_of_plan(problem: Problem, model: Model, plan: Plan) -> Draft:
 
 def _draft(model: Model, visits: Iterable[tuple[int, int]]) -> Draft:
     before = dict(visits)
-    for dc in np.flatnonzero(model.nodes["must"][: model.rules["candidates"]]):
+    for dc in np.flatnonzero(model.nodes["must"][: model.rules["candidates"]]).tolist():
         before.setdefault(dc, -1)
     rows = np.array(list(before.items()), np.int64).reshape(-1, 2)
     return Draft(rows, np.full(len(model.demand), -1))

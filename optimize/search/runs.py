@@ -20,7 +20,7 @@ SLICE = 5_000_000
 
 
 class Run(NamedTuple):
-    """A search from `start` that cools from `heat` over `steps` kicks, or `work` if that is less."""
+    """A search from `start` that cools from `heat` over `steps` kicks, or `work` if sooner."""
 
     start: Draft
     steps: float = 0

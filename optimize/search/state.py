@@ -33,8 +33,8 @@ RUN = np.dtype(
         ("random", "u8"),
         *_record(
             whole="work steps done head waiting holding guided stale cheapest cheapest_new",
-            real="most_work most_steps heat temperature km_fine load_fine km_fine_unit load_fine_unit tolerance"
-            " kept_cost kept_km kept_load best_rank good_enough",
+            real="most_work most_steps heat temperature km_fine load_fine km_fine_unit"
+            " load_fine_unit tolerance kept_cost kept_km kept_load best_rank good_enough",
         ).descr,
     ]
 )

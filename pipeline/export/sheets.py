@@ -93,7 +93,7 @@ class Book:
         formats = [self._format(**style)] * len(values)
         if sheet.breaks in sheet.table:
             groups = sheet.table[sheet.breaks].to_numpy()
-            for row in np.flatnonzero(groups[1:] != groups[:-1]):
+            for row in np.flatnonzero(groups[1:] != groups[:-1]).tolist():
                 formats[row + 1] = self._format(top=1, top_color="#98a2ad", **style)
         if sheet.has_total:
             formats[-1] = self._format(top=1, bold=True, **style)

@@ -1,6 +1,6 @@
 """A map of the plan, for a notebook or a slide."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -45,8 +45,7 @@ def plot(views: Views, ax: Axes | None = None, *, design: Design | None = None) 
     west, south, east, north = atlas.bounds(margin=0.05)
     ax.set(xlim=(west, east), ylim=(south, north), aspect=1 / atlas.stretch[0])
     ax.set_axis_off()
-    below = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 3}
-    ax.legend(frameon=False, fontsize=9, **below)
+    ax.legend(frameon=False, fontsize=9, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3)
     ax.text(1, 0.005, credit(views.results), transform=ax.transAxes, ha="right", size=6, color=INK)
     return ax
 
@@ -59,7 +58,7 @@ def _lines(ax: Axes, layer: "GeoDataFrame", *, width: float) -> None:
 
 
 def _tours(ax: Axes, tours: "GeoDataFrame", span: float) -> None:
-    lines = [line for line in tours.geometry if line is not None and not line.is_empty]
+    lines: list[Any] = [line for line in tours.geometry if line is not None and not line.is_empty]
     arrow = {"arrowstyle": "-|>", "color": INK, "shrinkA": 0, "shrinkB": 0, "linewidth": 0}
     for place, line in enumerate(lines):
         x, y = shapely.get_coordinates(line).T
@@ -75,7 +74,7 @@ def _retailers(ax: Axes, sites: "GeoDataFrame") -> None:
     x, y, colours = sites.geometry.x, sites.geometry.y, sites["colour"].tolist()
     ax.scatter(x, y, size, colours, edgecolors="white", linewidths=0.4, zorder=4, label="Retailer")
     if (over := sites["over_limit_km"] > 0).any():
-        ring = {"edgecolors": OVER_LIMIT, "label": "Over the limit"}
+        ring: dict[str, Any] = {"edgecolors": OVER_LIMIT, "label": "Over the limit"}
         ax.scatter(x[over], y[over], size * 3, "none", linewidths=1, zorder=4, **ring)
 
 
@@ -97,7 +96,7 @@ def _depots(ax: Axes, sites: "GeoDataFrame", *, today: bool) -> None:
             label="DC" if today and status == "kept" else STATUSES[status],
         )
     outlined = [patheffects.withStroke(linewidth=0.4, foreground="white")]
-    for point, stop in zip(sites.geometry, sites["stop"], strict=True):
+    style: dict[str, Any] = {"ha": "center", "va": "center_baseline", "color": "white", "size": 7.5}
+    for x, y, stop in zip(sites.geometry.x, sites.geometry.y, sites["stop"], strict=True):
         if numbered and pd.notna(stop):
-            style = {"ha": "center", "va": "center_baseline", "color": "white", "size": 7.5}
-            ax.text(point.x, point.y, str(stop), zorder=6, path_effects=outlined, **style)
+            ax.text(x, y, str(stop), zorder=6, path_effects=outlined, **style)

@@ -1,7 +1,7 @@
 """Everything that the outputs show of one run, each part worked out once and only on demand."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -91,7 +91,7 @@ class Views:
         """Every site with its part in the plan, and with the user's own columns."""
         own = user_columns(self.results).rename(columns=self.user_fields)
         sites = self.layers(self.plan).sites.join([location_columns(self.results), own])
-        return cast("GeoDataFrame", sites[[*sites.columns.drop("geometry"), "geometry"]])
+        return sites[[*sites.columns.drop("geometry"), "geometry"]]
 
     @property
     def assignments(self) -> "GeoDataFrame":

@@ -109,7 +109,7 @@ def test_ignoring_regions_gives_one_plan_and_says_what_the_borders_cost():
     ("regions", "message"),
     [
         (["West"] * 4 + ["Wast"] + ["East"] * 3, "region Wast has no facility"),
-        (["West"] * 4 + ["west"] + ["East"] * 3, "Did you mean West"),
+        (["West"] * 4 + ["Wests"] + ["East"] * 3, "Did you mean West"),
         (["West"] * 4 + [""] + ["East"] * 3, "it has no region"),
         (["West"] * 4 + ["West;East"] + ["East"] * 3, "only a facility"),
     ],

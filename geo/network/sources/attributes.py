@@ -84,7 +84,8 @@ def positive(value: Any) -> float:
 
 def as_points(xy: Floats, crs: Any, name: str) -> Ints:
     """Convert coordinates to the points of `Roads`. Without a system, they must be degrees."""
-    lon_lat = np.column_stack(to_degrees(xy[:, 0], xy[:, 1], crs)[::-1]) if crs else xy
+    x, y = (xy[:, axis].astype(np.float64) for axis in (0, 1))
+    lon_lat = np.column_stack(to_degrees(x, y, crs)[::-1]) if crs else xy
     if not (np.abs(lon_lat) <= [360, 90]).all():
         stated = "do not fit its coordinate system" if crs else "are not degrees"
         raise InputError(
@@ -92,4 +93,4 @@ def as_points(xy: Floats, crs: Any, name: str) -> Ints:
             "Set its true coordinate system (in QGIS: Assign Projection) and save it again."
         )
     lon = np.where(np.abs(lon_lat[:, 0]) > 180, (lon_lat[:, 0] + 180) % 360 - 180, lon_lat[:, 0])
-    return np.rint(np.column_stack([lon, lon_lat[:, 1]]) * PER_DEGREE).astype(np.int32)
+    return np.asarray(np.rint(np.column_stack([lon, lon_lat[:, 1]]) * PER_DEGREE), np.int32)

@@ -1,6 +1,7 @@
 """Read GraphML through osmnx, within limits."""
 
 import ast
+import io
 import warnings
 import zlib
 from pathlib import Path
@@ -34,7 +35,7 @@ def read_graphml(path: Path) -> "nx.Graph[Any]":
                 return osmnx.load_graphml(graphml_str=text, edge_dtypes={"oneway": str})  # type: ignore[arg-type]
             except (ValueError, TypeError, AttributeError):
                 # osmnx reads only what it wrote itself: whole numbers as ids, and all else as text.
-                return _restored(nx.parse_graphml(text, force_multigraph=True))
+                return _restored(nx.read_graphml(io.BytesIO(text), force_multigraph=True))
     except InputError:
         raise
     except _FAULTS as error:

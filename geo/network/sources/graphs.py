@@ -123,7 +123,7 @@ def _kmh(data: dict[str, Any], length_m: float, by_profile: float, profile: Prof
 
 def _shape(geometry: Any, tail: Floats, head: Floats) -> Floats:
     """Return the points from tail to head. In an undirected graph, a line may run either way."""
-    xy = shapely.get_coordinates(geometry) if isinstance(geometry, shapely.LineString) else []
+    xy = shapely.get_coordinates(geometry if isinstance(geometry, shapely.LineString) else None)
     if len(xy) < 2:
         return np.array([tail, head])
     backward = np.abs(xy[0] - tail).sum() > np.abs(xy[-1] - tail).sum()
@@ -145,7 +145,7 @@ def _barriers(graph: "nx.Graph[Any]", profile: Profile) -> dict[int, Access]:
 
 def _whole(name: Any, otherwise: int) -> int:
     name = min(name, key=str) if isinstance(name, list) and name else name
-    return int(name) if isinstance(name, int | np.integer) and abs(name) < 2**63 else otherwise
+    return int(name) if isinstance(name, int | np.integer) and abs(int(name)) < 2**63 else otherwise
 
 
 def _banned(graph: "nx.Graph[Any]", streets: list[_Street], name: str) -> set[tuple[int, ...]]:

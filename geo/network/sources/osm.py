@@ -60,7 +60,11 @@ def _filters(profile: Profile) -> list[osmium.BaseFilter]:
         osmium.osm.WAY: ["highway", "route"],
         osmium.osm.RELATION: rules.restriction_keys(profile),
     }
-    return [osmium.filter.KeyFilter(*names).enable_for(kind) for kind, names in keys.items()]
+    filters: list[osmium.BaseFilter] = []
+    for kind, names in keys.items():
+        filters.append(osmium.filter.KeyFilter(*names))
+        filters[-1].enable_for(kind)
+    return filters
 
 
 def _as_plain_pbf(source: Path, file_format: str, target: Path) -> Path:

@@ -55,7 +55,7 @@ def _blocks(path: Path) -> Iterator[memoryview]:
             if len(size) < 4 or _HEADER_SIZE not in numbers:
                 raise ValueError("it ends within a block")
             blob, _ = _message(memoryview(file.read(numbers[_HEADER_SIZE])))
-            if header[_HEADER_TYPE] != b"OSMData":
+            if bytes(header[_HEADER_TYPE]) != b"OSMData":
                 continue
             if _BLOB_ZLIB in blob:
                 yield memoryview(zlib.decompress(blob[_BLOB_ZLIB]))

@@ -9,6 +9,9 @@ from ...network.arrays import Bools, Ints
 from ..costs import NO_ROUTE
 from ..stands import Seeds
 
+#: A plain number would be compiled as a constant, and each callee once more for it.
+Whole = int | np.int64
+
 
 class Star(NamedTuple):
     """Arcs grouped by the vertex at one end, with the vertex at the other."""
@@ -49,7 +52,7 @@ def new_search(star: Star) -> Search:
 
 
 @kernel
-def _push(costs: Ints, vertices: Ints, size: int, cost: int, vertex: int) -> None:
+def _push(costs: Ints, vertices: Ints, size: Whole, cost: int, vertex: Whole) -> None:
     """Add to a binary heap that holds `size` entries."""
     at = size
     while at > 0 and costs[(at - 1) >> 1] > cost:
@@ -60,7 +63,7 @@ def _push(costs: Ints, vertices: Ints, size: int, cost: int, vertex: int) -> Non
 
 
 @kernel
-def _pop(costs: Ints, vertices: Ints, size: int) -> None:
+def _pop(costs: Ints, vertices: Ints, size: Whole) -> None:
     """Remove the least entry, so that `size` remain."""
     cost, vertex = costs[size], vertices[size]
     at, child = 0, 1
@@ -187,7 +190,7 @@ def _search_from(star: Star, seeds: Seeds, site: int, search: Search) -> int:
                 costs[there], came_by[there], came_from[there] = total, arc, here
                 _push(heap_cost, heap_vertex, size, total, there)
                 size += 1
-    return count
+    return int(count)
 
 
 @kernel

@@ -50,7 +50,7 @@ def free_shops_near(model: Model, state: State, server: int, count: int) -> None
 
 @inner
 def _cut_strings(model: Model, state: State, centre: int) -> None:
-    """Cut a string of stops from each of a few tours near a site (Christiaens and Vanden Berghe)."""
+    """Cut a string of stops from a few tours near a site (Christiaens and Vanden Berghe)."""
     run, stops = state.run, state.stops
     tours = 0
     for depot in range(model.rules.servers, state.tally.horizon):

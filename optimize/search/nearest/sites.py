@@ -218,7 +218,7 @@ def try_opening(model: Model, state: State, candidate: int) -> bool:
 def _detour(
     model: Model, state: State, candidate: int, dc: int, gap: int, gap_km: float
 ) -> tuple[int, float]:
-    """Say where a candidate goes, and at what cost, once `dc` is gone: in its place, or at `gap`."""
+    """Say where a candidate goes once `dc` is gone, in its place or at `gap`, and the cost."""
     stop = state.stops[dc]
     removal = removal_km(model, state, dc)
     saved = tour_change(model, state, stop.depot, removal)

@@ -36,9 +36,9 @@ def try_tour_moves(model: Model, state: State, node: int) -> bool:
             return True
     for depot in range(model.rules.servers, state.tally.horizon):
         home = state.stops[depot]
-        if depot != stop.depot and (home.size == 0 or arc(model, depot, node) < reach + home.leg):
-            if _try_transfer(model, state, depot, node):
-                return True
+        is_near = home.size == 0 or arc(model, depot, node) < reach + home.leg
+        if depot != stop.depot and is_near and _try_transfer(model, state, depot, node):
+            return True
     return False
 
 

@@ -4,8 +4,9 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from shapely import Geometry, MultiLineString, MultiPolygon
+from shapely import MultiLineString, MultiPolygon
 from shapely.affinity import translate
+from shapely.geometry.base import BaseGeometry
 
 from ....optimize.problem import Floats
 from ...views.maps.areas import polygons_of
@@ -18,21 +19,21 @@ def cut_at_antimeridian(table: pd.DataFrame, shape: str) -> tuple[gpd.GeoDataFra
         "Point": (_point, "Point"),
         "MultiPolygon": (_polygons, "MultiPolygon"),
     }.get(shape, (_lines, "MultiLineString"))
-    shapes = [None if whole is None else cut(whole) for whole in table["geometry"]]
+    shapes = np.array([None if one is None else cut(one) for one in table["geometry"]], object)
     return gpd.GeoDataFrame(table.drop(columns="geometry"), geometry=shapes, crs=WGS84), shape
 
 
-def _point(point: Geometry) -> Geometry:
+def _point(point: BaseGeometry) -> BaseGeometry:
     return translate(point, -360) if point.bounds[0] > 180 else point
 
 
-def _polygons(area: Geometry) -> Geometry:
+def _polygons(area: BaseGeometry) -> BaseGeometry:
     west = area.intersection(shapely.box(0, -90, 180, 90))
     east = translate(area.intersection(shapely.box(180, -90, 360, 90)), -360)
     return MultiPolygon([*polygons_of(west).geoms, *polygons_of(east).geoms])
 
 
-def _lines(lines: Geometry) -> Geometry:
+def _lines(lines: BaseGeometry) -> BaseGeometry:
     """Cut by hand, since an overlay would merge a road that is driven twice and lose the order."""
     parts = [shapely.get_coordinates(part) for part in shapely.get_parts(lines)]
     return MultiLineString([piece for part in parts if len(part) for piece in _pieces(part)])

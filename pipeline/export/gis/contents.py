@@ -70,10 +70,10 @@ def _contents(views: Views) -> Iterator[tuple[str, str, pd.DataFrame, str | None
         yield "today_assignments", "Assignments today", trips, "LineString", styles.assignments()
         yield "today_service_areas", "Areas today", today.service_areas, "MultiPolygon", areas
     if views.what_ifs:
-        sites = _stacked(views, views.what_ifs, "sites").drop(columns=_PLAN_ONLY)
+        depots = _stacked(views, views.what_ifs, "sites").drop(columns=_PLAN_ONLY)
         tours = _stacked(views, views.what_ifs, "tours")
         others = _stacked(views, views.what_ifs, "service_areas")
-        yield "what_if_sites", "What-if sites", sites, "Point", styles.sites(sites, span)
+        yield "what_if_sites", "What-if sites", depots, "Point", styles.sites(depots, span)
         yield "what_if_tours", "What-if tours", tours, "LineString", styles.tours()
         yield "what_if_service_areas", "What-if areas", others, "MultiPolygon", areas
     if (snaps := views.atlas.snap_lines) is not None:

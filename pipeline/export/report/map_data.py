@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import shapely
-from shapely import Geometry
+from shapely.geometry.base import BaseGeometry
 
 from ...views import Views
 from ...views.design import Design
@@ -91,9 +91,8 @@ def _design(
 def _details(views: Views) -> list[tuple[str, list[object]]]:
     """The columns that a site's card shows as they are, as many as the page can bear."""
     sites = views.plan.sites.join(location_columns(views.results))
-    sites["trips"] = sites["trips"].where(
-        (sites["trips"].dropna() != 1).any() & sites["id"].notna()
-    )
+    if (sites["trips"].dropna() == 1).all():
+        sites["trips"] = np.nan
     sites["region"] = views.results.sites["region"]
     ours = ("region", "address", "trips", "demand", "max_round_trip_km", "snap_km")
     columns = [(label(name, views.units), sites[name]) for name in ours]
@@ -115,7 +114,7 @@ def _roads(views: Views, tolerance: float) -> dict[int, list[list[int]]]:
     for rank in () if roads is None else sorted(set(roads["rank"])):
         assert roads is not None
         parts = shapely.get_parts(roads.geometry[roads["rank"] == rank].to_numpy())
-        lines = _lines(shapely.line_merge(shapely.multilinestrings(parts)), 2 * tolerance)
+        lines = _lines(shapely.line_merge(shapely.MultiLineString(list(parts))), 2 * tolerance)
         points += sum(map(len, lines)) // 2
         if points > _MOST_ROAD_POINTS:
             break
@@ -123,7 +122,7 @@ def _roads(views: Views, tolerance: float) -> dict[int, list[list[int]]]:
     return ranks
 
 
-def _merged(lines: Any) -> Geometry:
+def _merged(lines: Any) -> BaseGeometry:
     """Draw each stretch of road once, however many trips use it."""
     points, line = shapely.get_coordinates(lines, return_index=True)
     spots = (points * GRID).round() @ [1, 1j]
@@ -131,15 +130,15 @@ def _merged(lines: Any) -> Geometry:
     ends = np.sort(ends[ends[:, 0] != ends[:, 1]], axis=1)
     stretches = pd.DataFrame(ends.view(np.float64)).drop_duplicates().to_numpy()
     pieces = shapely.linestrings(stretches.reshape(-1, 2, 2) / GRID)
-    merged: Geometry = shapely.line_merge(shapely.MultiLineString(list(np.atleast_1d(pieces))))
+    merged: BaseGeometry = shapely.line_merge(shapely.MultiLineString(list(np.atleast_1d(pieces))))
     return merged
 
 
-def _rings(area: Geometry | None, tolerance: float) -> list[list[int]]:
+def _rings(area: BaseGeometry | None, tolerance: float) -> list[list[int]]:
     return [] if area is None else _lines(area.boundary, tolerance)
 
 
-def _lines(shape: Geometry | None, tolerance: float) -> list[list[int]]:
+def _lines(shape: BaseGeometry | None, tolerance: float) -> list[list[int]]:
     if shape is None or shape.is_empty:
         return []
     parts = shapely.simplify(shapely.get_parts(shape), tolerance, preserve_topology=False)

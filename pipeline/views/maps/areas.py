@@ -14,7 +14,7 @@ _POLYGON = shapely.GeometryType.POLYGON
 def outline(atlas: Atlas) -> Geometry:
     """A smooth shape around the sites that leaves out wide empty stretches, such as a sea."""
     points = np.unique(atlas.places.to_numpy() * atlas.stretch, axis=0)
-    gaps = KDTree(points).query(points, k=2)[0][:, 1] if len(points) > 1 else [atlas.span]
+    gaps = np.ravel(KDTree(points).query(points, k=[2])[0]) if len(points) > 1 else [atlas.span]
     reach = float(np.clip(np.quantile(gaps, 0.9), atlas.span / 60, atlas.span / 5))
     # Thousands of discs are slow to join, and nearby ones add nothing to the shape.
     cell = reach / 3

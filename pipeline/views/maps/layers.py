@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 from shapely import Geometry
 
@@ -38,7 +39,7 @@ class Layers:
     @cached_property
     def tours(self) -> gpd.GeoDataFrame:
         visits = [list(ids) for _, ids in self.design.stops.groupby("tour")["id"]]
-        return gpd.GeoDataFrame(self.design.tours, geometry=self._atlas.routes(visits), crs=WGS84)
+        return _with_shapes(self.design.tours, self._atlas.routes(visits))
 
     @cached_property
     def service_areas(self) -> gpd.GeoDataFrame:
@@ -79,4 +80,8 @@ class Layers:
         self, table: pd.DataFrame, shapes: Sequence[Geometry | None], owners: "pd.Series[str]"
     ) -> gpd.GeoDataFrame:
         colours = pd.Series([self.colours.get(owner, UNSERVED) for owner in owners], dtype=object)
-        return gpd.GeoDataFrame(table.assign(colour=colours), geometry=list(shapes), crs=WGS84)
+        return _with_shapes(table.assign(colour=colours), shapes)
+
+
+def _with_shapes(table: pd.DataFrame, shapes: Sequence[Geometry | None]) -> gpd.GeoDataFrame:
+    return gpd.GeoDataFrame(table, geometry=np.array(shapes, object), crs=WGS84)

@@ -15,9 +15,8 @@ import pandas as pd
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 
+from benchmarks import DATA
 from depotwise.optimize.problem import Floats, Problem
-
-from . import DATA
 
 SETS = DATA / "benchmarks"
 THAILAND = DATA / "thailand"
