@@ -17,6 +17,8 @@ IN_TUNNEL_M = 2
 
 _PARTS_TO_TRY = 3
 _WORTH_A_NOTE_M = 0.5
+#: A street above a tunnel is the site's own street, and no cause for a warning, within this.
+_ABOVE_TUNNEL_M = 50
 
 
 def snap(
@@ -33,7 +35,8 @@ def snap(
     above_tunnel = roads.tunnel[nearest.edge] & (nearest.distance_m > IN_TUNNEL_M)
     spots = _Parts(roads, part, lon_lat, nearest, above_tunnel).join(limit_m)
     notes = [""] * len(sites)
-    for site in np.flatnonzero(spots.distance_m > nearest.distance_m + _WORTH_A_NOTE_M).tolist():
+    unremarkable_m = np.where(above_tunnel, _ABOVE_TUNNEL_M, _WORTH_A_NOTE_M)
+    for site in np.flatnonzero(spots.distance_m > nearest.distance_m + unremarkable_m).tolist():
         why = "is a tunnel" if above_tunnel[site] else "lacks a way to or from the other sites"
         notes[site] = f"the nearest road, {nearest.distance_m[site]:,.0f} m away, {why}"
     return spots, notes

@@ -21,12 +21,16 @@ class _Workbook(NamedTuple):
     values: Callable[[str], Iterable[Iterable[object]]]  # a sheet's rows, from the first
 
 
-def read_sheet(path: Path, sheet: str | None, recognise: Recognise) -> tuple[str, Iterator[Row]]:
-    """Return a name for messages, and the rows of the chosen sheet or the only likely one."""
+def read_sheet(
+    path: Path, sheet: str | None, recognise: Recognise, *, usual: str | None = None
+) -> tuple[str, Iterator[Row]]:
+    """Return a name for messages, and the rows of the chosen, `usual` or only likely sheet."""
     limits.require_within(path.stat().st_size, limits.FILE_BYTES, "bytes", path.name)
     with _explained(path):
         data = path.read_bytes()
         workbook = _open_zipped(path, data) if data.startswith(b"PK") else _open_xls(data)
+        if sheet is None and usual in workbook.names:
+            sheet = usual
         if sheet is None:
             name = _likely_sheet(workbook, path, recognise)
         else:

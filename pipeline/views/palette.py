@@ -31,7 +31,9 @@ def colour_servers(
     for server in servers:
         if server not in colours:
             here = places.get(server, 0)
-            room = [np.abs(np.array(used) - here).min(initial=np.inf) for used in users.values()]
+            room = [
+                abs(np.array(used, complex) - here).min(initial=np.inf) for used in users.values()
+            ]
             colours[server] = SERVERS[int(np.argmax(room))]
             users[colours[server]].append(here)
     return colours

@@ -28,7 +28,7 @@ _SAMPLE_ROWS = 12
 
 def read_workbook(path: Path, sheet: str | None) -> pd.DataFrame:
     """Read either layout from a sheet."""
-    source, rows = read_sheet(path, sheet, _recognise_sheet)
+    source, rows = read_sheet(path, sheet, _recognise_sheet, usual="km")
     head = list(islice(rows, HEAD_ROWS))
     start = _find_header(head, source)
     body = chain(head[start + 1 :], rows)

@@ -10,7 +10,6 @@ from array import array
 from pathlib import Path
 
 import numpy as np
-import osmium
 
 from ....config.messages import counted, log
 from ....config.profile import Profile
@@ -20,6 +19,7 @@ from ..restrictions import Restriction, banned_sequences
 from ..roads import Roads
 from ..ways import ABSENT, Ways, build_roads
 from .formats import damaged
+from .osm_copy import Copy, run_copies
 from .pbf_nodes import UnusualPbfError, find_points
 
 _CHARACTERS_AT_ONCE = 4_000_000
@@ -32,17 +32,18 @@ def read_osm(path: Path, file_format: str, profile: Profile) -> Roads | None:
         plain, lines = Path(folder, "plain.pbf"), Path(folder, "roads.opl")
         try:
             # osmium would hand a relative name such as "http:x" to a downloader.
-            source = path.absolute()
-            if file_format != "pbf":  # XML is slow to parse, so do that once.
-                source = _as_plain_pbf(source, file_format, plain)
-            _copy(source, "pbf", lines, "opl", *_filters(profile))
+            as_plain = Copy(path.absolute(), file_format, plain, "pbf")
+            # XML is slow to parse, so do that once.
+            source, first = (path.absolute(), []) if file_format == "pbf" else (plain, [as_plain])
+            run_copies(*first, Copy(source, "pbf", lines, "opl", _keys(profile)))
             found.read(lines)
             nodes = np.asarray(found.nodes)
             try:
                 points = find_points(source, nodes)
             except UnusualPbfError:
-                points = find_points(_as_plain_pbf(source, "pbf", plain), nodes)
-        except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
+                run_copies(as_plain)
+                points = find_points(plain, nodes)
+        except (ValueError, LookupError, OverflowError) as error:
             raise damaged(path.name, error) from error
     if not found.rules:
         return None
@@ -54,34 +55,12 @@ def read_osm(path: Path, file_format: str, profile: Profile) -> Roads | None:
     return roads.banning(banned_sequences(roads, found.restrictions))
 
 
-def _filters(profile: Profile) -> list[osmium.BaseFilter]:
-    keys = {
-        osmium.osm.NODE: rules.barrier_keys(profile),
-        osmium.osm.WAY: ["highway", "route"],
-        osmium.osm.RELATION: rules.restriction_keys(profile),
+def _keys(profile: Profile) -> dict[str, list[str]]:
+    return {
+        "NODE": rules.barrier_keys(profile),
+        "WAY": ["highway", "route"],
+        "RELATION": rules.restriction_keys(profile),
     }
-    filters: list[osmium.BaseFilter] = []
-    for kind, names in keys.items():
-        filters.append(osmium.filter.KeyFilter(*names))
-        filters[-1].enable_for(kind)
-    return filters
-
-
-def _as_plain_pbf(source: Path, file_format: str, target: Path) -> Path:
-    _copy(source, file_format, target, "pbf")
-    return target
-
-
-def _copy(
-    source: Path, source_format: str, target: Path, target_format: str, *filters: osmium.BaseFilter
-) -> None:
-    kinds = osmium.osm.NODE | osmium.osm.WAY | osmium.osm.RELATION
-    output = osmium.io.File(str(target), f"{target_format},add_metadata=false")
-    with (
-        osmium.io.Reader(osmium.io.File(str(source), source_format), kinds) as reader,
-        osmium.SimpleWriter(output) as writer,
-    ):
-        osmium.apply(reader, *filters, writer)
 
 
 class _Objects:

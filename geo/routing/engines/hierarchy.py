@@ -138,9 +138,8 @@ def _least_important(arcs: _Arcs, depth: Ints, states: Ints) -> Bools:
     # Scattered ties: along a road numbered in order, only one end would be chosen.
     importance += (states * 0.618_033_988_749_895) % 1 * 0.01
     going = importance <= np.quantile(importance, _SHARE_ELIGIBLE)
-    for _ in range(1):
-        tail_loses = importance[arcs.tail] > importance[arcs.head]
-        going[np.where(tail_loses, arcs.tail, arcs.head)] = False
+    tail_loses = importance[arcs.tail] > importance[arcs.head]
+    going[np.where(tail_loses, arcs.tail, arcs.head)] = False
     return np.asarray(going)
 
 

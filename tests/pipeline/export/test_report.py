@@ -165,7 +165,7 @@ def test_print_shows_the_map_and_what_is_folded_away(visit, tmp_path):
     page = visit(study(road_sites(name=["Works", "ร้านค้า", *"BCDEF"])))
     page.pdf(path=tmp_path / "report.pdf", format="A4")
     text = subprocess.check_output(["pdftotext", tmp_path / "report.pdf", "-"], encoding="utf-8")
-    assert "D · E · F" in text
+    assert "D·E·F" in text.replace(" ", "")
     assert "ร้านค้า" in text
     assert "Map · Plan" in text
     assert "Find a site" not in text

@@ -34,7 +34,7 @@ def test_without_demand_a_load_is_missing_and_not_zero():
 
 
 def test_a_facility_of_two_regions_has_one_row_with_all_its_work():
-    sites = two_regions().sites.set_index("id")
+    sites = two_regions(dcs={"West": 1, "East": 0}).sites.set_index("id")
     assert len(sites) == 7
     assert sites.loc["F", "retailers"] == 4
 

@@ -1,0 +1,185 @@
+"""Who may drive where, and how fast."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from depotwise.config import InputError
+from depotwise.config.profile import read_profile
+from depotwise.geo.network import quantities
+
+from ..streets import SQUARE, Map
+
+OPEN, CLOSED, ALONG, AGAINST = (100, 100), (300, 300), (100, 300), (300, 100)
+#: A lane from A to B, between public streets on which the trips start and end.
+WITH_APPROACHES = SQUARE | {"S": (-50, 0), "T": (150, 0), "M": (50, 0)}
+
+
+def shortcut(folder, tags="", barrier="", **options):
+    ways = {"AMB": tags, "SA": "", "BT": "", "ADCB": ""}
+    roads = Map(folder, WITH_APPROACHES, ways, barriers={"M": barrier})
+    return tuple(metres - 100 for metres in roads.there_and_back("S", "T", **options))
+
+
+@pytest.mark.parametrize(
+    ("tags", "expected"),
+    [
+        ("", OPEN),
+        ("oneway=yes", ALONG),
+        ("oneway=-1", AGAINST),
+        ("oneway=reversible", CLOSED),
+        ("highway=motorway", ALONG),
+        ("highway=motorway,oneway=no", OPEN),
+        ("highway=service", OPEN),
+        ("highway=footway", CLOSED),
+        ("highway=footway,access=yes", CLOSED),
+        ("highway=track", CLOSED),
+        ("highway=track,motor_vehicle=yes", OPEN),
+        ("highway=construction", CLOSED),
+        ("access=no", CLOSED),
+        ("access=no,motorcar=yes", OPEN),
+        ("access=yes,motor_vehicle=no", CLOSED),
+        ("vehicle=no,motor_vehicle=yes", OPEN),
+        ("motor_vehicle=agricultural;forestry", CLOSED),
+        ("motor_vehicle:backward=no", ALONG),
+        ("access=private", CLOSED),
+        ("access=destination", CLOSED),
+        ("hgv=no", OPEN),
+        ("maxheight=1.8", CLOSED),
+    ],
+)
+def test_a_car_on_its_way_through(tmp_path, tags, expected):
+    assert shortcut(tmp_path, tags) == expected
+
+
+@pytest.mark.parametrize(
+    ("tags", "expected"),
+    [
+        ("hgv=no", CLOSED),
+        ("access=no,hgv=yes", OPEN),
+        ("oneway:hgv=yes", ALONG),
+        ("maxweight=7.5", CLOSED),
+        ("maxweight=7500 kg", CLOSED),
+        ("maxweight=18", OPEN),
+        ("maxheight=3.5 m", CLOSED),
+        ("maxheight=12'6\"", CLOSED),
+        ("maxheight=14'", OPEN),
+        ("maxheight=default", OPEN),
+    ],
+)
+def test_a_truck_on_its_way_through(tmp_path, tags, expected):
+    assert shortcut(tmp_path, tags, profile="truck") == expected
+
+
+@pytest.mark.parametrize(
+    ("barrier", "expected"),
+    [
+        ("barrier=bollard", CLOSED),
+        ("barrier=bollard,motor_vehicle=yes", OPEN),
+        ("barrier=gate", OPEN),
+        ("barrier=gate,access=private", CLOSED),
+        ("barrier=toll_booth", OPEN),
+        ("barrier=height_restrictor,maxheight=1.9", CLOSED),
+    ],
+)
+def test_barriers(tmp_path, barrier, expected):
+    assert shortcut(tmp_path, barrier=barrier) == expected
+
+
+@pytest.mark.parametrize("toll", [{"tags": "toll=yes"}, {"barrier": "barrier=toll_booth"}])
+def test_tolls_can_be_avoided(tmp_path, toll):
+    assert shortcut(tmp_path, **toll) == OPEN
+    assert shortcut(tmp_path, **toll, avoid=["tolls"]) == CLOSED
+
+
+@pytest.mark.parametrize("junction", ["roundabout", "circular"])
+def test_a_roundabout_is_one_way_without_saying_so(tmp_path, junction):
+    assert (
+        Map(tmp_path, SQUARE, {"ABCDA": f"junction={junction}"}).there_and_back("A", "B") == ALONG
+    )
+
+
+def test_a_private_road_serves_the_sites_on_it(tmp_path):
+    roads = Map(tmp_path, WITH_APPROACHES, {"AB": "access=private", "SA": "", "ADCB": ""})
+    assert roads.there_and_back("S", (70, 0)) == (120, 120)
+
+
+def test_a_private_road_is_crossed_where_there_is_no_other(tmp_path):
+    roads = Map(tmp_path, WITH_APPROACHES, {"AB": "access=private", "SA": "", "BT": ""})
+    assert roads.there_and_back("S", "T") == (200, 200)
+
+
+def island(folder, ferry):
+    nodes = {"A": (-1000, 0), "B": (0, 0), "C": (5000, 0), "D": (6000, 0)}
+    return Map(folder, nodes, {"AB": "", "BC": f"route=ferry,{ferry}", "CD": ""})
+
+
+def test_a_car_ferry_links_an_island_and_takes_its_stated_time(tmp_path):
+    roads = island(tmp_path, "motor_vehicle=yes,duration=00:45")
+    assert roads.there_and_back("A", "D") == (7000, 7000)
+    assert roads.there_and_back("A", "D", avoid=["ferries"]) == (None, None)
+    assert roads.router("B", "C").distances(minutes=True).minutes.iloc[0, 1] == 45
+
+
+@pytest.mark.parametrize("ferry", ["foot=yes", "motor_vehicle=no"])
+def test_a_ferry_for_walkers_carries_no_car(tmp_path, ferry):
+    assert island(tmp_path, ferry).there_and_back("A", "D") == (None, None)
+
+
+def test_no_site_joins_a_ferry(tmp_path):
+    assert island(tmp_path, "").router("A", (300, 0)).snaps["snap_km"].tolist() == [0, 0.3]
+
+
+@pytest.mark.parametrize(
+    ("limit", "kmh"),
+    [
+        ("70|100", 56),
+        ("50;60", 40),
+        ("30 mph", 38.6),
+        ("DE:urban", 40),
+        ("none", 112),
+        ("signals", 25),
+        ("0", 25),
+        ("", 25),
+    ],
+)
+def test_any_speed_limit_gives_a_plausible_time(tmp_path, limit, kmh):
+    roads = Map(tmp_path, {"A": (0, 0), "B": (10_000, 0)}, {"AB": limit and f"maxspeed={limit}"})
+    minutes = roads.router("A", "B").distances(minutes=True).minutes.iloc[0, 1]
+    assert 600 / minutes == pytest.approx(kmh, rel=0.002)
+
+
+def test_the_fastest_route_is_measured_along_itself(tmp_path):
+    roads = Map(tmp_path, SQUARE, {"AB": "highway=living_street", "ADCB": "highway=trunk"})
+    assert roads.there_and_back("A", "B") == OPEN
+    assert roads.there_and_back("A", "B", route="fastest") == CLOSED
+
+
+@given(st.text("0123456789.,;:|'\" mphtkgfPTHMS-", max_size=12))
+def test_any_text_is_a_positive_figure_or_none(text):
+    for read in (quantities.speed_kmh, quantities.weight_t, quantities.size_m):
+        assert read(text) is None or 0 <= read(text) < 1e10
+    assert quantities.duration_s(text) is None or quantities.duration_s(text) > 0
+
+
+def test_a_profile_of_ones_own(tmp_path):
+    van = tmp_path / "van.toml"
+    van.write_text('based_on = "car"\nheight_m = 2.6')
+    assert shortcut(tmp_path, "maxheight=2.5") == OPEN
+    assert shortcut(tmp_path, "maxheight=2.5", profile=van) == CLOSED
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('based_on = "car"\nheigth_m = 3', "Did you mean height_m"),
+        ('based_on = "car"\nweight_t = -1', "weight_t cannot be"),
+        ('based_on = "bus"', 'Write "car" or "truck"'),
+        ("weight_t = 3", "classes is missing"),
+        ("weight_t =", "not valid TOML"),
+    ],
+)
+def test_a_faulty_profile_is_explained(tmp_path, text, message):
+    (tmp_path / "van.toml").write_text(text)
+    with pytest.raises(InputError, match=message):
+        read_profile(tmp_path / "van.toml")
