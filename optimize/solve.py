@@ -1,10 +1,13 @@
 """Solve one problem by the chosen method, within the time limit, and check the plan."""
 
 import math
+import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
+from contextlib import suppress
 from contextvars import copy_context
 
 from ..config.errors import PlanCheckError
@@ -145,6 +148,8 @@ class _Job:
             return
 
         def search_on() -> None:
+            if first and not self._problem.has_loads:  # Then the first plan is seldom beaten.
+                _give_way()
             self._rival = self._search(clock, starts, effort=math.inf, turn=1, threads=1)
 
         rival = _in_thread(search_on)
@@ -182,6 +187,13 @@ class _Job:
         if plan is not None and (faults := check_plan(self._problem, plan)):
             raise PlanCheckError(f"The plan breaks a rule: {'; '.join(faults)}.")
         return plan
+
+
+def _give_way() -> None:
+    """Where several plans share the cores, let their proofs go before this thread."""
+    if sys.platform == "linux":  # Elsewhere the priority is that of the whole process.
+        with suppress(OSError):
+            os.nice(10)
 
 
 def _in_thread(work: Callable[[], None]) -> Future[None]:

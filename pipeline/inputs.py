@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..config.errors import InputError
+from ..config.files import file_and_sheet
 from ..config.messages import ATTRIBUTION, counted, log
 from ..config.scenario import Scenario
 from ..geo.geocoding import Geocoder, MapGeocoder, Nominatim, Photon, geocode, locate
@@ -113,11 +114,10 @@ def _site_files(scenario: Scenario) -> tuple[Path, ...]:
 
 def _read(scenario: Scenario, path: Path) -> Table:
     """`--sheet` is for the sites; `book.xlsx#Plants` names a sheet for any file."""
-    sheet = scenario.sheet if path in scenario.sites else None
-    if "#" in path.name and not path.exists():
-        name, _, sheet = path.name.rpartition("#")
-        path = path.parent / name
-    return read_table(path, recognise, sheet=sheet, encoding=scenario.encoding, crs=scenario.crs)
+    file, sheet = file_and_sheet(path)
+    if sheet is None and path in scenario.sites:
+        sheet = scenario.sheet
+    return read_table(file, recognise, sheet=sheet, encoding=scenario.encoding, crs=scenario.crs)
 
 
 def _parse(scenario: Scenario, files: Sequence[tuple[Path, Role]]) -> list[SiteParser]:

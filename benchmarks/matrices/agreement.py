@@ -14,7 +14,7 @@ import osmium
 import pandas as pd
 
 from benchmarks import DATA
-from depotwise.geo import distance_matrix, load_network, read_matrix
+from depotwise.geo import Router, load_network, read_matrix
 
 from .processes import measured
 
@@ -41,21 +41,21 @@ def random_sites(roads: Path, seed: int) -> pd.DataFrame:
     return pd.DataFrame({"id": [f"s{n}" for n in range(SITES)], "lat": lat, "lon": lon})
 
 
-def measure(roads: Path, sites: pd.DataFrame) -> pd.DataFrame:
+def measure(roads: Path, sites: pd.DataFrame) -> Router:
     """Measure as OSRM does: from the road, however far off that is."""
-    return distance_matrix(load_network(roads), sites, snap_legs=False, max_snap_km=100)
+    return Router(load_network(roads), sites, snap_legs=False, max_snap_km=100)
 
 
-def compare(name: str, ours: pd.DataFrame, theirs: pd.DataFrame) -> None:
+def compare(name: str, router: Router, theirs: pd.DataFrame) -> None:
     """Print one row of the table."""
     reached = theirs.notna().to_numpy() & ~np.eye(len(theirs), dtype=bool)
-    km, reference = ours.to_numpy()[reached], theirs.to_numpy()[reached]
-    longer, shorter = km > 1.02 * reference, km < 0.98 * reference
-    lost = np.isnan(km)
-    within = ~(longer | shorter | lost)
+    km, reference = router.distances().km.to_numpy()[reached], theirs.to_numpy()[reached]
+    within, lost = abs(km - reference) <= 0.02 * reference, np.isnan(km)
+    stayed = (router.snaps["note"] == "").to_numpy()
+    others = within[np.outer(stayed, stayed)[reached]]
     print(
-        f"| {name} | {len(km):,} | {within.mean():.2%} | {longer.mean():.2%} "
-        f"| {shorter.mean():.2%} | {lost.sum()} |",
+        f"| {name} | {len(km):,} | {within.mean():.2%} | {lost.sum()} "
+        f"| {(~stayed).sum()} | {others.mean():.2%} |",
         flush=True,
     )
 
@@ -67,7 +67,9 @@ def main() -> None:
     options = parser.parse_args()
     logging.disable(logging.WARNING)
 
-    print("| map | pairs | within 2% | longer | shorter | lost |\n|---|---|---|---|---|---|")
+    print(
+        "| map | pairs | within 2% | lost | sites moved | without those |\n|---|---|---|---|---|---|"
+    )
     for name, file in PUBLISHED.items():
         sites = pd.read_csv(DATA / "osrm" / f"{name}-sites.csv")
         ours = measure(DATA / "roads" / file, sites)

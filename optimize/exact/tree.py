@@ -10,6 +10,7 @@ import numpy as np
 from ..clock import Clock
 from ..plan import Plan
 from ..problem import Floats, Ints
+from .blending import Blend
 from .branching import Brancher, Split
 from .cuts import Separator
 from .model import Model
@@ -57,6 +58,7 @@ class Tree:
     def __init__(self, model: Model, prices: Floats, record: Record, clock: Clock) -> None:
         self._model, self._record, self._clock = model, record, clock
         self._relaxation = Relaxation(model, clock)
+        self._blend = Blend(model)
         self._brancher = Brancher(model, self._relaxation)
         self._separator = Separator(model, self._best_values())
         self._relaxation.add_columns(first_columns(model, self._best_values()))
@@ -102,7 +104,8 @@ class Tree:
             self._solves += 1
             if part.origin and not bounds:
                 self._brancher.learn(*part.origin, min(result.objective, self._cutoff))
-            part = part._replace(bound=max(part.bound, result.bound))
+            proven = result if part.age else self._blend.raised(result, box)
+            part = part._replace(bound=max(part.bound, proven.bound))
             bounds.append(part.bound)
             self._report(part.bound)
             if part.bound >= self._cutoff or self._clock.expired:
@@ -113,7 +116,7 @@ class Tree:
                 whole = not len(self._brancher.fractional(result.values))
                 if whole:
                     self._record.offer(whole_plan(model, result.values))
-                part = self._rule_out(part, box, result)
+                part = self._rule_out(part, box, proven)
                 if part.bound >= self._cutoff or self._stalled(part, bounds, result, whole):
                     return part, box, result
                 cuts = self._separator.find(result.values, None if whole else self._gap(result))

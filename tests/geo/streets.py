@@ -57,14 +57,14 @@ class Map:
         points = [self.nodes.get(place, place) for place in places]
         return pd.DataFrame([{"id": str(n), **degrees(point)} for n, point in enumerate(points)])
 
-    def router(self, *places, profile="car", avoid=(), **options):
-        network = load_network(self.path, profile=profile, avoid=avoid)
-        return Router(network, self.sites(*places), **options)
+    def router(self, *places, **options):
+        return Router(load_network(self.path), self.sites(*places), **options)
 
-    def there_and_back(self, start, end, **options):
+    def there_and_back(self, start, end, *, profile="car", avoid=(), **options):
         """Return the metres each way, or None. Both engines must agree."""
+        network = load_network(self.path, profile=profile, avoid=avoid)
         plain, compiled = (
-            self.router(start, end, engine=engine, **options).distances().km
+            Router(network, self.sites(start, end), engine=engine, **options).distances().km
             for engine in ("networkx", "compiled")
         )
         pd.testing.assert_frame_equal(plain, compiled, check_exact=True)

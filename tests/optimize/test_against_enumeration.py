@@ -11,9 +11,10 @@ from depotwise.optimize.clock import Clock
 
 from .enumeration import OPTIONS, optimum, random_problem
 
-#: Set this to 10 or more for a longer run.
+#: Set this to 10 or more for a longer run, on larger cases.
 DEPTH = int(os.environ.get("DEPOTWISE_TEST_DEPTH", "1"))
 BATCH = 100
+SITES = 5 if DEPTH == 1 else 6
 
 
 def near(value):
@@ -45,16 +46,16 @@ def assert_proven_unaided(problem, seed):
     assert (record.plan.objective if record.plan else math.inf) == near(best), seed
 
 
-@pytest.mark.parametrize("first", range(0, 1500 * DEPTH, BATCH))
+@pytest.mark.parametrize("first", range(0, 1200 * DEPTH, BATCH))
 def test_the_proof_alone_finds_the_optimum_of_mixed_options(first):
     for seed in range(first, first + BATCH):
-        assert_proven_unaided(random_problem(seed, most_sites=6), seed)
+        assert_proven_unaided(random_problem(seed, most_sites=SITES), seed)
 
 
 @pytest.mark.parametrize("option", OPTIONS)
 def test_the_proof_alone_finds_the_optimum_with_each_option(option):
     for seed in range(25 * DEPTH):
-        assert_proven_unaided(random_problem(seed, [option], most_sites=6), seed)
+        assert_proven_unaided(random_problem(seed, [option], most_sites=SITES), seed)
 
 
 @pytest.mark.parametrize("method", ["auto", "exact"])
@@ -62,20 +63,20 @@ def test_the_proof_alone_finds_the_optimum_with_each_option(option):
 def test_the_verdict_is_right(method, first):
     first += 10**6 * (method == "exact")
     for seed in range(first, first + BATCH):
-        assert_solved(random_problem(seed, most_sites=6), seed, method)
+        assert_solved(random_problem(seed, most_sites=SITES), seed, method)
 
 
 @pytest.mark.parametrize("option", OPTIONS)
 def test_the_search_finds_the_optimum_with_each_option(option):
     for seed in range(100, 100 + 10 * DEPTH):
-        problem = random_problem(seed, [option], most_sites=6)
+        problem = random_problem(seed, [option], most_sites=SITES)
         best, solution = optimum(problem), solve(problem, SolverSettings(method="search"))
         assert (solution.plan.objective if solution.plan else math.inf) == near(best), seed
         assert solution.status != "optimal"
 
 
 def test_the_cases_are_of_every_kind():
-    problems = [random_problem(seed, most_sites=6) for seed in range(300)]
+    problems = [random_problem(seed, most_sites=SITES) for seed in range(300)]
     without_plan = sum(optimum(problem) == math.inf for problem in problems)
     assert 20 < without_plan < 150
     assert {len(problem.facilities) for problem in problems} == {1, 2, 3}

@@ -1,6 +1,6 @@
 """Time the demo from nothing, the Thai study from its map, and the writing of its outputs.
 
-python -m benchmarks.outputs
+python -m benchmarks.runs
 """
 
 import logging

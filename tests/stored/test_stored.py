@@ -1,0 +1,63 @@
+"""What users stored with each format version still opens whole. The folders are never edited."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from depotwise.config import read_scenario
+from depotwise.geo import read_matrix, read_sites
+from depotwise.pipeline import read_plans, run
+from depotwise.pipeline.plan_file import FORMAT
+
+from ..pipeline.town import depotwise, plans_in
+
+IDS = ["F", "007", "NA", "=1+1"]
+
+
+@pytest.fixture(params=range(1, FORMAT + 1))
+def stored(request, tmp_path):
+    return shutil.copytree(Path(__file__).parent / f"format-{request.param}", tmp_path / "stored")
+
+
+def holds(new, old):
+    """Later releases may add keys, and must keep every value."""
+    if isinstance(old, dict):
+        return all(key in new and holds(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(holds, new, old))
+    return new == old
+
+
+def outcomes(plans):
+    return [(p["variant"], p["dcs"], p["max_round_trip_km"], p["objective"]) for p in plans]
+
+
+def test_a_plan_opens_whole_and_repeats(stored, caplog):
+    path = stored / "run" / "plan.json"
+    document = json.loads(path.read_text(encoding="utf-8"))
+    assert holds(read_plans(path), document | {"format": FORMAT})
+    assert depotwise("run", path, "-o", stored / "again") == 0
+    assert outcomes(plans_in(stored / "again")) == outcomes(document["plans"])
+    assert plans_in(stored / "again")[0].keys() >= document["plans"][0].keys()
+    assert "has changed" not in caplog.text
+
+
+def test_a_scenario_means_what_it_did(stored):
+    plans = run(read_scenario(stored / "scenario.toml")).plans
+    assert outcomes(plans) == outcomes(plans_in(stored / "run"))
+
+
+@pytest.mark.parametrize("ending", [".csv", "-long.csv", ".omx", ".parquet", ".xlsx"])
+def test_a_matrix(stored, ending):
+    km = read_matrix(stored / f"matrix{ending}")
+    assert list(km.index) == list(km.columns) == IDS
+    assert km.loc["007"].tolist() == [3, 0, 1, 1.5]
+
+
+def test_geocoding_results(stored):
+    sites = read_sites(stored / "located.csv").set_index("id")
+    assert list(sites.index) == IDS
+    found = sites.loc["=1+1", ["lon", "match", "matched", "Owner"]]
+    assert found.tolist() == [10.0044916, "address", "North Street 5", "N/A"]
