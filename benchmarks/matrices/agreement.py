@@ -67,9 +67,7 @@ def main() -> None:
     options = parser.parse_args()
     logging.disable(logging.WARNING)
 
-    print(
-        "| map | pairs | within 2% | lost | sites moved | without those |\n|---|---|---|---|---|---|"
-    )
+    print("| map | pairs | within 2% | lost | sites moved | without those |")
     for name, file in PUBLISHED.items():
         sites = pd.read_csv(DATA / "osrm" / f"{name}-sites.csv")
         ours = measure(DATA / "roads" / file, sites)

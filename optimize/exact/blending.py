@@ -47,8 +47,7 @@ class Blend:
         def shortfall(weight: float) -> float:
             return -_gathered(self._model, mean(weight), box).least(box)
 
-        options = {"xatol": 0.02}
-        found = minimize_scalar(shortfall, bounds=(0, 1), method="bounded", options=options)
+        found = minimize_scalar(shortfall, bounds=(0, 1), method="bounded", options={"xatol": 0.02})
         self._best = mean(float(found.x))
         floor = _gathered(self._model, self._best, box)
         bound = floor.least(box)
