@@ -65,7 +65,9 @@ def replicate(
 
     best_cost, best = np.inf, cover
     closed = np.setdiff1d(np.arange(model.facilities, len(sites)), cover)
-    for rng in np.random.default_rng(seed).spawn(replications):
+    parent = np.random.default_rng(seed)
+    for _ in range(replications):
+        (rng,) = parent.spawn(1)
         extra = rng.choice(closed, problem.min_dcs - len(cover), replace=False)
         cost, order = _until_settled(start(model, np.concatenate([cover, extra]), rng), clock)
         if cost < best_cost:
