@@ -17,6 +17,8 @@ from .scenario import Scenario, Variant
 
 MOST_BYTES = 1_000_000
 
+#: These keys take a path, or else one of these words.
+_KEYWORDS = {"profile": ("car", "truck"), "roads": ("overpass",)}
 _CHOICES = ("method", "route", "engine", "geocoder", "layout", "avoid")
 #: Names that people try, which are too unlike ours for a spelling match.
 _OTHER_NAMES = {"l": "max_round_trip", "limit": "max_round_trip", "p": "dcs", "map": "roads"}
@@ -138,7 +140,8 @@ def _tidy(keys: dict[str, Any], path: Path) -> dict[str, Any]:
         key = _plain(written)
         if key in tidy:
             raise InputError(f"{path}: {key} is set twice, in two spellings. Remove one.")
-        if key in _CHOICES and isinstance(value, str):
+        is_keyword = str(value).strip().lower() in _KEYWORDS.get(key, ())
+        if isinstance(value, str) and (key in _CHOICES or is_keyword):
             value = value.strip().lower()
         elif key == "variants" and isinstance(value, dict):
             value = {

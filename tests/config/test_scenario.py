@@ -99,7 +99,7 @@ def test_a_faulty_flag_is_named_as_a_flag():
 
 
 def test_keywords_are_not_taken_for_paths(tmp_path):
-    scenario = read_scenario(written(tmp_path, 'roads = "overpass"\nprofile = "truck"'))
+    scenario = read_scenario(written(tmp_path, 'roads = "overpass"\nprofile = "Truck"'))
     assert (scenario.roads, scenario.profile) == ("overpass", "truck")
 
 
