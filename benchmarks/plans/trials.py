@@ -24,9 +24,11 @@ def reaches(case: Case, solution: Solution) -> bool:
 
 def show(case: Case, solution: Solution, note: str = "") -> None:
     gap = "none" if solution.gap is None else f"{solution.gap:.4%}"
+    excess = cost_of(solution) / case.published - 1
+    beside = "" if math.isnan(excess) else f" ({excess:+.4%} on the published value)"
     print(
-        f"{case.name}: {cost_of(solution):,.2f} ({cost_of(solution) / case.published - 1:+.4%} on "
-        f"the published value), {solution.status}, gap {gap}, {solution.seconds:.2f} s{note}",
+        f"{case.name}: {cost_of(solution):,.2f}{beside}, {solution.status}, gap {gap}, "
+        f"{solution.seconds:.2f} s{note}",
         flush=True,
     )
     if (solution.lower_bound or 0) > case.published + 0.0051:
@@ -38,6 +40,8 @@ def solve_each(cases: list[Case], seconds: float, method: str = "auto") -> None:
     for case in cases:
         results.append(solve(case.problem(), SolverSettings(method=method, time_limit=seconds)))
         show(case, results[-1])
+    if len(cases) < 2:
+        return
     pairs = list(zip(cases, results, strict=True))
     excess = [cost_of(solution) / case.published - 1 for case, solution in pairs]
     times = [solution.seconds for solution in results]
