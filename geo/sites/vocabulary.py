@@ -47,7 +47,7 @@ SYNONYMS = _meanings(
 #: Headers that are taken only if the cells below them agree.
 HINTS = _meanings(
     id="code no nr number key identifier รหัส รหัสสาขา",
-    name=_OWNERS + " label title company",
+    name=_OWNERS + " label title company filiale kunde firma magasin",
     role=_owned("type") + " type kind category typ ประเภท",
     position="coordinates coordinate coords gps location geolocation geometry geom wkt point "
     "koordinaten พิกัด",
