@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .compiled import below, inner, uniform
+from .compiled import below, inline, inner, uniform
 from .model import Model
 from .state import State, first_dc, is_open, may_add
 
@@ -40,24 +40,21 @@ def any_openable(model: Model, state: State) -> int:
 @inner
 def closed_near(model: Model, state: State, server: int, spread: int) -> int:
     """Draw one of about the `spread` closed candidates nearest to a server, or -1."""
-    skip, found = below(state.run, spread), -1
-    for rank in range(model.near_stops.shape[1]):
-        other = int(np.int64(model.near_stops[server, rank]))
-        if other != server and not is_open(state, other):
-            found = other
-            skip -= 1
-            if skip < 0:
-                break
-    return found
+    return _candidate_near(model, state, server, spread, False)
 
 
 @inner
 def dc_near(model: Model, state: State, server: int, spread: int) -> int:
     """Draw one of about the `spread` other DCs nearest to a server, or -1."""
+    return _candidate_near(model, state, server, spread, True)
+
+
+@inline
+def _candidate_near(model: Model, state: State, server: int, spread: int, opened: bool) -> int:
     skip, found = below(state.run, spread), -1
     for rank in range(model.near_stops.shape[1]):
         other = int(np.int64(model.near_stops[server, rank]))
-        if other != server and other < model.rules.candidates and is_open(state, other):
+        if other != server and other < model.rules.candidates and is_open(state, other) == opened:
             found = other
             skip -= 1
             if skip < 0:
