@@ -20,7 +20,7 @@ class _Floor(NamedTuple):
     reduced: Floats
 
     def least(self, box: Box) -> float:
-        terms = self.reduced * np.where(self.reduced > 0, box.lower, box.upper)
+        terms = box.least_terms(self.reduced)
         return float(self.constant + terms.sum() - 1e-13 * (abs(terms).sum() + abs(self.constant)))
 
 
@@ -35,8 +35,7 @@ class Blend:
         """Return the result with a higher bound and its reduced costs, where one is found."""
         if result.values is None or result.objective - result.bound < 1e-6 * abs(result.objective):
             return result
-        terms = result.reduced * np.where(result.reduced > 0, box.lower, box.upper)
-        new = _Floor(result.bound - float(terms.sum()), result.reduced)
+        new = _Floor(result.bound - float(box.least_terms(result.reduced).sum()), result.reduced)
         old = self._best or new
         earlier = np.pad(old.reduced, (0, len(new.reduced) - len(old.reduced)))
 

@@ -31,6 +31,10 @@ class Box(NamedTuple):
     lower: Floats
     upper: Floats
 
+    def least_terms(self, cost: Floats) -> Floats:
+        """Return what each column costs at its cheaper end."""
+        return cost * np.where(cost > 0, self.lower, self.upper)
+
 
 class Result(NamedTuple):
     """One solve of the relaxation.
@@ -229,7 +233,7 @@ class Relaxation:
         priced = (self._defines >= 0) & (prices[start:] != 0)
         if priced.any():
             reduced[model.drives] += model.tolls(self._defines[priced], prices[start:][priced])
-        terms = np.append(prices * side, reduced * np.where(reduced > 0, box.lower, box.upper))
+        terms = np.append(prices * side, box.least_terms(reduced))
         return float(terms.sum() - 1e-13 * abs(terms).sum()), reduced
 
 
