@@ -18,9 +18,10 @@ import osmium
 import pandas as pd
 from pyproj import Geod
 
+from benchmarks import DATA
 from depotwise.geo import MapGeocoder, geocode
 
-LIECHTENSTEIN = Path(__file__).resolve().parents[2] / "shared/data/roads/liechtenstein.osm.pbf"
+LIECHTENSTEIN = DATA / "roads" / "liechtenstein.osm.pbf"
 ABBREVIATIONS = [
     *[
         ("stra(ss|ß)e", "str."),
