@@ -1,13 +1,81 @@
-"""The one way that depotwise compiles a function."""
+"""How depotwise compiles functions with numba, and keeps their machine code fresh."""
 
+import hashlib
+import sys
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_jitable: Any = register_jitable
+_OURS = __name__.partition(".")[0] + "."
+
 
 def kernel(function: Function) -> Function:
-    """Compile on first use, keep the machine code on disk, and let other threads run meanwhile."""
-    return cast("Function", numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    """Compile on first use, keep the machine code on disk, and let other threads run meanwhile.
+
+    numba notices a change only in the kernel's own file. It names its cache files after the
+    function, so a digest of everything that is compiled into the kernel joins that name.
+    """
+    function.__qualname__ += "_" + sources_digest(function.__module__)
+    try:
+        compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+    except RuntimeError:  # No folder can be written: compile again in each process.
+        compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    return cast("Function", compiled)
+
+
+def inner(function: Function) -> Function:
+    """Compile a function into each kernel that calls it. It may not allocate arrays.
+
+    Without reference counts, passing a tuple of arrays is cheap, and two threads that read the
+    same array do not fight over its count. Called from Python, it runs as plain Python.
+    """
+    return _compiled_into_callers(function)
+
+
+def inline(function: Function) -> Function:
+    """Like `inner`, for a few lines that would cost less than the call to them."""
+    return _compiled_into_callers(function, forceinline=True)
+
+
+def _compiled_into_callers(function: Function, **options: bool) -> Function:
+    vars(function)["is_compiled"] = True
+    return cast("Function", _jitable(_nrt=False, error_model="numpy", **options)(function))
+
+
+def sources_digest(module: str) -> str:
+    """Digest a module, and those whose compiled functions, tuples or constants it imports."""
+    digest, waiting, seen = hashlib.sha256(), [module], {module, __name__}
+    while waiting:
+        names = vars(sys.modules[waiting.pop()])
+        digest.update(_source(names["__file__"]))
+        for name, value in names.items():
+            if isinstance(value, int | float | np.dtype):
+                digest.update(f"{name}={value!r}".encode())
+            elif (home := _home_of(value)) and home not in seen:
+                seen.add(home)
+                waiting.append(home)
+    return digest.hexdigest()[:12]
+
+
+def _home_of(value: object) -> str | None:
+    """Name the module of a value that compiled code can depend on, if that is one of ours."""
+    if isinstance(value, type(sys)):
+        home = value.__name__
+    elif any(hasattr(value, mark) for mark in ("is_compiled", "py_func", "_fields")):
+        home = getattr(value, "__module__", "")
+    else:
+        return None
+    return home if home.startswith(_OURS) else None
+
+
+@cache
+def _source(path: str) -> bytes:
+    return Path(path).read_bytes()

@@ -14,6 +14,10 @@ Advance = Callable[[float], None]
 Listener = Callable[[str, float | None], AbstractContextManager[Advance]]
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+#: The lists that are being filled in this context, the innermost block's last.
+Collectors = ContextVar[tuple[list[str], ...]]
+_notices: Collectors = ContextVar("notices", default=())
+_remarks: Collectors = ContextVar("remarks", default=())
 
 
 @contextmanager
@@ -37,21 +41,48 @@ def listening(listener: Listener) -> Iterator[None]:
         _listener.reset(token)
 
 
+def noting() -> AbstractContextManager[list[str]]:
+    """Collect the warnings logged inside the block, each once. They are still logged.
+
+    Runs in other threads keep their own. A thread joins this run through `copy_context`.
+    """
+    return _collecting(_notices)
+
+
+def remarking() -> AbstractContextManager[list[str]]:
+    """Collect what `remark` is told inside the block, each once."""
+    return _collecting(_remarks)
+
+
+def remark(text: str) -> None:
+    """Say how an input was understood. It is no warning, but the outputs repeat it."""
+    _collect(_remarks, text)
+    log.info(text)
+
+
 @contextmanager
-def noting() -> Iterator[list[str]]:
-    """Collect the warnings logged inside the block, each once. They are still logged."""
-    notices: list[str] = []
-
-    def note(record: logging.LogRecord) -> bool:
-        if record.levelno >= logging.WARNING and record.getMessage() not in notices:
-            notices.append(record.getMessage())
-        return True
-
-    log.addFilter(note)
+def _collecting(collectors: Collectors) -> Iterator[list[str]]:
+    texts: list[str] = []
+    token = collectors.set((*collectors.get(), texts))
     try:
-        yield notices
+        yield texts
     finally:
-        log.removeFilter(note)
+        collectors.reset(token)
+
+
+def _collect(collectors: Collectors, text: str) -> None:
+    for texts in collectors.get():
+        if text not in texts:
+            texts.append(text)
+
+
+def _note_warning(record: logging.LogRecord) -> bool:
+    if record.levelno >= logging.WARNING:
+        _collect(_notices, record.getMessage())
+    return True
+
+
+log.addFilter(_note_warning)
 
 
 def listed(names: Sequence[str], most: int = 10, separator: str = ", ") -> str:

@@ -11,6 +11,10 @@ from .files import file_and_sheet
 Method = Literal["auto", "search", "exact", "paper", "genetic"]
 Route = Literal["shortest", "fastest"]
 Engine = Literal["auto", "networkx", "compiled"]
+Supply = Literal["tours", "direct", "none"]
+Delivery = Literal["direct", "routes"]
+
+KM_PER_MILE = 1.609344
 
 
 def _as_list(value: Any) -> Any:
@@ -70,6 +74,21 @@ def _dcs(value: Any) -> Any:
     return _dc_counts(value)
 
 
+def _moves(value: Any) -> Any:
+    """Read `3`, `"0..3"` or `[1, 3]`. One number stays a number."""
+    if not isinstance(value, str | list | tuple | range):
+        return value
+    counts = _dc_counts(value)
+    if counts == "auto":
+        raise ValueError("write a whole number, or a rising range such as 0..3")
+    return counts if len(counts) > 1 else counts[0]
+
+
+def _maps(value: Any) -> Any:
+    """A list of one map is that map."""
+    return value[0] if isinstance(value, list | tuple) and len(value) == 1 else value or None
+
+
 def _ids(value: Any) -> Any:
     return [str(part) if isinstance(part, int) else part for part in _as_list(value)]
 
@@ -81,7 +100,13 @@ Ids = Annotated[tuple[str, ...], BeforeValidator(_ids)]
 DcCounts = tuple[int, ...] | Literal["auto"]
 Dcs = Annotated[DcCounts | dict[str, DcCounts], BeforeValidator(_dcs)]
 Limits = Annotated[tuple[Positive, ...], BeforeValidator(_limits)]
+Moves = Annotated[Count | tuple[Count, ...], BeforeValidator(_moves)]
 File = Annotated[Path, AfterValidator(_path)]
+Maps = Annotated[
+    Literal["overpass"] | File | tuple[File, ...] | None,
+    Field(union_mode="left_to_right"),
+    BeforeValidator(_maps),
+]
 
 
 class _Checked(BaseModel):
@@ -103,7 +128,7 @@ class Rules(_Checked):
     dcs: Dcs | None = None
     max_round_trip: Limits = ()
     over_limit_rate: Amount | None = None
-    max_moved: Count | None = None
+    max_moved: Moves | None = None
     retailer_rate: Amount = 1
     tour_rate: Amount = 1
     fixed_cost: Amount = 0
@@ -113,6 +138,36 @@ class Rules(_Checked):
     vehicles: Count = 1
     max_tour: Positive | None = None
     truck_capacity: Positive | None = None
+
+    dc_sites: Literal["any", "candidates"] = "any"
+    facilities_serve: bool = True
+    supply: Supply = "tours"
+    delivery: Delivery = "direct"
+    current_supply: Literal["direct", "tours"] = "direct"
+    demand_factor: Positive = 1
+
+    outbound_rate: Amount = 0
+    inbound_rate: Amount = 0
+    handling_cost: Amount = 0
+    retailer_hour_rate: Amount = 0
+    tour_hour_rate: Amount = 0
+    truck_cost: Amount = 0
+    van_cost: Amount = 0
+
+    van_capacity: Positive | None = None
+    max_route: Positive | None = None
+    rounds: Positive = 1
+
+    max_round_trip_minutes: Positive | None = None
+    max_tour_minutes: Positive | None = None
+    max_route_minutes: Positive | None = None
+    stop_minutes: Amount = 0
+
+    @property
+    def uses_minutes(self) -> bool:
+        """Whether a limit or a price here depends on driving times."""
+        limits = self.max_round_trip_minutes, self.max_tour_minutes, self.max_route_minutes
+        return any((*limits, self.retailer_hour_rate, self.tour_hour_rate))
 
 
 class Variant(Rules):
@@ -132,6 +187,7 @@ class Scenario(Rules, SolverSettings):
 
     sites: Annotated[tuple[File, ...], BeforeValidator(_as_list)] = ()
     facilities: File | None = None
+    candidates: File | None = None
     destinations: File | None = None
     column: dict[str, str] = {}
     sheet: str | None = None
@@ -141,8 +197,10 @@ class Scenario(Rules, SolverSettings):
 
     geocoder: Literal["map", "nominatim", "photon"] = "map"
     geocoder_url: str | None = None
+    lexicon: File | None = None
+    gazetteer: bool = False
 
-    roads: Literal["overpass"] | File | None = Field(None, union_mode="left_to_right")
+    roads: Maps = None
     roads_layer: str | None = None
     oneway_column: str | None = None
     speed_column: str | None = None
@@ -151,9 +209,12 @@ class Scenario(Rules, SolverSettings):
     overpass_url: str = "https://overpass-api.de/api"
 
     matrix: File | None = None
+    matrix_unit: Literal["km", "m", "miles"] | None = None
+    symmetric: bool = False
     profile: Literal["car", "truck"] | File = Field("car", union_mode="left_to_right")
     avoid: Annotated[tuple[Literal["ferries", "tolls"], ...], BeforeValidator(_comma_list)] = ()
     route: Route = "shortest"
+    speed_factor: Positive = 1
     engine: Engine = "auto"
     max_snap: Positive = 2
     snap_legs: bool = True
@@ -164,6 +225,11 @@ class Scenario(Rules, SolverSettings):
     ignore_regions: bool = False
     variants: dict[str, Variant] = {}
 
+    units: Literal["km", "miles"] = "km"
+    bands: Limits = ()
+    bands_minutes: Limits = ()
+    reach: Limits = ()
+    reach_minutes: Limits = ()
     currency: str | None = None
     retailer_co2: Amount | None = None
     tour_co2: Amount | None = None
@@ -183,5 +249,18 @@ class Scenario(Rules, SolverSettings):
     @property
     def input_files(self) -> list[Path]:
         """The files that the scenario names."""
-        named = [self.facilities, self.destinations, self.roads, self.matrix, self.profile]
-        return [file_and_sheet(path)[0] for path in [*self.sites, *named] if isinstance(path, Path)]
+        tables = [*self.sites, self.facilities, self.candidates, self.destinations]
+        named = [*tables, *self.road_files, self.matrix, self.profile, self.lexicon]
+        return [file_and_sheet(path)[0] for path in named if isinstance(path, Path)]
+
+    @property
+    def road_files(self) -> tuple[Path, ...]:
+        """The maps that `roads` names; none where one is to be fetched."""
+        if isinstance(self.roads, tuple):
+            return self.roads
+        return (self.roads,) if isinstance(self.roads, Path) else ()
+
+    @property
+    def km_per_unit(self) -> float:
+        """Multiply a typed distance by this to get km, and divide a typed rate by it."""
+        return KM_PER_MILE if self.units == "miles" else 1.0

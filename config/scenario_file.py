@@ -19,7 +19,10 @@ MOST_BYTES = 1_000_000
 
 #: These keys take a path, or else one of these words.
 _KEYWORDS = {"profile": ("car", "truck"), "roads": ("overpass",)}
-_CHOICES = ("method", "route", "engine", "geocoder", "layout", "avoid")
+_CHOICES = (
+    *("method", "route", "engine", "geocoder", "layout", "avoid", "units", "matrix_unit"),
+    *("dc_sites", "supply", "delivery", "current_supply"),
+)
 #: Names that people try, which are too unlike ours for a spelling match.
 _OTHER_NAMES = {"l": "max_round_trip", "limit": "max_round_trip", "p": "dcs", "map": "roads"}
 _MARKS = {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
@@ -73,6 +76,8 @@ def with_paths(scenario: Scenario, change: Callable[[Path], Path]) -> Scenario:
     }
     if scenario.sites:
         update["sites"] = tuple(map(change, scenario.sites))
+    if isinstance(scenario.roads, tuple):
+        update["roads"] = tuple(map(change, scenario.roads))
     return scenario.model_copy(update=update)
 
 

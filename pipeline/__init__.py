@@ -4,15 +4,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .matrix import build_matrix
-    from .plan_file import read_plans
+    from .distances.matrix import build_matrix
+    from .export.plan_file import read_plans
     from .stages import run
     from .study import Study
 
 __all__ = ["Study", "build_matrix", "read_plans", "run"]
 
 # The command line lives in this package, and `--help` must not wait for numba and geopandas.
-_HOMES = {"Study": "study", "build_matrix": "matrix", "read_plans": "plan_file", "run": "stages"}
+_HOMES = {
+    "Study": "study",
+    "build_matrix": "distances.matrix",
+    "read_plans": "export.plan_file",
+    "run": "stages",
+}
 
 
 def __getattr__(name: str) -> Any:

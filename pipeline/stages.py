@@ -8,19 +8,21 @@ from pathlib import Path
 import pandas as pd
 
 from ..config.errors import InputError
-from ..config.files import checksum, file_and_sheet
-from ..config.messages import counted, listed, log, noting
+from ..config.files import checksum
+from ..config.messages import log, noting
 from ..config.scenario import Scenario
 from ..geo import Router
-from ..geo.matrix_files import read_matrix
 from ..geo.sites import as_sites
-from .cases import sweeps
-from .caveats import warn_of_plans
-from .inputs import find_map, load_sites, locate_sites
-from .measure import measure
-from .regions import only_region, region_names
-from .results import RegionPlan, Results
-from .solving import solve_sweeps
+from .distances.measure import measure
+from .inputs.given_matrix import given_distances
+from .inputs.locating import locate_sites
+from .inputs.maps import find_map
+from .inputs.sites import load_sites
+from .planning.cases import sweeps
+from .planning.caveats import warn_of_plans
+from .planning.regions import only_region, region_names
+from .planning.results import RegionPlan, Results
+from .planning.solving import solve_sweeps
 from .study import Study
 
 
@@ -57,7 +59,7 @@ def run(
             roads, router = scenario.roads if isinstance(scenario.roads, Path) else None, None
             if roads is not None or scenario.geocoder != "map":
                 sites = locate_sites(scenario, sites, roads)
-            km = _given_distances(scenario, sites, km)
+            km = given_distances(scenario, sites, km)
 
         stop = threading.Event()
         plans = solve_sweeps(sweeps(sites, scenario), km, scenario.solver, stop, executor)
@@ -80,33 +82,6 @@ def run(
             },
         )
     )
-
-
-def _given_distances(
-    scenario: Scenario, sites: pd.DataFrame, km: pd.DataFrame | None
-) -> pd.DataFrame:
-    origin = "km"
-    if km is None:
-        assert scenario.matrix is not None
-        origin = str(scenario.matrix)
-        path, sheet = file_and_sheet(scenario.matrix)
-        km = read_matrix(path, sheet=sheet, encoding=scenario.encoding)
-    km = km.rename(index=str, columns=str)
-    ids = sites["id"]
-    if km.index.has_duplicates or km.columns.has_duplicates:
-        raise InputError(f"{origin}: an id heads two rows or two columns. Keep one of each.")
-    absent = sites[~(ids.isin(km.index) & ids.isin(km.columns))]
-    if len(absent):
-        named = [
-            f"{site} ({source})"
-            for site, source in zip(absent["id"], absent["source"], strict=True)
-        ]
-        raise InputError(
-            f"{origin}: no row or no column for {counted(len(absent), 'site')}: "
-            f"{listed(named, 10, '; ')}.\nIds are compared as text, so 007 is not 7. "
-            "Add these to the matrix, or remove them from the sites."
-        )
-    return km.loc[ids, ids].rename_axis(index=None, columns=None)
 
 
 def _within_borders(

@@ -9,9 +9,9 @@ import pandas as pd
 
 from ..config.messages import progress
 from ..geo.matrix_files import write_matrix
-from .plan_file import plan_document
-from .publish import whole_folder
-from .results import Results
+from .export.plan_file import plan_document
+from .export.publish import whole_folder
+from .planning.results import Results
 from .views import Views
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ class Study:
 
     def write(self, folder: str | Path) -> list[Path]:
         """Write every output into a folder, all or none, and return their paths."""
-        from .export import write_outputs
+        from .export.outputs import write_outputs
 
         folder, results = Path(folder), self._results
         with progress("Writing the outputs"), whole_folder(folder) as scratch:

@@ -9,7 +9,7 @@ import pytest
 
 from depotwise.config import Scenario, Variant
 from depotwise.pipeline.cli import main
-from depotwise.pipeline.starters import copy_demo
+from depotwise.pipeline.cli.starters import copy_demo
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

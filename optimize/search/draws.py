@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .compiled import below, inline, inner, uniform
+from ...config.kernel import inline, inner
+from ..compiled import below, uniform
 from .model import Model
 from .state import State, first_dc, is_open, may_add
 

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..clock import Clock
+from ..compiled import Record, Records
 from ..problem import SLACK, Floats, Ints, Problem
-from .compiled import Record, Records
 
 Lists = NDArray[np.int32]
 

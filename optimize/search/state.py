@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...config.kernel import inline, inner
+from ..compiled import Record, Records, uniform
 from ..problem import Floats, Ints
-from .compiled import Record, Records, inline, inner, uniform
 from .model import Model
 
 

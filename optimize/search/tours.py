@@ -7,7 +7,8 @@ these and the depot's `km` and `size`. Only `renumber` sets the rest: `place` co
 
 import math
 
-from .compiled import inline, inner, uniform
+from ...config.kernel import inline, inner
+from ..compiled import uniform
 from .model import Model
 from .state import State
 

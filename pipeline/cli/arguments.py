@@ -7,7 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .flags import GROUPS, Flag
+from ...config.settings import GROUPS, Setting
 
 _PURPOSES = {
     "demo": "run a whole study on a real map, offline",
@@ -107,14 +107,14 @@ def _add_places(command: argparse.ArgumentParser, name: str) -> None:
     )
 
 
-def _options(flag: Flag) -> dict[str, Any]:
+def _options(flag: Setting) -> dict[str, Any]:
     options: dict[str, Any] = {"help": flag.help, "default": argparse.SUPPRESS}
     if flag.value is None:
         return options | {"action": argparse.BooleanOptionalAction}
     return options | {"metavar": flag.value, "action": "append" if flag.repeats else "store"}
 
 
-def _spelled(flag: Flag) -> str:
+def _spelled(flag: Setting) -> str:
     return "--" + flag.key.replace("_", "-")
 
 

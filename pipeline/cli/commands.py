@@ -8,9 +8,9 @@ from ...config.errors import InputError
 from ...config.messages import ATTRIBUTION, counted
 from ...config.scenario import Scenario
 from ...config.scenario_file import build_scenario
-from ..publish import SUPERSEDED, check_writable
-from ..starters import copy_demo, write_starter
+from ..export.publish import SUPERSEDED, check_writable
 from .arguments import Request
+from .starters import copy_demo, write_starter
 from .terminal import confirm, say
 
 NO_PLAN = 3
@@ -34,7 +34,7 @@ def init(request: Request) -> int:
 
 
 def geocode(request: Request) -> int:
-    from ..inputs import geocode_table
+    from ..inputs.review import geocode_table
 
     scenario = _scenario(request)
     geocode_table(scenario, request.output, confirm=confirm)
@@ -43,7 +43,7 @@ def geocode(request: Request) -> int:
 
 def matrix(request: Request) -> int:
     from ...geo.matrix_files import write_matrix
-    from ..matrix import build_matrix
+    from ..distances.matrix import build_matrix
 
     scenario, output = _scenario(request), request.output
     check_writable(output.parent, [output.name], scenario.input_files)
@@ -79,7 +79,7 @@ def run(request: Request) -> int:
 def _scenario(request: Request) -> Scenario:
     path = request.scenario
     if path is not None and path.suffix.lower() == ".json":
-        from ..plan_file import stored_scenario
+        from ..export.plan_file import stored_scenario
 
         return stored_scenario(path, request.flags)
     if path is not None and path.suffix.lower() in (".csv", ".xlsx", ".xls", ".ods"):
@@ -104,7 +104,7 @@ def _finished(plans: list[dict[str, Any]]) -> bool:
 
 
 def _holds_finished_study(folder: Path) -> bool:
-    from ..plan_file import read_plans
+    from ..export.plan_file import read_plans
 
     try:
         return _finished(read_plans(folder / "plan.json")["plans"])

@@ -7,7 +7,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from ..results import RegionPlan
+from ..planning.results import RegionPlan
 from ..views import Views
 from ..views.comparison import Comparison, compare
 from ..views.units import Units, exact, number, percent

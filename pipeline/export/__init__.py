@@ -1,5 +1,1 @@
-"""The files that show a study: a GeoPackage, a QGIS project, a report and a workbook."""
-
-from .outputs import write_outputs
-
-__all__ = ["write_outputs"]
+"""The files of a study: plan.json, a GeoPackage, a QGIS project, a report and a workbook."""

@@ -10,7 +10,7 @@ import numpy as np
 from ...config.scenario import Scenario
 from ...optimize.plan import Costs, Plan
 from ...optimize.problem import SLACK, Floats, Ints, Problem
-from ..results import RegionPlan
+from ..planning.results import RegionPlan
 
 Measure = Literal["km", "cost"]
 

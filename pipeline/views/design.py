@@ -5,7 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from ..results import RegionPlan, Results
+from ..planning.results import RegionPlan, Results
 from .tables import Part, assignment_table, site_table, stop_table, tour_table
 
 

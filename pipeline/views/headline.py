@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...config.messages import counted, listed
-from ..results import RegionPlan, Results
+from ..planning.results import RegionPlan, Results
 from .comparison import Comparison, Saving, Totals, compare
 from .units import Units, exact, percent
 

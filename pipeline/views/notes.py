@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...config.messages import ATTRIBUTION, counted, listed
 from ...config.scenario import Rules, Scenario, Variant
-from ..results import Results
+from ..planning.results import Results
 from .tables import site_names
 from .units import exact
 from .views import Views

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from ...geo.sites import COLUMNS
-from ..results import Results
+from ..planning.results import Results
 
 #: Names that a GeoPackage, SQLite or geopandas would take for their own.
 _RESERVED = ("fid", "geom", "geometry", "rowid")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...config.scenario import Scenario
 from ...optimize.plan import Costs
-from ..results import RegionPlan
+from ..planning.results import RegionPlan
 from .comparison import Comparison, Totals, compare
 
 _TEXT = ("region", "variant", "status", "reason")

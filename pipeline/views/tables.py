@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...optimize.plan import Plan, site_loads
-from ..results import RegionPlan, Results
+from ..planning.results import RegionPlan, Results
 from .comparison import dc_changes, journeys
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..results import Results
+from ..planning.results import Results
 from .comparison import Measure, compare, is_priced
 
 

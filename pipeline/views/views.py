@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ..results import Results
+from ..planning.results import Results
 from .comparison import Comparison, comparable, compare
 from .design import Design
 from .headline import headline

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ...config.messages import counted
-from ..results import RegionPlan, Results
+from ..planning.results import RegionPlan, Results
 from .design import Design
 from .headline import bordered_cases
 from .units import exact

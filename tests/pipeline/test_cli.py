@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from depotwise.config import Scenario
-from depotwise.pipeline.cli.flags import GROUPS
+from depotwise.config.settings import GROUPS
 from tests.pipeline.town import depotwise, plans_in, write_town
 
 COMMAND = [

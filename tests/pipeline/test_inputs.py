@@ -6,7 +6,10 @@ import pytest
 
 from depotwise.config.errors import InputError
 from depotwise.config.scenario import Scenario
-from depotwise.pipeline.inputs import find_map, geocode_table, load_sites, locate_sites
+from depotwise.pipeline.inputs.locating import locate_sites
+from depotwise.pipeline.inputs.maps import find_map
+from depotwise.pipeline.inputs.review import geocode_table
+from depotwise.pipeline.inputs.sites import load_sites
 from tests.geo.geocoding.towns import write_map
 from tests.geo.tables.files import save
 
@@ -117,7 +120,8 @@ def test_sites_with_positions_load_no_heavy_library_and_no_index(tmp_path):
     path = save(tmp_path / "s.csv", [["lat", "lon"], [1, 2]])
     script = f"""
 import sys
-from depotwise.pipeline.inputs import Path, Scenario, load_sites, locate_sites
+from depotwise.pipeline.inputs.locating import Path, Scenario, locate_sites
+from depotwise.pipeline.inputs.sites import load_sites
 scenario = Scenario(sites={str(path)!r})
 locate_sites(scenario, load_sites(scenario), Path("absent.osm"))
 print(*{{"geopandas", "osmnx", "requests", "rapidfuzz"}} & set(sys.modules))

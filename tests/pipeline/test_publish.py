@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from depotwise.config import InputError
-from depotwise.pipeline.publish import check_writable, whole_folder
+from depotwise.pipeline.export.publish import check_writable, whole_folder
 
 
 def publish(folder, **files):

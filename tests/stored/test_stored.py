@@ -9,7 +9,7 @@ import pytest
 from depotwise.config import read_scenario
 from depotwise.geo import read_matrix, read_sites
 from depotwise.pipeline import read_plans, run
-from depotwise.pipeline.plan_file import FORMAT
+from depotwise.pipeline.export.plan_file import FORMAT
 
 from ..pipeline.town import depotwise, plans_in
 

@@ -6,7 +6,8 @@ own shops and its tours. A shop without a server, or a DC off the tours, counts 
 
 import math
 
-from ..compiled import inline, inner, uniform
+from ....config.kernel import inline, inner
+from ...compiled import uniform
 from ..model import Model
 from ..state import State, is_open, open_end
 from ..tours import best_gap, link, tour_change, unlink

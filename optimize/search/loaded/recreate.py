@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from ....config.kernel import inner
+from ...compiled import below, uniform
 from ...problem import Ints
-from ..compiled import below, inner, uniform
 from ..model import Model
 from ..state import State, first_dc, open_end
 from ..tours import arc

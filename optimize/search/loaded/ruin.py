@@ -5,7 +5,8 @@ Shops that lose their server wait in `queue`; DCs that leave their tour are foun
 
 import numpy as np
 
-from ..compiled import below, few, inline, inner, uniform
+from ....config.kernel import inline, inner
+from ...compiled import below, few, uniform
 from ..draws import any_closable, any_dc, any_openable, closed_near, where_needed
 from ..model import Model
 from ..state import State, delist, enlist, may_add, open_end

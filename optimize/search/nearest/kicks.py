@@ -8,7 +8,8 @@ import math
 
 import numpy as np
 
-from ..compiled import below, few, inner, uniform
+from ....config.kernel import inner
+from ...compiled import below, few, uniform
 from ..draws import any_closable, any_dc, any_openable, closed_near, dc_near, where_needed
 from ..model import Model
 from ..state import State, is_open, open_end

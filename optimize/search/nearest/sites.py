@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from ..compiled import inline, inner
+from ....config.kernel import inline, inner
 from ..model import Model
 from ..state import State, delist, enlist, first_dc, is_open, may_add, open_end
 from ..tours import arc, best_gap, link, removal_km, renumber, tour_change, unlink

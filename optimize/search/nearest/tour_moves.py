@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiled import inline, inner
+from ....config.kernel import inline, inner
 from ..model import Model
 from ..state import State
 from ..tours import arc, join, renumber, tour_change

@@ -1,6 +1,6 @@
 """The queue of nodes whose surroundings have changed. No other node is looked at."""
 
-from ..compiled import inline, inner
+from ....config.kernel import inline, inner
 from ..model import Model
 from ..state import State, is_open
 

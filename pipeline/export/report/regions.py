@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ...results import RegionPlan
+from ...planning.results import RegionPlan
 from ...views import Views
 from ...views.comparison import compare
 from ...views.headline import common_limit, proof

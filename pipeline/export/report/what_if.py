@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ....config.messages import counted, listed
-from ...results import RegionPlan
+from ...planning.results import RegionPlan
 from ...views import Views
 from ...views.comparison import Comparison, comparable, compare
 from ...views.headline import bordered_cases, borders

@@ -14,7 +14,7 @@ import shapely
 from shapely import LineString
 
 from ....optimize.problem import Floats
-from ...results import Results
+from ...planning.results import Results
 
 WGS84 = "EPSG:4326"
 Bounds = tuple[float, float, float, float]

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from depotwise.pipeline.export import write_outputs
+from depotwise.pipeline.export.outputs import write_outputs
 from tests.pipeline.views.studies import HOSTILE, town
 
 

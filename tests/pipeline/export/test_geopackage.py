@@ -8,7 +8,7 @@ import pytest
 from pyproj import Geod
 
 from depotwise.geo.sites import read_sites
-from depotwise.pipeline.export import write_outputs
+from depotwise.pipeline.export.outputs import write_outputs
 from tests.pipeline.views.studies import HOSTILE, road_sites, study, town
 
 

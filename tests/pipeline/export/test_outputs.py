@@ -8,7 +8,7 @@ import openpyxl
 import pyogrio
 import pytest
 
-from depotwise.pipeline.export import write_outputs
+from depotwise.pipeline.export.outputs import write_outputs
 from tests.pipeline.views.studies import (
     road_km,
     road_sites,

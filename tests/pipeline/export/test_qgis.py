@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from depotwise.pipeline.export import write_outputs
+from depotwise.pipeline.export.outputs import write_outputs
 from depotwise.pipeline.views.palette import STATUS
 from tests.pipeline.views.studies import HOSTILE, road_sites, study, town
 

@@ -3,9 +3,9 @@
 from importlib import resources
 from pathlib import Path
 
-from ..config.errors import InputError
-from ..config.files import whole_file
-from ..config.messages import log
+from ...config.errors import InputError
+from ...config.files import whole_file
+from ...config.messages import log
 
 _DATA = resources.files("depotwise.data")
 _MAP = "helsinki.osm.pbf"

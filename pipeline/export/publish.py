@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..config.errors import InputError
-from ..config.files import unwritable
+from ...config.errors import InputError
+from ...config.files import unwritable
 
 #: An earlier run's copy of these must go even where this run has none, or it would pass for new.
 #: SQLite would apply an old -wal file to the new GeoPackage. matrix.csv stays: it may be an input.

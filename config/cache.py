@@ -5,7 +5,7 @@ from pathlib import Path
 
 import platformdirs
 
-from ..config.scenario import Scenario
+from .scenario import Scenario
 
 
 def cache_folder(scenario: Scenario) -> Path:

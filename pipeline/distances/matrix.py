@@ -4,11 +4,13 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from ..config.scenario import Scenario
-from ..geo import Distances
-from .inputs import find_map, load_destinations, load_sites, locate_sites
+from ...config.scenario import Scenario
+from ...geo import Distances
+from ..inputs.locating import locate_sites
+from ..inputs.maps import find_map
+from ..inputs.sites import load_destinations, load_sites
+from ..planning.regions import only_region
 from .measure import measure
-from .regions import only_region
 
 
 def build_matrix(scenario: Scenario, *, confirm: Callable[[str], bool] | None = None) -> Distances:

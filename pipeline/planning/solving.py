@@ -8,13 +8,13 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ..config.messages import counted, log, progress
-from ..config.scenario import SolverSettings
-from ..optimize.plan import Plan, Solution
-from ..optimize.problem import Problem
-from ..optimize.reasons import explain
-from ..optimize.solve import solve
-from ..optimize.today import evaluate_today
+from ...config.messages import counted, log, progress
+from ...config.scenario import SolverSettings
+from ...optimize.plan import Plan, Solution
+from ...optimize.problem import Problem
+from ...optimize.reasons import explain
+from ...optimize.solve import solve
+from ...optimize.today import evaluate_today
 from .cases import Sweep
 from .results import RegionPlan
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..config.errors import InputError
-from ..config.messages import listed
-from ..config.scenario import DcCounts, Rules, Scenario, Variant
-from ..optimize.problem import Floats, Ints, Problem
+from ...config.errors import InputError
+from ...config.messages import listed
+from ...config.scenario import DcCounts, Rules, Scenario, Variant
+from ...optimize.problem import Floats, Ints, Problem
 from .regions import known_region, split_regions
 
 
@@ -58,7 +58,7 @@ class Sweep:
             candidates=_where(~is_facility & (sites["dc"] != "never")),
             must_open=_where(~is_facility & (sites["dc"] == "must")),
             current_dcs=_where(_is_current_dc(sites)),
-            max_moved=rules.max_moved,
+            max_moved=rules.max_moved if isinstance(rules.max_moved, int) else None,
             trips=sites["trips"].to_numpy(),
             over_limit_rate=rules.over_limit_rate,
             retailer_rate=rules.retailer_rate,

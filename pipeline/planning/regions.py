@@ -4,8 +4,8 @@ import difflib
 
 import pandas as pd
 
-from ..config.errors import InputError
-from ..config.messages import listed, log
+from ...config.errors import InputError
+from ...config.messages import listed, log
 
 #: The one region of sites that have none, or whose borders are ignored.
 EVERYWHERE = "all"

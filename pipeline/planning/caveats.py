@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ..config.messages import listed, log
-from ..optimize.plan import site_loads
-from ..optimize.problem import SLACK
+from ...config.messages import listed, log
+from ...optimize.plan import site_loads
+from ...optimize.problem import SLACK
 from .results import RegionPlan
 
 

@@ -8,14 +8,14 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..config.errors import InputError
-from ..config.files import checksum
-from ..config.messages import ATTRIBUTION, log
-from ..config.scenario import Scenario
-from ..config.scenario_file import checked_scenario, read_text, with_paths
-from ..optimize.plan import Plan, over_limit
-from ..optimize.today import Today
-from .results import RegionPlan, Results
+from ...config.errors import InputError
+from ...config.files import checksum
+from ...config.messages import ATTRIBUTION, log
+from ...config.scenario import Scenario
+from ...config.scenario_file import checked_scenario, read_text, with_paths
+from ...optimize.plan import Plan, over_limit
+from ...optimize.today import Today
+from ..planning.results import RegionPlan, Results
 
 FORMAT = 1
 MOST_BYTES = 500_000_000

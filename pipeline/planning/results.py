@@ -5,11 +5,11 @@ from functools import cached_property
 
 import pandas as pd
 
-from ..config.scenario import Scenario
-from ..geo import Router
-from ..optimize.plan import Plan, Solution
-from ..optimize.problem import Problem
-from ..optimize.today import Today
+from ...config.scenario import Scenario
+from ...geo import Router
+from ...optimize.plan import Plan, Solution
+from ...optimize.problem import Problem
+from ...optimize.today import Today
 
 
 @dataclass(frozen=True)

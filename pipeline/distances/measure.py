@@ -9,19 +9,19 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..config.errors import InputError
-from ..config.files import checksum
-from ..config.profile import read_profile
-from ..config.scenario import Scenario
-from ..geo.network import Network
-from ..geo.network.arrays import Floats, Ints
-from ..geo.network.loading import read_roads
-from ..geo.network.network import Arrays
-from ..geo.network.roads import Roads
-from ..geo.routing import Distances, Router
-from ..geo.routing.machine import require_room
+from ...config.cache import cache_folder
+from ...config.errors import InputError
+from ...config.files import checksum
+from ...config.profile import read_profile
+from ...config.scenario import Scenario
+from ...geo.network import Network
+from ...geo.network.arrays import Floats, Ints
+from ...geo.network.loading import read_roads
+from ...geo.network.network import Arrays
+from ...geo.network.roads import Roads
+from ...geo.routing import Distances, Router
+from ...geo.routing.machine import require_room
 from .array_cache import ArrayCache
-from .cache import cache_folder
 
 #: Formats whose layer lies in several files of one name.
 _WITH_SIDE_FILES = (".shp", ".tab", ".mif", ".gml", ".csv")

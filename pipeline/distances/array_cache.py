@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ..config.errors import InputError
-from ..config.files import whole_file
-from ..config.messages import log, noting
-from ..geo.network.network import Arrays
+from ...config.errors import InputError
+from ...config.files import whole_file
+from ...config.messages import log, noting
+from ...geo.network.network import Arrays
 
 #: Raise this with any change to what the cached arrays hold or mean.
 FORMAT = 1

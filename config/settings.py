@@ -1,0 +1,164 @@
+"""The help of every scenario key, written once for flags, the manual and forms."""
+
+from typing import NamedTuple
+
+
+class Setting(NamedTuple):
+    """`value` names the flag's argument; a flag without one is a switch, with a --no- form."""
+
+    key: str
+    value: str | None
+    help: str
+    repeats: bool = False
+
+
+TABLES = (
+    Setting("facilities", "FILE", "a separate table of facilities"),
+    Setting("candidates", "FILE", "a separate table of sites where a DC may open"),
+    Setting("column", "NAME=HEADER", "which header holds a column, as in lat=BREITE", repeats=True),
+    Setting("sheet", "NAME", "the sheet of a workbook, or the layer of a GeoPackage"),
+    Setting("encoding", "NAME", "the encoding of a text file, such as cp874"),
+    Setting("crs", "CRS", "the system of projected coordinates, such as EPSG:32647"),
+    Setting("skip_invalid", None, "go on without faulty rows, and list them"),
+    Setting(
+        "geocoder",
+        "map|nominatim|photon",
+        "map (default) is offline; the others send addresses out",
+    ),
+    Setting("geocoder_url", "URL", "your own Nominatim or Photon server"),
+    Setting("lexicon", "FILE", "your own abbreviations and titles, for the offline geocoder"),
+    Setting("gazetteer", None, "look up towns that the map lacks in an offline list"),
+    Setting("units", "km|miles", "of every distance and rate that you type or read (default: km)"),
+)
+MAP = (
+    Setting(
+        "roads",
+        "FILE|overpass",
+        "OpenStreetMap, GraphML or a line layer; several are joined (default: download)",
+        repeats=True,
+    ),
+    Setting("yes", None, "download a map without asking"),
+    Setting("extracts_url", "URL", "the index of published map extracts (default: Geofabrik's)"),
+    Setting("overpass_url", "URL", "the Overpass server"),
+    Setting("cache_dir", "DIR", "where maps, networks and matrices are kept (DEPOTWISE_CACHE_DIR)"),
+)
+DISTANCES = (
+    Setting("profile", "car|truck|FILE", "who may drive where (default: car)"),
+    Setting("route", "shortest|fastest", "which path is measured (default: shortest)"),
+    Setting("speed_factor", "X", "multiplies every speed, to match your trip times (default: 1)"),
+    Setting("avoid", "ferries,tolls", "what routes must not use", repeats=True),
+    Setting(
+        "max_snap", "KM", "a site farther than this from a usable road is an error (default: 2)"
+    ),
+    Setting("snap_legs", None, "count the straight leg between a site and its road (default: yes)"),
+    Setting("engine", "auto|networkx|compiled", "the same matrix at different speeds"),
+    Setting("roads_layer", "NAME", "the layer that holds the roads"),
+    Setting("oneway_column", "NAME", "the column of a line layer that marks one-way roads"),
+    Setting("speed_column", "NAME", "the column of a line layer that holds km/h"),
+    Setting("region", "NAME", "only the sites of this region"),
+)
+MATRIX = (
+    Setting("destinations", "FILE", "measure from SITES to these, not among SITES"),
+    Setting("layout", "square|long", "a grid (default), or a row for each pair"),
+    Setting("minutes", None, "write driving times beside the km"),
+)
+INPUTS = (
+    Setting("sites", "FILE", "the table of facilities, retailers and candidates", repeats=True),
+    Setting("matrix", "FILE", "distances made elsewhere, in place of a map"),
+    Setting(
+        "matrix_unit", "km|m|miles", "the matrix's unit, where its file names none (default: km)"
+    ),
+    Setting("symmetric", None, "a direction that the matrix lacks equals the other"),
+)
+RULES = (
+    Setting("dcs", "N|A..B|auto", "DCs to open in each region (default: as many as today)"),
+    Setting(
+        "max_round_trip", "KM", "a retailer's longest round trip; 200,250 tries both", repeats=True
+    ),
+    Setting("over_limit_rate", "X", "allow longer round trips, at this price for each km over"),
+    Setting("max_moved", "N|A..B", "the most DCs that may open where none stands today"),
+    Setting(
+        "dc_sites",
+        "any|candidates",
+        "DCs open at any site (default), or only at candidates, today's DCs and must sites",
+    ),
+    Setting("facilities_serve", None, "facilities serve retailers themselves (default: yes)"),
+    Setting("supply", "tours|direct|none", "how DCs get their goods (default: tours)"),
+    Setting(
+        "delivery", "direct|routes", "retailers get a trip each (default), or share van routes"
+    ),
+    Setting("current_supply", "direct|tours", "how today's DCs get theirs (default: direct)"),
+    Setting("demand_factor", "X", "multiplies demand and trips, for growth (default: 1)"),
+    Setting("max_round_trip_minutes", "MIN", "a retailer's longest round trip in time"),
+    Setting("capacity", "X", "the demand that a DC can serve, where the table gives none"),
+    Setting(
+        "vehicles", "N", "tours that a facility may run, where the table gives none (default: 1)"
+    ),
+    Setting("max_tour", "KM", "the greatest length of a tour"),
+    Setting("truck_capacity", "X", "the greatest load of a tour, or one truckload"),
+    Setting("max_tour_minutes", "MIN", "the longest time that a tour may take"),
+    Setting("van_capacity", "X", "the greatest load of a van route"),
+    Setting("max_route", "KM", "the greatest length of a van route"),
+    Setting("max_route_minutes", "MIN", "the longest time that a van route may take"),
+    Setting("rounds", "X", "how often the van routes are driven in a period (default: 1)"),
+    Setting(
+        "stop_minutes", "MIN", "spent at each stop of a tour or route, where the table gives none"
+    ),
+    Setting("ignore_regions", None, "plan all sites as one region"),
+)
+COSTS = (
+    Setting("retailer_rate", "X", "the cost of one km that a retailer drives (default: 1)"),
+    Setting("tour_rate", "X", "the cost of one km on a tour (default: 1)"),
+    Setting("outbound_rate", "X", "the cost of carrying one unit one km to a retailer"),
+    Setting(
+        "inbound_rate", "X", "the cost of carrying one unit one km to a DC, with direct supply"
+    ),
+    Setting(
+        "handling_cost", "X", "for each unit that a site hands out, where the table gives none"
+    ),
+    Setting("retailer_hour_rate", "X", "the cost of an hour on a retailer's trip or a van route"),
+    Setting("tour_hour_rate", "X", "the cost of an hour of a truck"),
+    Setting("truck_cost", "X", "the cost of each tour or truckload"),
+    Setting("van_cost", "X", "the cost of each van route, each time it is driven"),
+    Setting("fixed_cost", "X", "the cost of a DC, where the table gives none"),
+    Setting("open_cost", "X", "the one-off cost of a new DC"),
+    Setting("close_cost", "X", "the one-off cost of closing one of today's"),
+    Setting("currency", "LABEL", "what the costs are in"),
+    Setting("retailer_co2", "KG", "CO2 for one km that a retailer drives"),
+    Setting("tour_co2", "KG", "CO2 for one km on a tour"),
+)
+SOLVER = (
+    Setting("method", "NAME", "auto (default), search, exact, paper or genetic"),
+    Setting("time_limit", "S", "seconds for one plan (default: 30)"),
+    Setting("seed", "N", "the same seed gives the same plan (default: 0)"),
+    Setting("replications", "N", "runs of paper or genetic (default: 30)"),
+)
+OUTPUTS = (
+    Setting("title", "TEXT", "the title of the report"),
+    Setting("notes", "TEXT", "an assumption to state in the report", repeats=True),
+    Setting(
+        "bands", "KM", "show the share of demand within these distances of its server", repeats=True
+    ),
+    Setting("bands_minutes", "MIN", "the same, by driving time", repeats=True),
+    Setting(
+        "reach", "KM", "draw the area within these road distances of each open site", repeats=True
+    ),
+    Setting("reach_minutes", "MIN", "the same, by driving time", repeats=True),
+    Setting("background", None, "show OpenStreetMap tiles in the QGIS project"),
+)
+
+GROUPS = {
+    "geocode": {"sites": TABLES, "map": MAP},
+    "matrix": {"output": MATRIX, "sites": TABLES, "map": MAP, "distances": DISTANCES},
+    "run": {
+        "sites": INPUTS + TABLES,
+        "map": MAP,
+        "distances": DISTANCES,
+        "rules": RULES,
+        "costs": COSTS,
+        "solver": SOLVER,
+        "outputs": OUTPUTS,
+    },
+    "demo": {"solver": SOLVER, "cache": MAP[-1:]},
+    "init": {},
+}

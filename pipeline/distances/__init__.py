@@ -1,0 +1,1 @@
+"""From located sites and a map to distances, through the cache."""

@@ -1,0 +1,55 @@
+"""Geocode a table for its owner to review: the job of `depotwise geocode`."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from ...config.errors import InputError
+from ...config.messages import ATTRIBUTION, counted, log
+from ...config.scenario import Scenario
+from ...geo.geocoding import geocode
+from ...geo.geocoding.review import write_review
+from ...geo.sites.faults import without_faulty
+from ...geo.sites.joining import gather, remedy
+from .locating import choose_geocoder, needs_geocoding
+from .maps import Confirm, find_map
+from .sites import parse_files, site_files
+
+
+def geocode_table(scenario: Scenario, output: Path, *, confirm: Confirm | None) -> pd.DataFrame:
+    """Write the user's table with `lat`, `lon`, `match` and `matched`, and return its sites."""
+    path, *more = site_files(scenario)
+    if more:
+        raise InputError("geocode writes one table.\nRun it once for each file of sites.")
+    if output.suffix.lower() not in (".csv", ".tsv", ".txt", ".xlsx"):
+        raise InputError(f"{output}: cannot write this format.\nEnd the name in .csv or .xlsx.")
+    if output.exists() and path.exists() and output.samefile(path):
+        raise InputError(f"{output}: is the input, and would be replaced.\nChoose another name.")
+    (parser,) = parse_files(scenario, [(path, "retailer")])
+    sites, faults = gather([parser])
+    rows = [row for row in range(len(sites)) if row not in faults]
+    sites = without_faulty(sites, faults, remedy(sites, faults), skip_invalid=scenario.skip_invalid)
+    if not parser.layout.address and sites["lat"].isna().all():
+        raise InputError(
+            f"{parser.table.source}: has no column of addresses.\n"
+            "Name it, as in --column address=HEADER."
+        )
+    offline = scenario.geocoder == "map" and needs_geocoding(sites)
+    roads = find_map(scenario, sites, confirm=confirm) if offline else None
+    sites = geocode(sites, choose_geocoder(scenario, roads))
+    write_review(output, parser, rows, sites)
+    _report(sites, output)
+    return sites
+
+
+def _report(sites: pd.DataFrame, output: Path) -> None:
+    counts = sites["match"].value_counts()
+    tally = ", ".join(f"{count:,} {kind}" for kind, count in counts.items())
+    log.info(f"Wrote {output}: {tally}.")
+    if sites["match"].isin(["address", "street", "place"]).any():
+        log.info(f"Positions: {ATTRIBUTION}")
+    if open_rows := int(sites["lat"].isna().sum()):
+        log.warning(
+            f"{counted(open_rows, 'row')} with the match `ambiguous` or `none` will stop a run. "
+            f"Type a position or correct the address in {output.name}, and use it as the sites."
+        )
