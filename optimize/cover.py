@@ -6,8 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+from .arrays import Ints
 from .clock import Clock
-from .problem import Ints, Problem
+from .problem import Problem
 
 
 class Cover(NamedTuple):

@@ -1,12 +1,13 @@
 """What a method returns: a plan with its totals, and how much is known about its quality."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from .problem import SLACK, Floats, Ints, Problem
+from .arrays import Floats, Ints
+from .problem import Problem
+from .tables import Service
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -16,17 +17,52 @@ PROOF_GAP = 1e-6
 
 @dataclass(frozen=True)
 class Tour:
-    """A closed tour from a facility through DCs. `load` is the demand that those DCs serve."""
+    """A closed tour from a facility through DCs.
+
+    `load` is the demand that those DCs serve. `minutes` include the stops, and are None where the
+    problem has no driving times.
+    """
 
     facility: int
     stops: tuple[int, ...]
     km: float
     load: float
+    minutes: float | None = None
+
+
+@dataclass(frozen=True)
+class Lane:
+    """The direct supply of one DC. `km` and `minutes` are those of one truck's round trip."""
+
+    dc: int
+    facility: int
+    load: float
+    truckloads: float
+    km: float
+    minutes: float | None = None
+
+
+@dataclass(frozen=True)
+class Route:
+    """A van's closed route from a server through retailers. The figures are for one round.
+
+    A retailer that takes more than a van holds also has routes to itself, one for each full van.
+    """
+
+    server: int
+    stops: tuple[int, ...]
+    km: float
+    load: float
+    minutes: float | None = None
 
 
 @dataclass(frozen=True)
 class Costs:
-    """The parts of the objective."""
+    """The parts of the objective.
+
+    `retailers` is all transport to the retailers, and `tours` all transport to the DCs: km, hours,
+    vehicles and units carried, however the goods move.
+    """
 
     retailers: float
     tours: float
@@ -34,17 +70,25 @@ class Costs:
     opening: float
     closing: float
     over_limit: float
+    handling: float = 0.0
 
     @property
     def total(self) -> float:
-        return (
-            self.retailers + self.tours + self.fixed + self.opening + self.closing + self.over_limit
-        )
+        sites = self.fixed + self.opening + self.closing
+        return self.retailers + self.tours + sites + self.over_limit + self.handling
 
 
 @dataclass(frozen=True)
 class Plan:
-    """Open DCs, their tours, and the server of each retailer. `retailer_km` counts every trip."""
+    """Open DCs, how they are supplied, and the server of each retailer.
+
+    Attributes:
+        tours: The truck tours, where supply is by tours.
+        retailer_km: Driven to retailers in a period: every trip, or every round of every route.
+        tour_km: Driven to DCs in a period: every tour, or every truckload.
+        supply: A lane for each DC, where supply is direct.
+        routes: The van routes, where vans deliver.
+    """
 
     open_dcs: tuple[int, ...]
     tours: tuple[Tour, ...]
@@ -52,6 +96,8 @@ class Plan:
     retailer_km: float
     tour_km: float
     costs: Costs
+    supply: tuple[Lane, ...] = ()
+    routes: tuple[Route, ...] = ()
 
     @property
     def objective(self) -> float:
@@ -84,70 +130,30 @@ def proves(bound: float, objective: float) -> bool:
     return objective - bound <= PROOF_GAP * abs(objective) + 1e-9
 
 
-def build_plan(
-    problem: Problem,
-    routes: Iterable[tuple[int, Sequence[int] | Ints]],
-    servers: Ints | None = None,
-) -> Plan:
-    """Total up `(facility, stops)` routes, and the server of each of `problem.retailers`.
-
-    Without `servers`, each retailer takes its nearest open site. No rule is checked here.
-    """
-    visits = [(int(depot), tuple(map(int, stops))) for depot, stops in routes if len(stops)]
-    opened = np.array(sorted(stop for _, stops in visits for stop in stops), dtype=np.int64)
-    retailers = problem.retailers
-    if servers is None:
-        servers = nearest_servers(problem, opened)
-    round_trips = problem.km[retailers, servers] + problem.km[servers, retailers]
-    loads = np.bincount(servers, problem.demand[retailers], minlength=len(problem.km))
-    tours = tuple(
-        Tour(
-            depot,
-            stops,
-            km=float(problem.km[[depot, *stops], [*stops, depot]].sum()),
-            load=float(loads[list(stops)].sum()),
-        )
-        for depot, stops in sorted(visits)
-    )
-    trips = problem.trips[retailers]
-    retailer_km = float(trips @ round_trips)
-    tour_km = float(sum(tour.km for tour in tours))
-    km_over = float(trips @ np.maximum(round_trips - problem.max_round_trip_km[retailers], 0))
-    kept = int(np.isin(opened, problem.current_dcs).sum())
-    costs = Costs(
-        retailers=problem.retailer_rate * retailer_km,
-        tours=problem.tour_rate * tour_km,
-        fixed=float(problem.fixed_cost[opened].sum()),
-        opening=problem.open_cost * (len(opened) - kept),
-        closing=problem.close_cost * (len(problem.current_dcs) - kept),
-        over_limit=(problem.over_limit_rate or 0.0) * km_over,
-    )
-    served_by = dict(zip(retailers.tolist(), servers.tolist(), strict=True))
-    return Plan(tuple(opened.tolist()), tours, served_by, retailer_km, tour_km, costs)
+def servers_of(problem: Problem, plan: Plan) -> Ints:
+    """Return the server of each of `problem.retailers`."""
+    return np.array([plan.served_by[site] for site in problem.retailers.tolist()], np.int64)
 
 
-def nearest_servers(problem: Problem, open_dcs: Ints) -> Ints:
-    """Give each retailer the open site with the shortest round trip; a DC serves its own."""
-    sites = np.concatenate([problem.facilities, open_dcs])
-    nearest = sites[problem.round_trips(sites).argmin(axis=0)]
-    return np.where(np.isin(problem.retailers, open_dcs), problem.retailers, nearest)
+def service_of(problem: Problem, plan: Plan) -> Service:
+    """Return the service that a plan gives: a pair for each entry of `plan.served_by`."""
+    retailers = np.array(list(plan.served_by), np.int64)
+    return Service(problem, np.array(list(plan.served_by.values()), np.int64), retailers)
 
 
 def over_limit(problem: Problem, plan: Plan) -> tuple[int, ...]:
     """Return the retailers whose round trip in a plan is longer than their limit."""
-    return tuple(
-        shop
-        for shop, server in plan.served_by.items()
-        if problem.km[shop, server] + problem.km[server, shop]
-        > problem.max_round_trip_km[shop] + SLACK
-    )
+    service = service_of(problem, plan)
+    return tuple(service.destinations[service.beyond_limit].tolist())
 
 
 def site_loads(problem: Problem, plan: Plan) -> Floats:
     """Return the demand that each site serves; for a facility, through its DCs too."""
+    service = service_of(problem, plan)
     loads = np.zeros(len(problem.km))
-    for shop, server in plan.served_by.items():
-        loads[server] += problem.demand[shop]
+    np.add.at(loads, service.origins, problem.demand[service.destinations])
     for tour in plan.tours:
         loads[tour.facility] += tour.load
+    for lane in plan.supply:
+        loads[lane.facility] += lane.load
     return loads

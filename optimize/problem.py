@@ -1,18 +1,25 @@
-"""One region's model, as arrays. docs/model.md writes out the mathematics."""
+"""One region's location-routing problem, as arrays. docs/model.md writes out the mathematics."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from ..config.errors import InputError
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-
-#: A limit counts as kept up to this much beyond it, so that 0.1 + 0.2 fits within 0.3.
-SLACK = 1e-7
+from ..config.scenario import Delivery, Supply
+from .arrays import SLACK, Bools, Floats, HubMatrix, Ints, Matrix
+from .tables import DirectSupply, Legs, Service
+from .validation import (
+    as_amount,
+    as_amounts,
+    as_choice,
+    as_dc_range,
+    as_limit,
+    as_limits,
+    as_matrix,
+    as_sites,
+    refusal,
+)
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -42,10 +49,35 @@ class Problem:
         capacity: The most demand that a DC serves, or a facility itself and through its DCs.
         vehicles: The most tours that each facility runs.
         max_tour_km: The greatest length of a tour.
-        truck_capacity: The most demand that the DCs on one tour serve together.
+        truck_capacity: The most demand that the DCs on one tour serve together; with
+            direct supply, one truckload.
+        supply: DCs get their goods on `tours`, by `direct` truckloads, or at no cost (`none`,
+            which needs no facility).
+        delivery: Each retailer has a `direct` trip of its own, or vans call at several on `routes`.
+            Then `trips` and `outbound_rate` have no effect.
+        facilities_serve: Whether a facility may serve retailers itself.
+        outbound_rate: The price of carrying one unit of demand one km to a retailer.
+        inbound_rate: The same to a DC. It needs direct supply.
+        handling_cost: The price of each unit that a site hands to retailers.
+        minutes: Driving times, laid out as `km`. Hourly rates and limits in time need them.
+        retailer_hour_rate: The price of an hour on a retailer's trip or on a van route.
+        tour_hour_rate: The price of an hour of a truck.
+        truck_cost: The price of each tour or truckload.
+        van_cost: The price of each van route, each time it is driven.
+        van_capacity: The greatest load of a van route.
+        max_route_km: The greatest length of a van route.
+        rounds: How often the van routes are driven in a period; each brings `demand / rounds`.
+        max_round_trip_minutes: A hard limit on the time of each retailer's round trip.
+        max_tour_minutes: The longest that a tour may take, stops included.
+        max_route_minutes: The same for a van route.
+        stop_minutes: The time that a tour or a van route spends at each site that it calls at.
+
+    Attributes:
+        assigned: For each site, the only server that its retailer may have, or -1 for any. It is
+            set with `but`, to route a network whose assignments are known.
     """
 
-    km: Floats
+    km: Matrix
     facilities: Ints
     retailers: Ints
     candidates: Ints
@@ -67,12 +99,31 @@ class Problem:
     vehicles: Ints
     max_tour_km: float
     truck_capacity: float
+    supply: Supply
+    delivery: Delivery
+    facilities_serve: bool
+    outbound_rate: float
+    inbound_rate: float
+    handling_cost: Floats
+    minutes: Matrix | None
+    retailer_hour_rate: float
+    tour_hour_rate: float
+    truck_cost: float
+    van_cost: float
+    van_capacity: float
+    max_route_km: float
+    rounds: float
+    max_round_trip_minutes: Floats
+    max_tour_minutes: float
+    max_route_minutes: float
+    stop_minutes: Floats
+    assigned: Ints
 
     def __init__(
         self,
-        km: ArrayLike,
+        km: ArrayLike | HubMatrix,
         *,
-        facilities: ArrayLike,
+        facilities: ArrayLike = (),
         dcs: int | tuple[int, int] | None,
         retailers: ArrayLike | None = None,
         candidates: ArrayLike | None = None,
@@ -92,49 +143,105 @@ class Problem:
         vehicles: ArrayLike = 1,
         max_tour_km: float | None = None,
         truck_capacity: float | None = None,
+        supply: Supply = "tours",
+        delivery: Delivery = "direct",
+        facilities_serve: bool = True,
+        outbound_rate: float = 0.0,
+        inbound_rate: float = 0.0,
+        handling_cost: ArrayLike = 0.0,
+        minutes: ArrayLike | HubMatrix | None = None,
+        retailer_hour_rate: float = 0.0,
+        tour_hour_rate: float = 0.0,
+        truck_cost: float = 0.0,
+        van_cost: float = 0.0,
+        van_capacity: float | None = None,
+        max_route_km: float | None = None,
+        rounds: float = 1.0,
+        max_round_trip_minutes: ArrayLike | None = None,
+        max_tour_minutes: float | None = None,
+        max_route_minutes: float | None = None,
+        stop_minutes: ArrayLike = 0.0,
     ) -> None:
-        distances = _distances(km)
+        distances = as_matrix("km", km)
         size = len(distances)
-        depots = _sites("facilities", facilities, size)
+        depots = as_sites("facilities", facilities, size)
         others = np.setdiff1d(np.arange(size), depots)
-        allowed = _sites("candidates", others if candidates is None else candidates, size)
-        fewest, most = _dc_range(dcs, len(allowed))
+        allowed = as_sites("candidates", others if candidates is None else candidates, size)
+        fewest, most = as_dc_range(dcs, len(allowed))
         vars(self).update(
             km=distances,
             facilities=depots,
-            retailers=_sites("retailers", others if retailers is None else retailers, size),
+            retailers=as_sites("retailers", others if retailers is None else retailers, size),
             candidates=allowed,
-            must_open=_sites("must_open", must_open, size),
-            current_dcs=_sites("current_dcs", current_dcs, size),
+            must_open=as_sites("must_open", must_open, size),
+            current_dcs=as_sites("current_dcs", current_dcs, size),
             min_dcs=fewest,
             max_dcs=most,
-            max_moved=None if max_moved is None else int(_amount("max_moved", max_moved)),
-            trips=_amounts("trips", trips, size),
-            max_round_trip_km=_limits("max_round_trip_km", max_round_trip_km, size),
+            max_moved=None if max_moved is None else int(as_amount("max_moved", max_moved)),
+            trips=as_amounts("trips", trips if delivery == "direct" else 1.0, size),
+            max_round_trip_km=as_limits("max_round_trip_km", max_round_trip_km, size),
             over_limit_rate=(
-                None if over_limit_rate is None else _amount("over_limit_rate", over_limit_rate)
+                None if over_limit_rate is None else as_amount("over_limit_rate", over_limit_rate)
             ),
-            retailer_rate=_amount("retailer_rate", retailer_rate),
-            tour_rate=_amount("tour_rate", tour_rate),
-            fixed_cost=_amounts("fixed_cost", fixed_cost, size),
-            open_cost=_amount("open_cost", open_cost),
-            close_cost=_amount("close_cost", close_cost),
-            demand=_amounts("demand", demand, size),
-            capacity=_limits("capacity", capacity, size),
-            vehicles=_amounts("vehicles", vehicles, size).astype(np.int64),
-            max_tour_km=float(_limits("max_tour_km", max_tour_km, 1)[0]),
-            truck_capacity=float(_limits("truck_capacity", truck_capacity, 1)[0]),
+            retailer_rate=as_amount("retailer_rate", retailer_rate),
+            tour_rate=as_amount("tour_rate", tour_rate),
+            fixed_cost=as_amounts("fixed_cost", fixed_cost, size),
+            open_cost=as_amount("open_cost", open_cost),
+            close_cost=as_amount("close_cost", close_cost),
+            demand=as_amounts("demand", demand, size),
+            capacity=as_limits("capacity", capacity, size),
+            # No facility can use more vehicles than there are sites, and more might overflow.
+            vehicles=as_amounts("vehicles", vehicles, size).clip(max=size).astype(np.int64),
+            max_tour_km=as_limit("max_tour_km", max_tour_km),
+            truck_capacity=as_limit("truck_capacity", truck_capacity),
+            supply=as_choice("supply", supply, Supply),
+            delivery=as_choice("delivery", delivery, Delivery),
+            facilities_serve=bool(facilities_serve),
+            outbound_rate=as_amount("outbound_rate", outbound_rate),
+            inbound_rate=as_amount("inbound_rate", inbound_rate),
+            handling_cost=as_amounts("handling_cost", handling_cost, size),
+            minutes=None if minutes is None else as_matrix("minutes", minutes),
+            retailer_hour_rate=as_amount("retailer_hour_rate", retailer_hour_rate),
+            tour_hour_rate=as_amount("tour_hour_rate", tour_hour_rate),
+            truck_cost=as_amount("truck_cost", truck_cost),
+            van_cost=as_amount("van_cost", van_cost),
+            van_capacity=as_limit("van_capacity", van_capacity),
+            max_route_km=as_limit("max_route_km", max_route_km),
+            rounds=as_amount("rounds", rounds),
+            max_round_trip_minutes=as_limits(
+                "max_round_trip_minutes", max_round_trip_minutes, size
+            ),
+            max_tour_minutes=as_limit("max_tour_minutes", max_tour_minutes),
+            max_route_minutes=as_limit("max_route_minutes", max_route_minutes),
+            stop_minutes=as_amounts("stop_minutes", stop_minutes, size),
+            assigned=np.full(size, -1),
         )
         self._check_roles()
+        self._check_settings()
 
     def _check_roles(self) -> None:
-        if not len(self.facilities):
-            raise InputError("facilities: give at least one.")
+        if not len(self.facilities) and self.supply != "none":
+            raise refusal("facilities", 'give at least one, or set supply to "none".')
         for name in ("retailers", "candidates", "current_dcs"):
             if np.isin(getattr(self, name), self.facilities).any():
-                raise InputError(f"{name}: a facility cannot be one of these too.")
+                raise refusal(name, "a facility cannot be one of these too.")
         if not np.isin(self.must_open, self.candidates).all():
-            raise InputError("must_open: each of these must be among the candidates.")
+            raise refusal("must_open", "each of these must be among the candidates.")
+
+    def _check_settings(self) -> None:
+        if self.inbound_rate and self.supply != "direct":
+            raise refusal(
+                "inbound_rate", f'it needs supply "direct", and supply is "{self.supply}".'
+            )
+        divisors = {"rounds": self.rounds, "van_capacity": self.van_capacity}
+        if self.supply == "direct":
+            divisors["truck_capacity"] = self.truck_capacity
+        for name in (name for name, value in divisors.items() if not value):
+            raise refusal(name, "must be above 0.")
+        if self.minutes is None and self.uses_minutes:
+            raise refusal("minutes", "hourly rates and limits in time need this matrix.")
+        if self.minutes is not None and len(self.minutes) != len(self.km):
+            raise refusal("minutes", "the matrix must have the shape of km.")
 
     def but(self, **changes: object) -> "Problem":
         """Return a copy with some fields replaced, unchecked. The matrix is shared."""
@@ -158,80 +265,83 @@ class Problem:
         return self.close_cost * len(self.current_dcs)
 
     @property
+    def servers(self) -> Ints:
+        """Every site that could serve retailers: the candidates, then the facilities."""
+        return np.concatenate([self.candidates, self.facilities])
+
+    @cached_property
+    def load_slack(self) -> float:
+        """`SLACK` for loads, which shrinks where demand is given in a very large unit."""
+        return SLACK * min(1.0, float(self.demand[self.retailers].max(initial=0)) or 1.0)
+
+    @property
+    def tour_capacity(self) -> float:
+        """The greatest load of a tour. Only on tours does a truck limit what a DC can get."""
+        return self.truck_capacity if self.supply == "tours" else np.inf
+
+    @property
     def has_loads(self) -> bool:
-        """Whether the capacity of a site or a truck is less than the total demand."""
-        servers = np.concatenate([self.facilities, self.candidates])
-        least = min(self.capacity[servers].min(), self.truck_capacity)
-        return bool(least + SLACK < self.demand[self.retailers].sum())
+        """Whether the capacity of a site or a tour is less than the total demand."""
+        least = self.capacity[self.servers].min(initial=self.tour_capacity)
+        return bool(least + self.load_slack < self.demand[self.retailers].sum())
 
     @property
     def has_fleet(self) -> bool:
         """Whether tours differ from the paper's: one for each facility, of any length."""
-        return bool((self.vehicles[self.facilities] != 1).any() or self.max_tour_km < np.inf)
+        limited = min(self.max_tour_km, self.max_tour_minutes) < np.inf
+        return self.supply == "tours" and bool(
+            limited or (self.vehicles[self.facilities] != 1).any()
+        )
+
+    @property
+    def uses_minutes(self) -> bool:
+        """Whether a limit or a price depends on driving times."""
+        limits = (
+            self.max_tour_minutes,
+            self.max_route_minutes,
+            *self.max_round_trip_minutes.tolist(),
+        )
+        return bool(min(limits) < np.inf or self.retailer_hour_rate or self.tour_hour_rate)
+
+    def service(self, servers: Ints) -> Service:
+        """The table of service, with a row for each of `servers` and a column for each retailer."""
+        return Service(self, np.asarray(servers, np.int64)[:, None], self.retailers)
+
+    def direct_supply(self, dcs: Ints) -> DirectSupply:
+        """The table of direct supply, with a row for each facility and a column for each DC."""
+        return DirectSupply(self, self.facilities[:, None], dcs)
+
+    def truck_legs(self, starts: Ints, ends: Ints) -> Legs:
+        """The legs of tours between facilities and DCs; `np.ix_(sites, sites)` gives a table."""
+        departs, calls = np.isin(starts, self.facilities), ~np.isin(ends, self.facilities)
+        rates = self.tour_rate, self.tour_hour_rate, self.truck_cost
+        return Legs(self, starts, ends, departs, calls, *rates)
+
+    def van_legs(self, starts: Ints, ends: Ints, *, departs: Bools, calls: Bools) -> Legs:
+        """The legs of van routes, priced for all rounds.
+
+        One site can be both a server and a retailer, so the caller says which legs leave a server
+        (`departs`) and which end at a retailer (`calls`).
+        """
+        rates = self.retailer_rate, self.retailer_hour_rate, self.van_cost
+        return Legs(self, starts, ends, departs, calls, *(self.rounds * rate for rate in rates))
+
+    @cached_property
+    def vanloads(self) -> tuple[Ints, Floats]:
+        """For each site: the full vans that it gets in a round, and the rest, which rides a route.
+
+        The rest is at most one vanload, and is 0 only where the demand is.
+        """
+        load = self.demand / self.rounds
+        if self.van_capacity == np.inf:
+            return np.zeros(len(load), np.int64), load
+        full = np.maximum(np.ceil((load - self.load_slack) / self.van_capacity) - 1, 0)
+        return full.astype(np.int64), load - full * self.van_capacity
 
     def round_trips(self, servers: Ints) -> Floats:
-        """Return the km there and back, with a row for each server and a column each retailer."""
-        trips: Floats = self.km[np.ix_(servers, self.retailers)]
-        trips += self.km[np.ix_(self.retailers, servers)].T
-        return trips
+        """Short for `service(servers).km`."""
+        return self.service(servers).km
 
     def service_cost(self, servers: Ints) -> Floats:
-        """Price `round_trips(servers)`; infinite where there is no route or a hard L forbids it."""
-        cost = self.round_trips(servers)
-        limit = self.max_round_trip_km[self.retailers]
-        barred = np.isinf(cost)
-        cost[barred] = 0
-        if self.over_limit_rate is None:
-            barred |= cost > limit + SLACK
-            cost *= self.retailer_rate
-        else:
-            cost = self.retailer_rate * cost + self.over_limit_rate * np.maximum(cost - limit, 0)
-        cost *= self.trips[self.retailers]
-        cost[barred] = np.inf
-        return cost
-
-
-def _distances(km: ArrayLike) -> Floats:
-    distances = np.array(km, dtype=np.float64, order="C")
-    if distances.ndim != 2 or distances.shape[0] != distances.shape[1]:
-        raise InputError(f"km: the matrix must be square, and its shape is {distances.shape}.")
-    distances[np.isnan(distances)] = np.inf
-    np.fill_diagonal(distances, 0)
-    if (distances < 0).any():
-        row, column = np.argwhere(distances < 0)[0]
-        raise InputError(f"km: the distance from site {row} to site {column} is negative.")
-    return distances
-
-
-def _dc_range(dcs: int | tuple[int, int] | None, candidates: int) -> tuple[int, int]:
-    if dcs is None:
-        return 0, candidates
-    fewest, most = dcs if isinstance(dcs, tuple) else (dcs, dcs)
-    if not 0 <= fewest <= most or fewest % 1 or most % 1:
-        raise InputError(f"dcs: {dcs} is not a whole number from 0 up, or a rising pair of them.")
-    return int(fewest), int(max(fewest, min(most, candidates)))
-
-
-def _sites(name: str, values: ArrayLike, size: int) -> Ints:
-    sites = np.unique(np.asarray(values))
-    if sites.size and (sites.dtype.kind not in "iu" or sites[0] < 0 or sites[-1] >= size):
-        raise InputError(f"{name}: give row numbers of the matrix, from 0 to {size - 1}.")
-    return sites.astype(np.int64)
-
-
-def _limits(name: str, values: ArrayLike | None, size: int) -> Floats:
-    given = np.asarray(np.inf if values is None else values, dtype=np.float64)
-    if given.shape not in ((), (size,)) or not (given >= 0).all():
-        raise InputError(f"{name}: give one number from 0 up, or one for each site.")
-    return np.broadcast_to(given, size).copy()
-
-
-def _amounts(name: str, values: ArrayLike, size: int) -> Floats:
-    amounts = _limits(name, values, size)
-    if np.isinf(amounts).any():
-        raise InputError(f"{name}: must be finite.")
-    return amounts
-
-
-def _amount(name: str, value: float) -> float:
-    return float(_amounts(name, value, 1)[0])
+        """Short for `service(servers).cost`."""
+        return self.service(servers).cost

@@ -7,10 +7,11 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from ..config.messages import counted, listed
+from .arrays import SLACK, Ints
 from .clock import Clock
 from .cover import smallest_cover
 from .plan import Solution
-from .problem import SLACK, Ints, Problem
+from .problem import Problem
 from .remedies import figure, remedies
 
 

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..config.scenario import SolverSettings
+from .arrays import Ints
 from .clock import Clock
 from .plan import Plan, Solution, site_loads
-from .problem import Ints, Problem
+from .problem import Problem
 from .solve import solve
 
 #: Bisection on an amount ends when the least is known to within this share.

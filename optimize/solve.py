@@ -16,6 +16,7 @@ from . import baselines, exact, search
 from .check import check_plan
 from .clock import Clock
 from .cover import smallest_cover
+from .incumbent import Incumbent
 from .plan import PROOF_GAP, Plan, Solution, Status, proves
 from .problem import Problem
 from .search.rounds import with_short_tours
@@ -66,7 +67,7 @@ class _Job:
     def __init__(self, problem: Problem, settings: SolverSettings, starts: Sequence[Plan]) -> None:
         self._problem, self._settings, self._starts = problem, settings, starts
         self._clock = Clock(settings.time_limit)
-        self._record = exact.Record(problem)
+        self._record = Incumbent(problem)
         # What the search on the second core finds. The proof never sees it: when it would arrive
         # depends on the machine, and the plan that is proven must not.
         self._rival: Plan | None = None

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .plan import Plan, build_plan, nearest_servers, over_limit
-from .problem import Ints, Problem
+from .arrays import Ints
+from .plan import Plan, over_limit
+from .problem import Problem
+from .totals import build_plan, cheapest_servers
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ def evaluate_today(problem: Problem) -> Today:
     supplied = np.isfinite(supply).any(axis=0)
     dcs, homes = problem.current_dcs[supplied], facilities[supply.argmin(axis=0)][supplied]
 
-    servers = nearest_servers(problem, dcs)
+    servers = cheapest_servers(problem, dcs)
     round_trips = km[problem.retailers, servers] + km[servers, problem.retailers]
     reached = np.isfinite(round_trips)
     measured = problem.but(retailers=problem.retailers[reached], current_dcs=dcs)

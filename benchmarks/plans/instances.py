@@ -16,7 +16,8 @@ from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 
 from benchmarks import DATA
-from depotwise.optimize.problem import Floats, Problem
+from depotwise.optimize.arrays import Floats
+from depotwise.optimize.problem import Problem
 
 SETS = DATA / "benchmarks"
 THAILAND = DATA / "thailand"

@@ -4,9 +4,10 @@ import numpy as np
 from numpy.random import Generator
 
 from ...config.kernel import kernel
+from ..arrays import Ints
 from ..clock import Clock
 from ..plan import Plan
-from ..problem import Ints, Problem
+from ..problem import Problem
 from .model import (
     BATCH,
     Batch,

@@ -13,10 +13,12 @@ from numpy.typing import NDArray
 
 from ...config.errors import InputError
 from ...config.kernel import kernel
+from ..arrays import Floats, Ints
 from ..clock import Clock
 from ..cover import smallest_cover
-from ..plan import Plan, build_plan
-from ..problem import Floats, Ints, Problem
+from ..plan import Plan
+from ..problem import Problem
+from ..totals import build_plan
 
 MOST_ITERATIONS = 50_000
 PATIENCE = 10_000

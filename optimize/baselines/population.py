@@ -9,9 +9,10 @@ import numpy as np
 from numpy.random import Generator
 
 from ...config.kernel import kernel
+from ..arrays import Floats, Ints
 from ..clock import Clock
 from ..plan import Plan
-from ..problem import Floats, Ints, Problem
+from ..problem import Problem
 from .model import (
     BATCH,
     Batch,

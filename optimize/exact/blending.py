@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from ..problem import Floats
+from ..arrays import Floats
 from .model import Model
 from .relaxation import Box, Result
 

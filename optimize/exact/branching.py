@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problem import Floats, Ints
+from ..arrays import Floats, Ints
 from .model import Model
 from .relaxation import Box, Relaxation, Result
 

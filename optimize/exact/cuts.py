@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..problem import SLACK, Floats
+from ..arrays import SLACK, Floats
 from .model import Model
 from .program import Rows
 from .rounding import forbidden_walks

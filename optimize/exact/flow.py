@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...config.kernel import kernel
-from ..problem import Floats, Ints
+from ..arrays import Floats, Ints
 
 _TRICKLE = 1e-9
 

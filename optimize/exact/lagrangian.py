@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...config.kernel import kernel
+from ..arrays import Floats, Ints
 from ..clock import Clock
-from ..problem import Floats, Ints, Problem
-from .record import Record
+from ..incumbent import Incumbent
+from ..problem import Problem
 
 _MOST_NEIGHBOURS = 30_000_000
 _BLOCK = 2_000_000
@@ -38,7 +39,7 @@ class _Neighbours(NamedTuple):
     ceiling: Floats
 
 
-def price_retailers(problem: Problem, record: Record, clock: Clock) -> Prices:
+def price_retailers(problem: Problem, record: Incumbent, clock: Clock) -> Prices:
     """Raise the record's bound by subgradient steps, and return the best prices found."""
     near = _neighbours(problem, clock)
     own_cost = problem.site_cost[problem.candidates] + _cheapest_visits(problem)

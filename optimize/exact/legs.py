@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problem import SLACK, Floats, Ints, Problem
+from ..arrays import SLACK, Floats, Ints
+from ..problem import Problem
 
 #: Beyond this many legs, all facilities share one layer.
 _MOST_LAYERED_LEGS = 500_000

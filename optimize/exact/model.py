@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ..problem import SLACK, Floats, Ints, Problem
+from ..arrays import SLACK, Floats, Ints
+from ..problem import Problem
 from .legs import Legs
 from .program import Program, Rows
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..problem import Floats, Ints
+from ..arrays import Floats, Ints
 from .model import Model
 from .relaxation import Box
 

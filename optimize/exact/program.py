@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ..problem import Floats, Ints
+from ..arrays import Floats, Ints
 
 #: Row numbers within a block, columns, and coefficients. The three are broadcast together.
 Terms = tuple[ArrayLike, ArrayLike, ArrayLike]

@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
+from ..arrays import SLACK, Floats
 from ..clock import Clock
-from ..problem import SLACK, Floats, Problem
+from ..incumbent import Incumbent
+from ..problem import Problem
 from . import flow, lagrangian
 from .lagrangian import Prices, price_retailers
 from .legs import Legs, free_supplier, list_legs, no_legs
 from .model import Model
-from .record import Record
 from .tree import Tree
 
 #: The tree is tried up to this many pairs of a retailer and a stop, or of two stops.
@@ -23,7 +24,7 @@ def prepare() -> None:
     flow.prepare()
 
 
-def begin_proof(problem: Problem, record: Record, clock: Clock) -> Tree | None:
+def begin_proof(problem: Problem, record: Incumbent, clock: Clock) -> Tree | None:
     """Raise the record's bound by the quick method, and return a tree that can finish the proof.
 
     There is none if the record is settled, the clock has run out, or the problem is too large.

@@ -10,8 +10,8 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from ..arrays import Floats, Ints
 from ..clock import Clock
-from ..problem import Floats, Ints
 from .model import ALL_LAYERS, Model
 from .program import Rows
 

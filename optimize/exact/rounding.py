@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..plan import Plan, build_plan, nearest_servers
-from ..problem import SLACK, Floats, Ints
+from ..arrays import SLACK, Floats, Ints
+from ..plan import Plan
+from ..totals import build_plan, cheapest_servers
 from .model import Model
 
 
@@ -107,7 +108,7 @@ def plan_values(model: Model, plan: Plan) -> Floats:
 def _plan(model: Model, values: Floats, routes: list[tuple[int, Ints]]) -> Plan:
     problem = model.problem
     opened = np.concatenate([problem.facilities[:0], *(stops for _, stops in routes)])
-    servers = nearest_servers(problem, opened)
+    servers = cheapest_servers(problem, opened)
     retailer, stop, column = model.pairs
     is_open = np.isin(model.stops, np.append(opened, problem.facilities))
     taken = (values[column] > 0.5) & is_open[stop] & ~np.isin(problem.retailers, opened)[retailer]

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..problem import SLACK, Floats, Ints, Problem
+from ..arrays import SLACK, Floats, Ints
+from ..problem import Problem
 from .legs import shortest_km
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..problem import Floats, Ints
+from ..arrays import Floats, Ints
 from .flow import Flows
 from .model import Model
 from .program import Rows, Terms

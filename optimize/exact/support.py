@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..problem import Floats, Ints
+from ..arrays import Floats, Ints
 from .flow import Flows, build_graph, send
 from .model import ALL_LAYERS, Model
 

@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats, Ints
 from ..clock import Clock
+from ..incumbent import Incumbent
 from ..plan import Plan
-from ..problem import Floats, Ints
 from .blending import Blend
 from .branching import Brancher, Split
 from .cuts import Separator
 from .model import Model
 from .pricing import close_dependents, first_columns, forced_costs, spare_columns, wanted_columns
 from .program import Rows
-from .record import Record
 from .relaxation import Box, Relaxation, Result
 from .rounding import plan_values, rounded_plan, whole_plan
 from .service_cuts import price_cuts
@@ -55,7 +55,7 @@ class _Part(NamedTuple):
 
 
 class Tree:
-    def __init__(self, model: Model, prices: Floats, record: Record, clock: Clock) -> None:
+    def __init__(self, model: Model, prices: Floats, record: Incumbent, clock: Clock) -> None:
         self._model, self._record, self._clock = model, record, clock
         self._relaxation = Relaxation(model, clock)
         self._blend = Blend(model)

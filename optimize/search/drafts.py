@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..plan import Plan, build_plan
-from ..problem import Ints, Problem
+from ..arrays import Ints
+from ..plan import Plan
+from ..problem import Problem
+from ..totals import build_plan
 from .model import Model
 from .state import BEST, State
 

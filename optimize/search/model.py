@@ -12,9 +12,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from ..arrays import SLACK, Floats, Ints
 from ..clock import Clock
 from ..compiled import Record, Records
-from ..problem import SLACK, Floats, Ints, Problem
+from ..problem import Problem
 
 Lists = NDArray[np.int32]
 

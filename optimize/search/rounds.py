@@ -7,8 +7,9 @@ import numpy as np
 
 from ..clock import Clock
 from ..cover import smallest_cover
-from ..plan import Plan, build_plan
+from ..plan import Plan
 from ..problem import Problem
+from ..totals import build_plan
 from .drafts import Draft, draft_of_plan, draft_of_sites, keeps_rules, plan_of_draft
 from .model import Model, dc_range, model_of
 from .runs import Run, Runner

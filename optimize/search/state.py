@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...config.kernel import inline, inner
+from ..arrays import Floats, Ints
 from ..compiled import Record, Records, uniform
-from ..problem import Floats, Ints
 from .model import Model
 
 

@@ -9,7 +9,8 @@ import pandas as pd
 from ...config.errors import InputError
 from ...config.messages import listed
 from ...config.scenario import DcCounts, Rules, Scenario, Variant
-from ...optimize.problem import Floats, Ints, Problem
+from ...optimize.arrays import Floats, Ints
+from ...optimize.problem import Problem
 from .regions import known_region, split_regions
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ...config.messages import listed, log
+from ...optimize.arrays import SLACK
 from ...optimize.plan import site_loads
-from ...optimize.problem import SLACK
 from .results import RegionPlan
 
 

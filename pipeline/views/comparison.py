@@ -8,8 +8,9 @@ from typing import Literal
 import numpy as np
 
 from ...config.scenario import Scenario
+from ...optimize.arrays import SLACK, Floats, Ints
 from ...optimize.plan import Costs, Plan
-from ...optimize.problem import SLACK, Floats, Ints, Problem
+from ...optimize.problem import Problem
 from ..planning.results import RegionPlan
 
 Measure = Literal["km", "cost"]

@@ -8,6 +8,7 @@ import pytest
 from depotwise.config import SolverSettings
 from depotwise.optimize import check_plan, exact, solve
 from depotwise.optimize.clock import Clock
+from depotwise.optimize.incumbent import Incumbent
 
 from .enumeration import OPTIONS, optimum, random_problem
 
@@ -38,7 +39,7 @@ def assert_proven_unaided(problem, seed):
     if narrowed is None:
         assert best == math.inf, seed
         return
-    record = exact.Record(problem)
+    record = Incumbent(problem)
     if tree := exact.begin_proof(narrowed, record, Clock(60)):
         tree.run()
     assert record.settled, seed

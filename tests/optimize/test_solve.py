@@ -10,6 +10,7 @@ from benchmarks.plans import instances
 from depotwise.config import SolverSettings
 from depotwise.optimize import Problem, check_plan, exact, solve
 from depotwise.optimize.clock import Clock
+from depotwise.optimize.incumbent import Incumbent
 from depotwise.optimize.search import search
 
 from .lines import on_a_line
@@ -39,7 +40,7 @@ def test_a_seed_gives_one_plan_on_any_number_of_threads(rules):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_proof_alone_and_the_search_alone_agree(seed):
     problem = scattered(22, seed, dcs=3 + seed, max_round_trip_km=130)
-    record = exact.Record(problem)
+    record = Incumbent(problem)
     exact.begin_proof(problem, record, Clock(math.inf)).run()
     found = solve(problem, SolverSettings(method="search")).plan
     assert record.plan.objective == pytest.approx(found.objective)

@@ -1,7 +1,7 @@
 """Ruin, recreate, judge, and again, while the temperature falls."""
 
 from ....config.kernel import inner, kernel
-from ...problem import Ints
+from ...arrays import Ints
 from ..model import Model
 from ..state import State, keep_or_undo, progress, weigh
 from .loads import assign, put_on_tour, recount

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ....config.kernel import inner
+from ...arrays import Ints
 from ...compiled import below, uniform
-from ...problem import Ints
 from ..model import Model
 from ..state import State, first_dc, open_end
 from ..tours import arc

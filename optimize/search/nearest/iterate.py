@@ -1,7 +1,7 @@
 """Descend, judge, kick, and again: in slices that can stop and resume anywhere."""
 
 from ....config.kernel import inner, kernel
-from ...problem import Ints
+from ...arrays import Ints
 from ..draws import where_needed
 from ..model import Model
 from ..state import State, is_open, keep_or_undo, progress, weigh

@@ -8,7 +8,7 @@ from shapely import MultiLineString, MultiPolygon
 from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
-from ....optimize.problem import Floats
+from ....optimize.arrays import Floats
 from ...views.maps.areas import polygons_of
 from ...views.maps.atlas import WGS84
 

@@ -13,7 +13,7 @@ import pandas as pd
 import shapely
 from shapely import LineString
 
-from ....optimize.problem import Floats
+from ....optimize.arrays import Floats
 from ...planning.results import Results
 
 WGS84 = "EPSG:4326"

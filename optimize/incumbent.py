@@ -1,28 +1,36 @@
-"""The best plan and the best bound that a proof has reached."""
+"""The best plan and the best bound that a solve has reached."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from ..check import check_plan
-from ..plan import PROOF_GAP, Plan
-from ..problem import Floats, Problem
+from .arrays import Floats
+from .check import check_plan
+from .plan import PROOF_GAP, Plan
+from .problem import Problem
 
 #: Costs are tested for a common divisor after being multiplied by this.
 _THOUSANDTHS = 1000
 
 
-class Record:
-    """One thread writes it; any may read `plan` and `bound`.
+class Incumbent:
+    """The best checked plan so far, and the best lower bound. One thread writes; any may read.
 
     A proof looks only for plans that cost less than `cutoff`, and drops whatever cannot.
     """
 
-    def __init__(self, problem: Problem, plan: Plan | None = None) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        plan: Plan | None = None,
+        on_plan: Callable[[Plan], None] | None = None,
+    ) -> None:
         self.problem = problem
         self.plan = plan
         self.bound = 0.0  # No part of the objective is negative.
         self._step = 0.0
+        self._on_plan = on_plan
 
     @property
     def cutoff(self) -> float:
@@ -43,6 +51,8 @@ class Record:
             return False
         if self.plan is None or plan.objective < self.plan.objective:
             self.plan = plan
+            if self._on_plan:
+                self._on_plan(plan)
         return True
 
     def raise_bound(self, bound: float) -> None:

@@ -1,0 +1,56 @@
+"""The km and minutes of a study, by site id: every pair, or only the pairs that a model reads."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...optimize.arrays import Floats, HubMatrix
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """Km or minutes between hubs and all sites. NaN means no route.
+
+    The hubs are the sites that could ever serve or supply another. Where every site is one, both
+    tables are the same square frame.
+
+    Attributes:
+        outward: From each hub (rows) to each site (columns).
+        inward: From each site (rows) to each hub (columns).
+    """
+
+    outward: pd.DataFrame
+    inward: pd.DataFrame
+
+    @classmethod
+    def square(cls, table: pd.DataFrame) -> "Pairs":
+        return cls(table, table)
+
+    @property
+    def is_square(self) -> bool:
+        return self.outward is self.inward
+
+    def among(self, ids: Sequence[str]) -> Floats | HubMatrix:
+        """Return the matrix that a `Problem` takes, for these sites in this order."""
+        if self.is_square:
+            return self.outward.loc[list(ids), list(ids)].to_numpy()
+        sites = pd.Index(ids)
+        hubs = np.flatnonzero(sites.isin(self.outward.index))
+        tables = []
+        for table in (self.outward, self.inward.T):
+            cells = np.ix_(table.index.get_indexer(sites[hubs]), table.columns.get_indexer(sites))
+            values = table.to_numpy()[cells]
+            values[np.isnan(values)] = np.inf
+            values[np.arange(len(hubs)), hubs] = 0
+            tables.append(values)
+        return HubMatrix(hubs, *tables)
+
+
+class Measures(NamedTuple):
+    """What a study knows of the ways between its sites. Minutes may be unknown."""
+
+    km: Pairs
+    minutes: Pairs | None
