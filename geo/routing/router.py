@@ -54,6 +54,7 @@ class Router:
         snap_legs: Whether routes include the straight line between each site and its road.
 
     Attributes:
+        sites: The table as it was given.
         snaps: By id, the sites and then any destinations: `snap_km`, `road_lat`, `road_lon`, and
             a `note` that says why a nearer road was passed over.
     """
@@ -70,7 +71,7 @@ class Router:
         snap_legs: bool = True,
     ) -> None:
         _check_options(network, route, engine, max_snap_km)
-        self.network = network
+        self.network, self.sites = network, sites
         self._engine_name, self._snap_legs = engine, snap_legs
         tables = [_placed(table) for table in (sites, destinations) if table is not None]
         self._sites = pd.concat(tables, ignore_index=True)

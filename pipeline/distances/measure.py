@@ -1,6 +1,6 @@
 """From located sites and a map to distances, through the cache."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -22,6 +22,7 @@ from ...geo.network.roads import Roads
 from ...geo.routing import Distances, Router
 from ...geo.routing.machine import require_room
 from .array_cache import ArrayCache
+from .pairs import Measures, Pairs
 
 #: Formats whose layer lies in several files of one name.
 _WITH_SIDE_FILES = (".shp", ".tab", ".mif", ".gml", ".csv")
@@ -33,16 +34,44 @@ def measure(
     """Measure from the sites to the destinations, or among the sites, and audit the result."""
     minutes = scenario.minutes or scenario.layout == "long"
     require_room(len(sites), len(sites if destinations is None else destinations), minutes=minutes)
-    router = _CachedRouter(
+    router = _router(scenario, sites, roads, destinations)
+    return router, router.distances(minutes=minutes)
+
+
+def measure_study(
+    scenario: Scenario,
+    sites: pd.DataFrame,
+    roads: Path,
+    *,
+    hubs: Sequence[str] | None,
+    minutes: bool,
+) -> tuple[Router, Measures]:
+    """Measure from the hubs to all sites and back, or between all sites if `hubs` is None.
+
+    The router's `sites` are the rows that were measured.
+    """
+    require_room(len(sites) if hubs is None else 2 * len(hubs), len(sites), minutes=minutes)
+    router = _router(scenario, sites, roads, None)
+    outward = router.distances(hubs, minutes=minutes)
+    inward = outward if hubs is None else router.distances(None, hubs, minutes=minutes)
+    km = Pairs(outward.km, inward.km)
+    if outward.minutes is None or inward.minutes is None:
+        return router, Measures(km, None)
+    return router, Measures(km, Pairs(outward.minutes, inward.minutes))
+
+
+def _router(
+    scenario: Scenario, sites: pd.DataFrame, roads: Path, destinations: pd.DataFrame | None
+) -> Router:
+    return _CachedRouter(
         _CachedNetwork(scenario, roads),
         sites,
         destinations=destinations,
         route=scenario.route,
         engine=scenario.engine,
-        max_snap_km=scenario.max_snap,
+        max_snap_km=scenario.max_snap * scenario.km_per_unit,
         snap_legs=scenario.snap_legs,
     )
-    return router, router.distances(minutes=minutes)
 
 
 class _CachedNetwork(Network):
