@@ -14,6 +14,13 @@ from .locating import choose_geocoder, needs_geocoding
 Confirm = Callable[[str], bool]
 
 
+def find_maps(
+    scenario: Scenario, sites: pd.DataFrame, *, confirm: Confirm | None
+) -> tuple[Path, ...]:
+    """Return the maps that the scenario names, or else fetch those that cover the sites."""
+    return scenario.road_files or (find_map(scenario, sites, confirm=confirm),)
+
+
 def find_map(scenario: Scenario, sites: pd.DataFrame, *, confirm: Confirm | None) -> Path:
     """Return the map that the scenario names, or else fetch one that covers the sites."""
     if isinstance(scenario.roads, Path) and str(scenario.roads) != "overpass":
