@@ -9,11 +9,11 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
-from ..tables import Table
+from ..tables import Table, cell_text
 from ..tables.numbers import find_decimal_mark, parse_number
 from ..tables.table import distinct
 from .faults import Faults, shown
-from .headers import AMOUNTS, COLUMNS, Layout
+from .headers import AMOUNTS, COLUMNS, REFERENCES, Layout
 from .positions import read_positions
 from .vocabulary import BLANKS, DC_RULES, ROLES, YES_OR_NO, fold
 
@@ -39,9 +39,22 @@ class SiteParser:
             **{field: self._amounts(field) for field in AMOUNTS},
             "source": [table.where(row) for row in table.rows],
             **self._matches(np.isnan(lat).tolist()),
+            **{field: self._text(field) for field in REFERENCES},
         }
-        self.sites = pd.DataFrame(ours | self._other_columns())
+        self.sites = pd.DataFrame({name: ours[name] for name in COLUMNS} | self._other_columns())
         self.remote = np.array(self._choices("remote", YES_OR_NO, "no")) == "yes"
+
+    def plain_column(self, index: int) -> list[str]:
+        """Return a column for writing back under its own header, in that header's unit.
+
+        Amounts lose their marks between thousands, so that they read the same in any company.
+        """
+        cells = self.table.column(index)
+        for field in AMOUNTS:
+            if self.layout.fields.get(field) == index:
+                pairs = zip(cells, self.sites[field].tolist(), strict=True)
+                return [cell if cell.casefold() in BLANKS else cell_text(x) for cell, x in pairs]
+        return cells
 
     def _text(self, field: str) -> list[str]:
         index = self.layout.fields.get(field)

@@ -1,5 +1,6 @@
 """Make the sites table from a file or from a user's own frame."""
 
+import math
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,7 +13,7 @@ from ...config.messages import listed
 from ..tables import Table, read_table
 from ..tables.frames import frame_table
 from .cells import SiteParser
-from .headers import COLUMNS, find_layout, recognise
+from .headers import COLUMNS, CORE_COLUMNS, REFERENCES, find_layout, recognise
 from .joining import join_sites
 
 Role = Literal["facility", "retailer", "candidate"]
@@ -64,18 +65,34 @@ def as_sites(frame: pd.DataFrame) -> pd.DataFrame:
         raise InputError(
             f"Sites must be a DataFrame, not {type(frame).__name__}.\nRead a file with read_sites."
         )
-    if type(frame) is pd.DataFrame and set(COLUMNS) <= set(frame) and frame["id"].is_unique:
-        return frame.reset_index(drop=True)
+    if _is_sites_table(frame):
+        absent = [name for name in COLUMNS if name not in frame]
+        blanks = {name: "" if name in REFERENCES else math.nan for name in absent}
+        return frame.reset_index(drop=True).assign(**blanks)
     if frame.empty:
         raise InputError("There are no sites.\nGive a frame with a row for each site.")
-    skipped = frame.attrs.get("skipped", ())
+    attrs = frame.attrs
     if "id" not in frame and (frame.index.name or frame.index.inferred_type == "string"):
         frame = frame.reset_index(names="id")
-    ours = set(COLUMNS[:-2]) <= set(frame)
+    ours = set(CORE_COLUMNS[:-2]) <= set(frame)
     table = frame_table(frame.drop(columns="source") if ours else frame, "sites")
     parser = SiteParser(table, find_layout(table, {}), None, "retailer")
     if ours:
         parser.sites["source"] = frame["source"].to_numpy()
     sites = join_sites([parser], skip_invalid=False, compare_positions=False)
-    sites.attrs["skipped"] = skipped
+    sites.attrs |= {key: attrs[key] for key in ("skipped", "left_out") if key in attrs}
     return sites
+
+
+def _is_sites_table(frame: pd.DataFrame) -> bool:
+    """Say whether `frame` has been parsed. Text under the name of an amount has not."""
+    return (
+        type(frame) is pd.DataFrame
+        and set(CORE_COLUMNS) <= set(frame)
+        and frame["id"].is_unique
+        and all(
+            pd.api.types.is_numeric_dtype(frame[name]) != (name in REFERENCES)
+            for name in COLUMNS[len(CORE_COLUMNS) :]
+            if name in frame
+        )
+    )

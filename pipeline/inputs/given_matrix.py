@@ -1,12 +1,45 @@
 """Distances that were made elsewhere, held against the sites."""
 
+from collections.abc import Sequence
+from pathlib import Path
+
 import pandas as pd
 
 from ...config.errors import InputError
 from ...config.files import file_and_sheet
 from ...config.messages import counted, listed
 from ...config.scenario import Scenario
-from ...geo.matrix_files import read_matrix
+from ...geo.matrix_files import read_matrix, write_matrix
+from ..distances.pairs import Measures, Pairs
+
+
+def given_measures(
+    scenario: Scenario,
+    sites: pd.DataFrame,
+    km: pd.DataFrame | None = None,
+    minutes: pd.DataFrame | None = None,
+    *,
+    hubs: Sequence[str] | None,
+    needs_minutes: bool,
+) -> Measures:
+    """Return the km and minutes between `hubs` and all sites, or between all if that is None."""
+    if minutes is None and needs_minutes:
+        if km is not None or scenario.matrix is None:
+            raise InputError("The scenario needs minutes.\nGive them with the km.", key="matrix")
+        path = scenario.matrix
+        minutes = read_matrix(path.with_name(path.name.replace(".", "-minutes.", 1)))
+
+    def pairs(table: pd.DataFrame | None) -> Pairs:
+        table = given_distances(scenario, sites, table)
+        return Pairs.square(table) if hubs is None else Pairs(table.loc[hubs], table[hubs])
+
+    return Measures(pairs(km), None if minutes is None else pairs(minutes))
+
+
+def write_measures(path: Path, measures: Measures) -> list[Path]:
+    """Write a study's km, and its minutes if it has any, and return the files."""
+    km, minutes = measures
+    return write_matrix(path, km.outward, minutes=minutes.outward if minutes else None)
 
 
 def given_distances(

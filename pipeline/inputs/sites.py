@@ -9,6 +9,7 @@ from ...config.errors import InputError
 from ...config.files import file_and_sheet
 from ...config.messages import log
 from ...config.scenario import Scenario
+from ...geo.sites import as_sites
 from ...geo.sites.cells import SiteParser
 from ...geo.sites.headers import has_header, recognise
 from ...geo.sites.joining import join_sites
@@ -16,11 +17,18 @@ from ...geo.sites.reading import Role, parse_sites
 from ...geo.tables import Table, read_table
 
 
-def load_sites(scenario: Scenario) -> pd.DataFrame:
-    """Read the scenario's sites and facilities files as one table."""
+def load_sites(scenario: Scenario, sites: pd.DataFrame | None = None) -> pd.DataFrame:
+    """Read the scenario's files as one table, or complete `sites` in their place.
+
+    Distances in the result are km, whatever the scenario's `units`.
+    """
+    if sites is not None:
+        return as_sites(sites)
     files: list[tuple[Path, Role]] = [(path, "retailer") for path in site_files(scenario)]
     if scenario.facilities:
         files.append((scenario.facilities, "facility"))
+    if scenario.candidates:
+        files.append((scenario.candidates, "candidate"))
     return join_sites(parse_files(scenario, files), skip_invalid=scenario.skip_invalid)
 
 
