@@ -1,6 +1,6 @@
 """Lower bounds and proofs. docs/proof.md explains why they hold."""
 
+from .presolve import narrow
 from .proof import begin_proof, prepare
-from .screen import narrow
 
 __all__ = ["begin_proof", "narrow", "prepare"]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import SLACK, Floats
+from ..arrays import Floats
 from .model import Model
 from .program import Rows
 from .rounding import forbidden_walks
@@ -50,7 +50,7 @@ class Separator:
     def _flow_cuts(self, values: Floats, tolerance: float, grain: float) -> list[Rows]:
         model = self._model
         blocks: list[Rows] = []
-        for layered in (False, True)[: model.layers]:
+        for layered in (False, True)[: model.layers if model.supplier is None else 1]:
             support = Support(model, values, layered=layered)
             blocks += service_cuts(model, support, values[model.pays], tolerance, grain)
             if model.supplier is None:
@@ -82,7 +82,7 @@ def _visit_cuts(model: Model, support: Support) -> Iterator[Rows]:
 
 def _truck_cuts(model: Model, support: Support, values: Floats) -> Iterator[Rows]:
     """Tours enter a set at least once for each truckload that its DCs serve."""
-    truck = (model.problem.truck_capacity + SLACK) / model.load_unit
+    truck = (model.problem.tour_capacity + model.problem.load_slack) / model.load_unit
     if not model.carries.size or truck == np.inf:
         return
     carries = model.carries.reshape(len(support.layers), -1, model.count)

@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...config.kernel import kernel
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, blocks
 from ..clock import Clock
 from ..incumbent import Incumbent
 from ..problem import Problem
+from .costs import ShiftedCosts
 
 _MOST_NEIGHBOURS = 30_000_000
 _BLOCK = 2_000_000
@@ -39,10 +40,10 @@ class _Neighbours(NamedTuple):
     ceiling: Floats
 
 
-def price_retailers(problem: Problem, record: Incumbent, clock: Clock) -> Prices:
+def price_retailers(costs: ShiftedCosts, record: Incumbent, clock: Clock) -> Prices:
     """Raise the record's bound by subgradient steps, and return the best prices found."""
-    near = _neighbours(problem, clock)
-    own_cost = problem.site_cost[problem.candidates] + _cheapest_visits(problem)
+    problem, near = costs.problem, _neighbours(costs, clock)
+    own_cost = costs.sites + _cheapest_visits(problem)
     choose = _Chooser(problem)
     prices = _first_prices(problem, near)
     best = Prices(-np.inf, prices, np.zeros(len(own_cost)), problem.must_open)
@@ -82,8 +83,9 @@ def prepare() -> None:
     _subtract_servers(near, np.zeros(0), np.zeros(0, np.bool_), np.zeros(0))
 
 
-def _neighbours(problem: Problem, clock: Clock) -> _Neighbours:
+def _neighbours(costs: ShiftedCosts, clock: Clock) -> _Neighbours:
     """Work in blocks and keep only the nearer sites, so that memory stays well below the matrix."""
+    problem = costs.problem
     retailers, count = problem.retailers, len(problem.candidates)
     width = min(count, _MOST_NEIGHBOURS // max(len(retailers), 1))
     if problem.max_moved is None:
@@ -95,9 +97,8 @@ def _neighbours(problem: Problem, clock: Clock) -> _Neighbours:
         if clock.expired:  # The rest keep a ceiling of 0, and so add nothing to the bound.
             break
         block = slice(start, start + size)
-        part = problem.but(retailers=retailers[block])
-        cost = np.ascontiguousarray(part.service_cost(problem.candidates).T)
-        near.ceiling[block] = part.service_cost(problem.facilities).min(axis=0)
+        cost, direct = np.split(costs.service(block), [count], axis=1)
+        near.ceiling[block] = direct.min(axis=1, initial=np.inf)
         sites = np.broadcast_to(np.arange(count), cost.shape)
         if width < count:
             sites = np.argpartition(cost, width, axis=1)[:, : width + 1]
@@ -119,15 +120,16 @@ def _first_prices(problem: Problem, near: _Neighbours) -> Floats:
 
 def _cheapest_visits(problem: Problem) -> Floats:
     """Half of the shortest leg into each candidate and out of it: no two DCs share these halves."""
-    if not problem.tour_rate:
+    if problem.supply != "tours":
         return np.zeros(len(problem.candidates))
-    stops = np.zeros(len(problem.km), np.bool_)
-    stops[problem.facilities] = stops[problem.candidates] = True
-    legs = stops[:, None] & stops
-    np.fill_diagonal(legs, False)
-    km = sum(problem.km.min(axis=axis, where=legs, initial=np.inf) for axis in (0, 1))
-    km = np.asarray(km)[problem.candidates]
-    return np.where(np.isfinite(km), problem.tour_rate * km / 2, 0)
+    stops = problem.servers
+    leaving, entering = np.zeros(len(stops)), np.full(len(stops), np.inf)
+    for block in blocks(len(stops), len(stops)):
+        starts = stops[block, None]
+        cost = np.where(starts == stops, np.inf, problem.truck_legs(starts, stops).cost)
+        leaving[block], entering = cost.min(axis=1), np.minimum(entering, cost.min(axis=0))
+    both = (leaving + entering)[: len(problem.candidates)]
+    return np.where(np.isfinite(both), both / 2, 0)
 
 
 class _Chooser:

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ..arrays import SLACK, Floats, Ints
+from ..arrays import Floats, Ints
 from ..problem import Problem
-from .legs import Legs
+from .legs import LegList
 from .program import Program, Rows
 
 #: The layer of a border that counts the legs of every layer.
@@ -46,25 +46,32 @@ class Model(Program):
     """
 
     def __init__(
-        self, problem: Problem, service: Floats, legs: Legs, supplier: int | None, scale: float
+        self,
+        problem: Problem,
+        service: Floats,
+        site_cost: Floats,
+        lanes: tuple[Floats, Floats],
+        legs: LegList,
+        supplier: int | None,
+        scale: float,
     ) -> None:
         super().__init__()
         self.problem, self.legs, self.supplier, self.scale = problem, legs, supplier, scale
         self.service = service * scale
         self.stops = np.concatenate([problem.candidates, problem.facilities])
         self.count = count = len(problem.candidates)
-        self.direct: Floats = self.service[:, count:].min(axis=1)
-        self.layers = int(legs.facility_layer.max()) + 1
-        self.load_unit = float(problem.demand.max()) or 1.0
+        self.direct: Floats = self.service[:, count:].min(axis=1, initial=np.inf)
+        self.layers = int(legs.facility_layer.max(initial=0)) + 1
+        self.load_unit = float(problem.demand[problem.retailers].max(initial=0)) or 1.0
 
         self.opens = self.add_columns(
             count,
-            cost=scale * problem.site_cost[problem.candidates],
+            cost=scale * site_cost,
             lower=np.isin(problem.candidates, problem.must_open),
         )
         dearest = self.service.max(axis=1, where=np.isfinite(service), initial=0)
         self.pays = self.add_columns(
-            len(service), cost=1, lower=self.service.min(axis=1), upper=dearest
+            len(service), cost=1, lower=self.service.min(axis=1, initial=np.inf), upper=dearest
         )
         self.visits = self.opens[None]
         if self.layers > 1:
@@ -73,16 +80,21 @@ class Model(Program):
         fleets = fleets if supplier is None else fleets[:0]
         self.tours = self.add_columns(len(fleets), upper=fleets)
         self.first_leg = self.width
-        self.drives = self.add_columns(len(legs.km), cost=scale * problem.tour_rate * legs.km)
+        self.drives = self.add_columns(len(legs.cost), cost=scale * legs.cost)
         self.pairs = Pairs(self.opens[:0], self.opens[:0], self.opens[:0])
         self.carries = self.visits[:, :0]
 
         blocks = list(self._site_rows())
         if supplier is None:
             blocks += self._tour_rows()
-        if problem.has_loads:
+        if problem.has_loads or problem.supply == "direct":
             blocks += self._assignment_rows()
             blocks += self._load_rows()
+        if problem.supply == "direct":
+            allowed = np.isfinite(lanes[0])
+            self.upper[self.visits] *= allowed
+            self.cost[self.visits] += scale * np.where(allowed, lanes[0], 0)
+            self.cost[self.carries] = scale * self.load_unit * np.where(allowed, lanes[1], 0)
         self.fixed_rows = self.stack(blocks)
         self.first_border = self.width
         self.borders: dict[int, Border] = {}
@@ -149,14 +161,14 @@ class Model(Program):
         if problem.max_moved is not None:
             new = ~np.isin(problem.candidates, problem.current_dcs)
             yield self.rows(1, (0, self.opens, new), upper=problem.max_moved)
-
-    def _tour_rows(self) -> Iterator[Rows]:
-        legs, count = self.legs, self.count
-        sites = np.arange(count)
+        count, sites = self.count, np.arange(self.count)
         if self.layers > 1:
             yield self.rows(
                 count, (sites, self.visits, 1), (sites, self.opens, -1), lower=0, upper=0
             )
+
+    def _tour_rows(self) -> Iterator[Rows]:
+        legs = self.legs
         yield self.rows(1, (0, self.tours, 1), lower=min(self.problem.min_dcs, 1))
         calls = np.append(self.visits, self.tours)
         tail, head = self.ends
@@ -164,8 +176,7 @@ class Model(Program):
         leaving, entering = (tail, self.drives, legs.times), (head, self.drives, legs.times)
         for ends in [[leaving], [entering]] if legs.directed else [[leaving, entering]]:
             yield self.rows(len(calls), called, *ends, lower=0, upper=0)
-        if self.problem.max_tour_km < np.inf:
-            share = legs.km / (self.problem.max_tour_km + SLACK)
+        for share in legs.limit_shares:
             driven = (legs.layer, self.drives, share)
             yield self.rows(self.layers, driven, (legs.facility_layer, self.tours, -1), upper=0)
 
@@ -197,8 +208,10 @@ class Model(Program):
         retailer, stop, column = self.pairs
         demand = problem.demand[problem.retailers] / self.load_unit
         load, total = demand[retailer], demand.sum()
-        room = np.minimum((problem.capacity[self.stops] + SLACK) / self.load_unit, total)
-        truck = min((problem.truck_capacity + SLACK) / self.load_unit, total)
+        room = np.minimum(
+            (problem.capacity[self.stops] + problem.load_slack) / self.load_unit, total
+        )
+        truck = min((problem.tour_capacity + problem.load_slack) / self.load_unit, total)
         site_room = np.tile(np.minimum(room[:count], truck), layers)
         carries = self.add_columns(layers * count, upper=site_room)
         self.carries = carries.reshape(layers, count)
@@ -210,9 +223,10 @@ class Model(Program):
         lower = np.append(np.zeros(count), np.full(len(room) - count, -np.inf))
         upper = np.append(np.zeros(count), room[count:])
         yield self.rows(len(room), (stop, column, load), brought, lower=lower, upper=upper)
-        if self.supplier is None:
+        if self.supplier is None or problem.supply == "direct":
             home, direct = self.legs.facility_layer, stop >= count
             carried = (np.arange(layers)[:, None], self.carries, 1)
             served = (home[stop[direct] - count], column[direct], load[direct])
             yield self.rows(layers, carried, served, upper=np.bincount(home, room[count:]))
+        if self.supplier is None:
             yield self.rows(layers, carried, (home, self.tours, -truck), upper=0)

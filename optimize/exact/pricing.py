@@ -22,8 +22,8 @@ def first_columns(model: Model, best: Floats) -> Ints:
         np.flatnonzero(best),
         np.arange(model.first_leg),
         model.carries.ravel(),
-        model.drives[_least(tail, legs.km, _FIRST_LEGS)],
-        model.drives[_least(head, legs.km, _FIRST_LEGS)],
+        model.drives[_least(tail, legs.cost, _FIRST_LEGS)],
+        model.drives[_least(head, legs.cost, _FIRST_LEGS)],
         model.drives[np.maximum(legs.tail, legs.head) >= model.count],
         column[
             _least(

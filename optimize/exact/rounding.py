@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import SLACK, Floats, Ints
+from ..arrays import Floats, Ints
 from ..plan import Plan
 from ..totals import build_plan, cheapest_servers
 from .model import Model
@@ -49,13 +49,19 @@ def forbidden_walks(model: Model, values: Floats) -> list[Ints]:
     return [
         model.drives[legs]
         for stops, legs in unique
-        if stops[0] != stops[-1] or model.legs.km[legs].sum() > model.problem.max_tour_km + SLACK
+        if stops[0] != stops[-1] or (model.legs.limit_shares[:, legs].sum(axis=1) > 1).any()
     ]
 
 
-def whole_plan(model: Model, values: Floats) -> Plan:
+def whole_plan(model: Model, values: Floats) -> Plan | None:
     """Read off a whole-number solution. It may still break a rule that no cut has yet enforced."""
-    if model.supplier is not None:
+    if model.problem.supply == "direct":
+        sites = model.problem.candidates
+        lanes = values[model.visits] > 0.5
+        routes = [
+            (home, sites[lane]) for home, lane in zip(model.problem.facilities, lanes, strict=True)
+        ]
+    elif model.supplier is not None:
         routes = [(model.supplier, model.stops[: model.count][values[model.opens] > 0.5])]
     else:
         stops = (model.stops[walk.stops] for walk in walks(model, values))
@@ -63,7 +69,7 @@ def whole_plan(model: Model, values: Floats) -> Plan:
     return _plan(model, values, routes)
 
 
-def rounded_plan(model: Model, values: Floats) -> Plan:
+def rounded_plan(model: Model, values: Floats) -> Plan | None:
     """Open the sites that are most open, for a search to repair and improve."""
     share = values[model.opens]
     problem, sites = model.problem, model.stops[: model.count]
@@ -80,6 +86,8 @@ def rounded_plan(model: Model, values: Floats) -> Plan:
         left[near] -= np.clip(1 - before, 0, 0.99 * left[near])
         left[site] = -1
     dcs = sites[opened]
+    if problem.supply == "none":
+        return _plan(model, values, [(-1, dcs)])
     homes = problem.facilities[problem.km[np.ix_(problem.facilities, dcs)].argmin(axis=0)]
     return _plan(model, values, [(home, dcs[homes == home]) for home in problem.facilities])
 
@@ -90,6 +98,10 @@ def plan_values(model: Model, plan: Plan) -> Floats:
     place = np.full(len(model.problem.km), -1)
     place[model.stops] = np.arange(len(model.stops))
     times = np.zeros((model.layers, len(model.stops) + 1, len(model.stops) + 1), np.int8)
+    values[model.opens[np.isin(model.problem.candidates, plan.open_dcs)]] = 1
+    for lane in plan.supply:
+        if place[lane.dc] >= 0:
+            values[model.visits[place[lane.facility] - model.count, place[lane.dc]]] = 1
     for tour in plan.tours:
         stops = place[[tour.facility, *tour.stops, tour.facility]]
         layer, sites = legs.facility_layer[stops[0] - model.count], stops[1:-1][stops[1:-1] >= 0]
@@ -105,9 +117,11 @@ def plan_values(model: Model, plan: Plan) -> Floats:
     return values
 
 
-def _plan(model: Model, values: Floats, routes: list[tuple[int, Ints]]) -> Plan:
+def _plan(model: Model, values: Floats, routes: list[tuple[int, Ints]]) -> Plan | None:
     problem = model.problem
     opened = np.concatenate([problem.facilities[:0], *(stops for _, stops in routes)])
+    if len(problem.retailers) and not len(opened) + len(problem.facilities):
+        return None
     servers = cheapest_servers(problem, opened)
     retailer, stop, column = model.pairs
     is_open = np.isin(model.stops, np.append(opened, problem.facilities))

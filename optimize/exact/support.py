@@ -49,6 +49,8 @@ class Support:
 
 def _owners(model: Model, node: Ints) -> Ints:
     used = np.flatnonzero(node >= 0)
+    if not len(used):
+        return np.zeros(model.count, np.int64)
     sites, stops = model.stops[: model.count], model.stops[used]
     km = model.problem.km[np.ix_(stops, sites)] + model.problem.km[np.ix_(sites, stops)].T
     own = node[: model.count]

@@ -176,7 +176,7 @@ class Tree:
     def _round(self, result: Result, improve: Improver) -> None:
         if result.values is not None:
             start = rounded_plan(self._model, result.values)
-            if start.open_dcs not in self._rounded:
+            if start and start.open_dcs not in self._rounded:
                 self._rounded.add(start.open_dcs)
                 self._record.offer(improve(start))
 
