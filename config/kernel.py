@@ -15,6 +15,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _jitable: Any = register_jitable
 _OURS = __name__.partition(".")[0] + "."
+_cached_kernels: list[Any] = []
 
 
 def kernel(function: Function) -> Function:
@@ -26,9 +27,17 @@ def kernel(function: Function) -> Function:
     function.__qualname__ += "_" + sources_digest(function.__module__)
     try:
         compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+        _cached_kernels.append(compiled)
     except RuntimeError:  # No folder can be written: compile again in each process.
         compiled = numba.njit(nogil=True, error_model="numpy")(function)
     return cast("Function", compiled)
+
+
+def awaits_caching(package: str) -> bool:
+    """Whether an imported module or package has kernels to keep on disk, and none is there yet."""
+    ours = [one for one in _cached_kernels if one.__module__.startswith(package)]
+    files = (Path(one.stats.cache_path).glob(f"*{one.py_func.__qualname__}*.nbi") for one in ours)
+    return bool(ours) and not any(map(any, files))
 
 
 def inner(function: Function) -> Function:

@@ -193,6 +193,7 @@ class Scenario(Rules, SolverSettings):
     sheet: str | None = None
     encoding: str | None = None
     crs: str | None = None
+    decimal: Literal["point", "comma"] | None = None
     skip_invalid: bool = False
 
     geocoder: Literal["map", "nominatim", "photon"] = "map"

@@ -21,7 +21,7 @@ MOST_BYTES = 1_000_000
 _KEYWORDS = {"profile": ("car", "truck"), "roads": ("overpass",)}
 _CHOICES = (
     *("method", "route", "engine", "geocoder", "layout", "avoid", "units", "matrix_unit"),
-    *("dc_sites", "supply", "delivery", "current_supply"),
+    *("dc_sites", "supply", "delivery", "current_supply", "decimal"),
 )
 #: Names that people try, which are too unlike ours for a spelling match.
 _OTHER_NAMES = {"l": "max_round_trip", "limit": "max_round_trip", "p": "dcs", "map": "roads"}

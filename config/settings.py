@@ -19,6 +19,7 @@ TABLES = (
     Setting("sheet", "NAME", "the sheet of a workbook, or the layer of a GeoPackage"),
     Setting("encoding", "NAME", "the encoding of a text file, such as cp874"),
     Setting("crs", "CRS", "the system of projected coordinates, such as EPSG:32647"),
+    Setting("decimal", "point|comma", "the decimal mark, where 1.200 could be read in two ways"),
     Setting("skip_invalid", None, "go on without faulty rows, and list them"),
     Setting(
         "geocoder",

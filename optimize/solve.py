@@ -6,25 +6,35 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, wait
+from concurrent.futures import wait
 from contextlib import suppress
-from contextvars import copy_context
+from dataclasses import replace
 
 from ..config.errors import PlanCheckError
 from ..config.scenario import SolverSettings
-from . import baselines, exact, search
+from . import exact, search
 from .check import check_plan
 from .clock import Clock
 from .cover import smallest_cover
+from .folding import fold_direct_supply
 from .incumbent import Incumbent
 from .plan import PROOF_GAP, Plan, Solution, Status, proves
 from .problem import Problem
 from .search.rounds import with_short_tours
+from .threads import POLL_SECONDS, in_thread
+from .warm_up import warm_up
+
+OnPlan = Callable[[Plan], None]
 
 #: The share of the time limit that the first search may take before the proof begins.
 _SEARCH_SHARE = {"auto": 0.4, "exact": 0.15}
 #: How long the work may take to wind up after the clock has run out.
 _GRACE_SECONDS = 0.8
+#: A first plan is worth a longer wait: one more second for so many cells of the matrix.
+_CELLS_A_SECOND = 5e6
+#: The effort of the search that polishes each plan which the proof rounds from a relaxation.
+_POLISHING_EFFORT = 0.03
+_BASELINES = ("paper", "genetic")
 
 
 def solve(
@@ -33,6 +43,7 @@ def solve(
     *,
     starts: Sequence[Plan] = (),
     stop: threading.Event | None = None,
+    on_plan: OnPlan | None = None,
 ) -> Solution:
     """Find the best plan that the time limit allows. `auto` and `exact` also bound its gap.
 
@@ -44,6 +55,8 @@ def solve(
         settings: The method, time limit and seed. Compiling on first use is not timed.
         starts: Plans on the same sites to set out from. They need not keep this problem's rules.
         stop: Once this is set, the best plan so far is returned, marked as interrupted.
+        on_plan: Is given each checked plan that beats all before it, from the solver's threads,
+            one at a time.
 
     Raises:
         InputError: `paper` or `genetic` was asked to keep a rule that it does not know.
@@ -51,23 +64,69 @@ def solve(
     """
     settings = settings or SolverSettings()
     stop = stop or threading.Event()
-    if settings.method in ("paper", "genetic"):
-        baselines.prepare(settings.method)
-    else:
-        search.prepare(problem)
-    if settings.method in _SEARCH_SHARE and not stop.is_set():
-        exact.prepare()
-    job = _Job(problem, settings, starts)
-    return job.solution(interrupted=job.supervise(stop))
+    if settings.method in _BASELINES:
+        from .baselines import refuse_extensions
+
+        refuse_extensions(problem)
+    folded = fold_direct_supply(problem)
+    solved = folded.problem if folded else problem
+    if not warm_up(solved, settings.method, stop):
+        return Solution("unknown", None, None, 0.0, interrupted=True)
+
+    def as_asked(plan: Plan) -> Plan:
+        return _checked(problem, folded.unfold(plan)) if folded else plan
+
+    herald = _Herald(lambda plan: on_plan(as_asked(plan))) if on_plan else None
+    job = _Job(solved, settings, starts, herald)
+    solution = job.solution(interrupted=job.supervise(stop))
+    if herald:
+        herald.close(solution.plan)
+    if solution.plan is None:
+        return solution
+    plan, bound = as_asked(solution.plan), solution.lower_bound
+    return replace(solution, plan=plan, lower_bound=bound and min(bound, plan.objective))
+
+
+def _checked(problem: Problem, plan: Plan) -> Plan:
+    if faults := check_plan(problem, plan):
+        raise PlanCheckError(f"The plan breaks a rule: {'; '.join(faults)}.")
+    return plan
+
+
+class _Herald:
+    """Passes on each plan that beats all before it, whichever thread found it."""
+
+    def __init__(self, on_plan: OnPlan) -> None:
+        self._on_plan, self._lock, self._to_beat = on_plan, threading.Lock(), math.inf
+
+    def __call__(self, plan: Plan) -> None:
+        with self._lock:
+            if plan.objective < self._to_beat:
+                self._to_beat = plan.objective
+                self._on_plan(plan)
+
+    def close(self, last: Plan | None) -> None:
+        """Say nothing more: a thread that is overdue may outlive the solve."""
+        if last is not None:
+            self(last)
+        with self._lock:
+            self._to_beat = -math.inf
 
 
 class _Job:
     """The work runs in threads of its own, so that the caller can always leave on time."""
 
-    def __init__(self, problem: Problem, settings: SolverSettings, starts: Sequence[Plan]) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        settings: SolverSettings,
+        starts: Sequence[Plan],
+        on_plan: OnPlan | None,
+    ) -> None:
         self._problem, self._settings, self._starts = problem, settings, starts
+        self._on_plan = on_plan
         self._clock = Clock(settings.time_limit)
-        self._record = Incumbent(problem)
+        self._incumbent = Incumbent(problem, on_plan=on_plan)
         # What the search on the second core finds. The proof never sees it: when it would arrive
         # depends on the machine, and the plan that is proven must not.
         self._rival: Plan | None = None
@@ -75,11 +134,11 @@ class _Job:
     def supervise(self, stop: threading.Event) -> bool:
         """Wait for the work, pass on `stop` and Ctrl-C, and return whether either came."""
         clock, interrupted = self._clock, stop.is_set()
-        # A first plan is worth a longer wait, and takes longer the larger the matrix is.
-        patience = math.inf if interrupted else _GRACE_SECONDS + self._problem.km.size / 5e6
+        for_first_plan = _GRACE_SECONDS + self._problem.km.size / _CELLS_A_SECOND
+        patience = math.inf if interrupted else for_first_plan
         if interrupted:
             clock.stop.set()
-        work, in_time = _in_thread(self._work), time.monotonic()
+        work, in_time = in_thread(self._work), time.monotonic()
         while not work.done():
             try:
                 if interrupted or stop.is_set():
@@ -87,9 +146,11 @@ class _Job:
                     clock.stop.set()
                 if not clock.expired:
                     in_time = time.monotonic()
-                if time.monotonic() - in_time > (_GRACE_SECONDS if self._record.plan else patience):
+                if time.monotonic() - in_time > (
+                    _GRACE_SECONDS if self._incumbent.plan else patience
+                ):
                     return interrupted  # A call into HiGHS is overdue. It ends by its own limit.
-                wait([work], timeout=0.05)
+                wait([work], timeout=POLL_SECONDS)
             except KeyboardInterrupt:
                 interrupted = True
         clock.stop.set()
@@ -97,12 +158,12 @@ class _Job:
         return interrupted
 
     def solution(self, *, interrupted: bool) -> Solution:
-        record, seconds = self._record, self._clock.elapsed
-        bound, plan = record.bound, record.plan
+        incumbent, seconds = self._incumbent, self._clock.elapsed
+        bound, plan = incumbent.bound, incumbent.plan
         if self._rival is not None:
             if self._rival.objective < bound - PROOF_GAP * self._rival.objective - 1e-9:
                 raise PlanCheckError(f"a plan costs {self._rival.objective}, the bound is {bound}")
-            if plan is None or (not record.settled and self._rival.objective < plan.objective):
+            if plan is None or (not incumbent.settled and self._rival.objective < plan.objective):
                 plan = self._rival
         if bound == math.inf:
             return Solution("infeasible", None, None, seconds, interrupted)
@@ -115,50 +176,72 @@ class _Job:
         return Solution(status, plan, min(bound, plan.objective), seconds, interrupted)
 
     def _work(self) -> None:
-        settings, clock, record = self._settings, self._clock, self._record
-        if settings.method in ("paper", "genetic"):
-            method = baselines.paper if settings.method == "paper" else baselines.genetic
-            seed, replications = settings.seed, settings.replications
-            plan = method(self._problem, clock, seed=seed, replications=replications)
-            record.offer(self._checked(plan))
-        narrowed = exact.narrow(self._problem)
+        problem, method, clock, incumbent = (
+            self._problem,
+            self._settings.method,
+            self._clock,
+            self._incumbent,
+        )
+        if method in _BASELINES:
+            self._offer(self._baseline())
+        narrowed = exact.narrow(problem)
         if narrowed is None:
-            record.raise_bound(math.inf)
+            incumbent.raise_bound(math.inf)
             return
-        if settings.method == "search":
-            record.offer(self._search(clock, self._starts, effort=None))
-        elif settings.method in _SEARCH_SHARE:
-            share = clock.share(_SEARCH_SHARE[settings.method])
-            record.offer(self._search(share, self._starts, effort=1))
-        if record.plan is None and not clock.expired:
+        if problem.delivery == "routes":
+            from .routes import plan_routes
+
+            plan_routes(problem, self._settings, clock, incumbent, self._starts)
+        elif method == "search":
+            self._offer(self._search(clock, self._starts, effort=None))
+        elif method in _SEARCH_SHARE:
+            self._offer(self._search(clock.share(_SEARCH_SHARE[method]), self._starts, effort=1))
+        if incumbent.plan is None and not (incumbent.settled or clock.expired):
             most = narrowed.max_dcs
             if smallest_cover(narrowed, clock.share(0.5), enough=most).at_least > most:
-                record.raise_bound(math.inf)
-        if settings.method in _SEARCH_SHARE and not (record.settled or clock.expired):
+                incumbent.raise_bound(math.inf)
+        can_prove = method in _SEARCH_SHARE and problem.delivery == "direct"
+        if can_prove and not (incumbent.settled or clock.expired):
             self._prove(narrowed)
 
+    def _baseline(self) -> Plan | None:
+        from .baselines import genetic, paper
+
+        settings = self._settings
+        method = paper if settings.method == "paper" else genetic
+        return method(
+            self._problem, self._clock, seed=settings.seed, replications=settings.replications
+        )
+
+    def _offer(self, plan: Plan | None) -> None:
+        """The incumbent passes over a plan that breaks a rule; from a method, that is a fault."""
+        if plan is not None and not self._incumbent.offer(plan):
+            _checked(self._problem, plan)
+
     def _prove(self, narrowed: Problem) -> None:
-        clock, record = self._clock, self._record
-        first = record.plan
+        clock, incumbent = self._clock, self._incumbent
+        first = incumbent.plan
         starts = [first] if first else self._starts
-        tree = exact.begin_proof(narrowed, record, clock)
+        tree = exact.begin_proof(narrowed, incumbent, clock)
         if tree is None:
-            if not (record.settled or clock.expired):
-                enough = record.bound * (1 + PROOF_GAP / 2)
-                record.offer(self._search(clock, starts, effort=math.inf, turn=1, enough=enough))
+            if not (incumbent.settled or clock.expired):
+                enough = incumbent.bound * (1 + PROOF_GAP / 2)
+                self._offer(self._search(clock, starts, effort=math.inf, turn=1, enough=enough))
             return
 
         def search_on() -> None:
             if first and not self._problem.has_loads:  # Then the first plan is seldom beaten.
                 _give_way()
-            self._rival = self._search(clock, starts, effort=math.inf, turn=1, threads=1)
+            plan = self._search(clock, starts, effort=math.inf, turn=1, threads=1)
+            self._rival = plan and _checked(self._problem, plan)
 
-        rival = _in_thread(search_on)
-        tree.run(lambda start: self._search(clock, [start], effort=0.03, turn=2, threads=1))
-        if record.plan and record.plan is not first and not self._problem.tour_rate:
-            record.plan = self._checked(
-                with_short_tours(self._problem, record.plan, clock, self._settings.seed)
-            )
+        rival = in_thread(search_on)
+        tree.run(
+            lambda start: self._search(clock, [start], effort=_POLISHING_EFFORT, turn=2, threads=1)
+        )
+        if incumbent.plan and incumbent.plan is not first:
+            tidy = with_short_tours(self._problem, incumbent.plan, clock, self._settings.seed)
+            incumbent.plan = _checked(self._problem, tidy)
         clock.stop.set()
         rival.result()
 
@@ -173,21 +256,17 @@ class _Job:
         threads: int = 2,
     ) -> Plan | None:
         """Each `turn` draws its own random numbers, so that it does not retrace an earlier one."""
-        plan = search.search(
-            self._problem,
+        problem, on_plan = self._problem, self._on_plan
+        return search.search(
+            problem,
             clock,
             seed=self._settings.seed + turn * 2**32,
             starts=starts,
             effort=effort,
             good_enough=enough,
             threads=threads,
+            on_plan=(lambda plan: on_plan(_checked(problem, plan))) if on_plan else None,
         )
-        return self._checked(plan)
-
-    def _checked(self, plan: Plan | None) -> Plan | None:
-        if plan is not None and (faults := check_plan(self._problem, plan)):
-            raise PlanCheckError(f"The plan breaks a rule: {'; '.join(faults)}.")
-        return plan
 
 
 def _give_way() -> None:
@@ -195,19 +274,3 @@ def _give_way() -> None:
     if sys.platform == "linux":  # Elsewhere the priority is that of the whole process.
         with suppress(OSError):
             os.nice(10)
-
-
-def _in_thread(work: Callable[[], None]) -> Future[None]:
-    """Unlike an executor's thread, this one does not hold up the end of the program."""
-    future: Future[None] = Future()
-
-    def run() -> None:
-        try:
-            work()
-        except BaseException as error:
-            future.set_exception(error)
-        else:
-            future.set_result(None)
-
-    threading.Thread(target=copy_context().run, args=[run], daemon=True).start()
-    return future

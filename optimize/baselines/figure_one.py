@@ -8,10 +8,10 @@ from ..arrays import Ints
 from ..clock import Clock
 from ..plan import Plan
 from ..problem import Problem
-from .model import (
+from .replications import (
     BATCH,
+    BaselineData,
     Batch,
-    Model,
     below,
     copy_into,
     replace_one,
@@ -26,33 +26,38 @@ def paper(problem: Problem, clock: Clock, *, seed: int, replications: int) -> Pl
     return replicate(problem, clock, _start, seed=seed, replications=replications)
 
 
-def _start(model: Model, order: Ints, rng: Generator) -> Batch:
-    _nearest_neighbour(model, order)
-    return lambda: (_improve(model, order, rng), order.copy())
+def prepare(_problem: Problem) -> None:
+    """Compile the method on a tiny case, so that compiling uses none of a time limit."""
+    paper(Problem(np.ones((3, 3)), facilities=[0], dcs=1), Clock(0), seed=0, replications=1)
+
+
+def _start(data: BaselineData, order: Ints, rng: Generator) -> Batch:
+    _nearest_neighbour(data, order)
+    return lambda: (_improve(data, order, rng), order.copy())
 
 
 @kernel
-def _improve(model: Model, order: Ints, rng: Generator) -> float:
+def _improve(data: BaselineData, order: Ints, rng: Generator) -> float:
     """Lines 8 to 24 of the figure, `BATCH` times over. Return the cost of `order`."""
-    siting = siting_cost(model, order)
-    cost = siting + tour_cost(model, order)
+    siting = siting_cost(data, order)
+    cost = siting + tour_cost(data, order)
     trial, rebuilt = order.copy(), order.copy()
     for _ in range(BATCH):
         copy_into(trial, order)
         trial_siting = siting
         if rng.random() < 0.5:
-            _switch(model, trial, rng)
+            _switch(data, trial, rng)
         else:
-            replace_one(model, trial, rng)
-            trial_siting = siting_cost(model, trial)
-            if trial_siting + tour_cost(model, trial) >= cost:
+            replace_one(data, trial, rng)
+            trial_siting = siting_cost(data, trial)
+            if trial_siting + tour_cost(data, trial) >= cost:
                 copy_into(rebuilt, trial)
-                _nearest_neighbour(model, rebuilt)
-                if trial_siting + tour_cost(model, rebuilt) < cost:
+                _nearest_neighbour(data, rebuilt)
+                if trial_siting + tour_cost(data, rebuilt) < cost:
                     copy_into(trial, rebuilt)
                 else:
-                    _switch(model, trial, rng)
-        trial_cost = trial_siting + tour_cost(model, trial)
+                    _switch(data, trial, rng)
+        trial_cost = trial_siting + tour_cost(data, trial)
         if trial_cost < cost:
             copy_into(order, trial)
             siting, cost = trial_siting, trial_cost
@@ -60,15 +65,15 @@ def _improve(model: Model, order: Ints, rng: Generator) -> float:
 
 
 @kernel
-def _switch(model: Model, order: Ints, rng: Generator) -> None:
+def _switch(data: BaselineData, order: Ints, rng: Generator) -> None:
     """Take two DCs of one tour, and swap them, reverse the stretch between, or move one last."""
     if len(order) < 2:
         return
-    home = model.home[order[below(rng, len(order))]]
+    home = data.home[order[below(rng, len(order))]]
     places = np.empty(len(order), np.int64)
     stops = 0
     for place in range(len(order)):
-        if model.home[order[place]] == home:
+        if data.home[order[place]] == home:
             places[stops] = place
             stops += 1
     if stops < 2:
@@ -88,17 +93,17 @@ def _switch(model: Model, order: Ints, rng: Generator) -> None:
 
 
 @kernel
-def _nearest_neighbour(model: Model, order: Ints) -> None:
+def _nearest_neighbour(data: BaselineData, order: Ints) -> None:
     """Reorder the DCs so that each tour always drives to the nearest of its unvisited ones."""
     done = 0
-    for facility in range(model.facilities):
+    for facility in range(data.facilities):
         here = facility
         while True:
             nearest, nearest_km = -1, np.inf
             for place in range(done, len(order)):
                 dc = order[place]
-                if model.home[dc] == facility and model.km[here, dc] < nearest_km:
-                    nearest, nearest_km = place, model.km[here, dc]
+                if data.home[dc] == facility and data.km[here, dc] < nearest_km:
+                    nearest, nearest_km = place, data.km[here, dc]
             if nearest < 0:
                 break
             here = order[nearest]

@@ -13,10 +13,10 @@ from ..arrays import Floats, Ints
 from ..clock import Clock
 from ..plan import Plan
 from ..problem import Problem
-from .model import (
+from .replications import (
     BATCH,
+    BaselineData,
     Batch,
-    Model,
     below,
     copy_into,
     holds,
@@ -38,50 +38,55 @@ def genetic(problem: Problem, clock: Clock, *, seed: int, replications: int) -> 
     return replicate(problem, clock, _start, seed=seed, replications=replications)
 
 
-def _start(model: Model, order: Ints, rng: Generator) -> Batch:
+def prepare(_problem: Problem) -> None:
+    """Compile the method on a tiny case, so that compiling uses none of a time limit."""
+    genetic(Problem(np.ones((3, 3)), facilities=[0], dcs=1), Clock(0), seed=0, replications=1)
+
+
+def _start(data: BaselineData, order: Ints, rng: Generator) -> Batch:
     members = np.empty((POPULATION, len(order)), dtype=np.int64)
     costs = np.empty(POPULATION)
     for member in range(POPULATION):
         rng.shuffle(order)
-        costs[member] = _scatter(model, order, rng)
+        costs[member] = _scatter(data, order, rng)
         members[member] = order
 
     def batch() -> tuple[float, Ints]:
-        _breed(model, members, costs, rng)
+        _breed(data, members, costs, rng)
         return float(costs.min()), members[costs.argmin()].copy()
 
     return batch
 
 
 @kernel
-def _scatter(model: Model, order: Ints, rng: Generator) -> float:
+def _scatter(data: BaselineData, order: Ints, rng: Generator) -> float:
     """Walk at random among feasible plans, since drawing them outright can take hours."""
     trial = order.copy()
     for _ in range(SCATTER * len(order)):
         copy_into(trial, order)
-        replace_one(model, trial, rng)
-        if siting_cost(model, trial) < np.inf:
+        replace_one(data, trial, rng)
+        if siting_cost(data, trial) < np.inf:
             copy_into(order, trial)
-    return siting_cost(model, order) + tour_cost(model, order)
+    return siting_cost(data, order) + tour_cost(data, order)
 
 
 @kernel
-def _breed(model: Model, members: Ints, costs: Floats, rng: Generator) -> None:
+def _breed(data: BaselineData, members: Ints, costs: Floats, rng: Generator) -> None:
     child = members[0].copy()
     for _ in range(BATCH):
         copy_into(child, members[_tournament(costs, rng)])
         mate = members[_tournament(costs, rng)]
         for place in range(len(child)):
             taken = rng.random() < CROSSOVER
-            if taken and not model.must[child[place]] and not holds(child, mate[place]):
+            if taken and not data.must[child[place]] and not holds(child, mate[place]):
                 child[place] = mate[place]
         if rng.random() < MUTATION:
-            replace_one(model, child, rng)
+            replace_one(data, child, rng)
         if len(child) and rng.random() < MUTATION:
             one, other = below(rng, len(child)), below(rng, len(child))
             child[one], child[other] = child[other], child[one]
 
-        cost = siting_cost(model, child) + tour_cost(model, child)
+        cost = siting_cost(data, child) + tour_cost(data, child)
         worst, is_new = 0, True
         for member in range(len(costs)):
             is_new = is_new and costs[member] != cost

@@ -1,5 +1,5 @@
-"""The method `search`: a compiled heuristic. docs/search.md says how it works."""
+"""The method `search` where each retailer has its own trip. docs/search.md says how it works."""
 
-from .rounds import prepare, search
+from .rounds import search
 
-__all__ = ["prepare", "search"]
+__all__ = ["search"]

@@ -6,18 +6,24 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Ints
+from ..clock import Clock
 from ..plan import Plan
 from ..problem import Problem
-from ..totals import build_plan
-from .model import Model
-from .state import BEST, State
+from ..totals import build_plan, supplies_of
+from .data import SearchData, search_data
+from .state import BEST, State, new_state
+from .supply import needs_large_neighbourhood
 
 
 class Draft(NamedTuple):
-    """A row of `visits` holds a DC and the node before it on its tour, in the order of driving.
+    """Anywhere, -1 leaves the choice to the search.
 
-    `servers` holds each shop's server. Anywhere, -1 leaves the choice to the search. The last three
-    fields are known only of a draft that a run returned: see `weigh` for `rank`.
+    Attributes:
+        visits: A row for each DC: its node and the node before it, in the order of driving.
+        servers: Each retailer's server.
+        rank: As `evaluate` gives it. This and the rest are known only where a run made the draft.
+        service_cost: What the retailers that are served cost.
+        tour_cost: What the legs that have a route cost.
     """
 
     visits: Ints
@@ -27,76 +33,87 @@ class Draft(NamedTuple):
     tour_cost: float = 0.0
 
 
-def draft_of_sites(model: Model, dcs: Sequence[int] | Ints = (), count: int = 0) -> Draft:
+def draft_of_sites(data: SearchData, dcs: Sequence[int] | Ints = (), count: int = 0) -> Draft:
     """Open these DCs and those that must, and leave the search to choose more, up to `count`."""
-    draft = _draft(model, [(dc, -1) for dc in dcs])
+    draft = _draft(data, [(dc, -1) for dc in dcs])
     blanks = np.full((max(count - len(draft.visits), 0), 2), -1)
     return draft._replace(visits=np.concatenate([draft.visits, blanks]))
 
 
-def draft_of_plan(problem: Problem, model: Model, plan: Plan) -> Draft:
+def draft_of_plan(problem: Problem, data: SearchData, plan: Plan) -> Draft:
     """Keep what can be kept of a plan that may have been made under other rules."""
-    servers = int(model.rules["servers"])
-    sites = model.nodes["site"].tolist()
-    dc_at = {site: dc for dc, site in enumerate(sites[: model.rules["candidates"]])}
+    servers = int(data.rules["servers"])
+    sites = data.nodes["site"].tolist()
+    dc_at = {site: dc for dc, site in enumerate(sites[: data.rules["candidates"]])}
     idle = list(range(servers, len(sites)))
     visits = []
-    for tour in plan.tours:
-        before = next((depot for depot in idle if sites[depot] == tour.facility), -1)
-        if before >= 0:
+    for facility, stops in supplies_of(plan):
+        before = next((vehicle for vehicle in idle if sites[vehicle] == facility), -1)
+        if before >= 0 and problem.supply == "tours":
             idle.remove(before)
-        for dc in (dc_at[stop] for stop in tour.stops if stop in dc_at):
+        for dc in (dc_at[stop] for stop in stops if stop in dc_at):
             visits.append((dc, before))
             before = dc if before >= 0 else -1
-    draft = _draft(model, visits if len(sites) > servers else [])
+    draft = _draft(data, visits if data.rules["most"] else [])
     in_use = [*draft.visits[:, 0], *range(len(dc_at), servers)]
     server_at = {sites[server]: server for server in in_use}
-    chosen = [server_at.get(plan.served_by.get(shop), -1) for shop in problem.retailers.tolist()]
+    chosen = [server_at.get(plan.served_by.get(site), -1) for site in problem.retailers.tolist()]
     return draft._replace(servers=np.array(chosen, np.int64))
 
 
-def _draft(model: Model, visits: Iterable[tuple[int, int]]) -> Draft:
+def _draft(data: SearchData, visits: Iterable[tuple[int, int]]) -> Draft:
     before = dict(visits)
-    for dc in np.flatnonzero(model.nodes["must"][: model.rules["candidates"]]).tolist():
+    for dc in np.flatnonzero(data.nodes["must"][: data.rules["candidates"]]).tolist():
         before.setdefault(dc, -1)
     rows = np.array(list(before.items()), np.int64).reshape(-1, 2)
-    return Draft(rows, np.full(len(model.demand), -1))
+    return Draft(rows, np.full(len(data.demand), -1))
 
 
-def best_draft(model: Model, state: State) -> Draft:
+def best_draft(data: SearchData, state: State) -> Draft:
     """Read the best plan that a run has saved. The run cannot go on afterwards."""
-    rules = model.rules
     state.memory[: state.saved.shape[1]] = state.saved[BEST]
+    return present_draft(data, state)._replace(rank=float(state.run["best_rank"]))
+
+
+def present_draft(data: SearchData, state: State) -> Draft:
+    """Read the plan that a run is working on."""
+    rules = data.rules
     following, visits = state.stops["next"].tolist(), []
-    for depot in range(rules["servers"], state.tally["horizon"]):
-        node = depot
-        while following[node] != depot:
+    for vehicle in range(rules["servers"], state.tally["horizon"]):
+        node = vehicle
+        while following[node] != vehicle:
             visits.append((following[node], node))
             node = following[node]
     if not rules["routed"]:
         visits = [(dc, -1) for dc in np.flatnonzero(state.servers["slot"] >= 0)]
         visits = visits[: state.tally["dcs"]]
-    rows = np.array(visits, np.int64).reshape(-1, 2)
-    costs, legs = state.shops["first_cost"], state.stops["leg"][state.stops["depot"] >= 0]
+    costs, legs = state.retailers["first_cost"], state.stops["leg"][state.stops["vehicle"] >= 0]
     return Draft(
-        rows,
-        state.shops["first"].copy(),
-        float(state.run["best_rank"]),
-        float(costs[costs < rules["barred"]].sum()),
-        float(rules["tour_rate"] * legs[legs < rules["missing_km"]].sum()),
+        np.array(visits, np.int64).reshape(-1, 2),
+        state.retailers["first"].copy(),
+        service_cost=float(costs[costs < rules["big_m"]].sum()),
+        tour_cost=float(rules["tour_rate"] * legs[legs < rules["missing_leg"]].sum()),
     )
 
 
-def keeps_rules(model: Model, draft: Draft) -> bool:
-    return bool(draft.rank < model.rules["barred"] / 2)
+def tiny_run() -> tuple[SearchData, State, Draft]:
+    """Return arguments of the right types to compile a kernel with."""
+    data = search_data(Problem(np.ones((3, 3)), facilities=[0], dcs=1), Clock(0))
+    return data, new_state(data, np.uint64(0)), draft_of_sites(data, [0])
 
 
-def plan_of_draft(problem: Problem, model: Model, draft: Draft) -> Plan:
-    sites, depots = model.nodes["site"], int(model.rules["servers"])
-    routes: list[tuple[int, list[int]]] = []
+def keeps_rules(data: SearchData, draft: Draft) -> bool:
+    return bool(draft.rank < data.rules["big_m"] / 2)
+
+
+def plan_of_draft(problem: Problem, data: SearchData, draft: Draft) -> Plan:
+    """Total up a draft that a run made. DCs that were on no tour go to the first vehicle."""
+    sites, vehicles = data.nodes["site"], int(data.rules["servers"])
+    supplies: list[tuple[int, list[int]]] = []
     for dc, before in draft.visits.tolist():
-        if before >= depots or not routes:
-            routes.append((sites[max(before, depots)], []))
-        routes[-1][1].append(sites[dc])
-    # Without loads, the nearest server is also the right one where a trip costs nothing.
-    return build_plan(problem, routes, sites[draft.servers] if problem.has_loads else None)
+        if before >= vehicles or not supplies:
+            supplies.append((-1 if problem.supply == "none" else sites[max(before, vehicles)], []))
+        supplies[-1][1].append(sites[dc])
+    # Where each retailer may choose, `build_plan` also settles ties, for the nearest server.
+    chosen = needs_large_neighbourhood(problem)
+    return build_plan(problem, supplies, sites[draft.servers] if chosen else None)

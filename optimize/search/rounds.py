@@ -1,25 +1,23 @@
 """The search as a whole: a first plan, then rounds of two runs that grow longer."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from ..clock import Clock
 from ..cover import smallest_cover
-from ..plan import Plan
+from ..plan import Plan, servers_of
 from ..problem import Problem
 from ..totals import build_plan
+from .data import SearchData, dc_range, search_data
 from .drafts import Draft, draft_of_plan, draft_of_sites, keeps_rules, plan_of_draft
-from .model import Model, dc_range, model_of
-from .runs import Run, Runner
+from .runs import ENDLESS, Run, Runner
+from .supply import needs_large_neighbourhood
+from .tuning import SCHEDULE
 
-
-def prepare(problem: Problem) -> None:
-    """Compile what a problem needs on a tiny one, so that compiling uses none of a time limit."""
-    capacity = 2 if problem.has_loads else None
-    tiny = Problem(np.ones((4, 4)), facilities=[0], dcs=2, demand=1, truck_capacity=capacity)
-    search(tiny, Clock(0), seed=0, threads=1)
+#: A smaller share of the cost is no gain, but rounding.
+_LEAST_GAIN = 1e-9
 
 
 def search(
@@ -31,82 +29,108 @@ def search(
     effort: float | None = 1,
     good_enough: float = -math.inf,
     threads: int = 2,
+    on_plan: Callable[[Plan], None] | None = None,
 ) -> Plan | None:
     """Return the best plan found, or None if none keeps the rules.
 
     Args:
-        problem: What to plan.
+        problem: What to plan. Each retailer has a trip of its own.
         clock: Ends the search early. Even if it has run out, a quick first plan is tried.
         seed: Fixes the plan, on any number of threads, unless the clock cuts in.
         starts: Plans on the same sites to set out from. They need not keep this problem's rules.
         effort: Scales the length of the search. None is 1, and then more while that still gains.
         good_enough: An objective at which to stop.
         threads: The most cores to use.
+        on_plan: Is given the first plan, and the best one after each round that gains.
     """
     if not dc_range(problem):
         return None
-    model = model_of(problem, clock)
-    target = good_enough - problem.base_cost
-    runner = Runner(
-        model, clock, loads=problem.has_loads, seed=seed, target=target, threads=threads
-    )
-    drafts = [draft_of_plan(problem, model, plan) for plan in starts]
-    best = _best(runner([Run(draft) for draft in drafts or [_fresh(model, None)]]))
-    best = _improve(problem, model, runner, best, effort, clock)
-    if not keeps_rules(model, best):
+    if not len(problem.servers):  # Then there is no retailer either.
+        return build_plan(problem, [])
+    data = search_data(problem, clock)
+    target, large = good_enough - problem.base_cost, needs_large_neighbourhood(problem)
+    runner = Runner(data, clock, large=large, seed=seed, target=target, threads=threads)
+    drafts = [draft_of_plan(problem, data, plan) for plan in starts]
+    first = best = _best(runner([Run(draft) for draft in drafts or [_restart(data, None)]]))
+    for best in _incumbents(problem, data, runner, first, effort, clock):
+        if on_plan and keeps_rules(data, best):
+            on_plan(plan_of_draft(problem, data, best))
+    if not keeps_rules(data, best):
         return None
-    plan = plan_of_draft(problem, model, best)
-    return with_short_tours(problem, plan, clock, seed) if problem.tour_rate == 0 else plan
+    return with_short_tours(problem, plan_of_draft(problem, data, best), clock, seed)
 
 
-def _improve(
-    problem: Problem, model: Model, runner: Runner, best: Draft, effort: float | None, clock: Clock
-) -> Draft:
-    """In each round one run reheats the best plan, and the other sets out afresh."""
+def _incumbents(
+    problem: Problem,
+    data: SearchData,
+    runner: Runner,
+    best: Draft,
+    effort: float | None,
+    clock: Clock,
+) -> Iterator[Draft]:
+    """Yield the incumbent at first, and whenever a round changes it.
+
+    In each round one run reheats the incumbent, and the other is a restart. The best draft that
+    loses a round guides the path relinking of the next.
+    """
+    yield best
     spent, gained_at, guide = 0.0, 0.0, None
-    while not runner.finished and spent < (max(1, 4 * gained_at) if effort is None else effort):
-        share = min(max(1 / 8, spent / 4), (effort or math.inf))
-        run = _run(problem, model, best, share)
-        other = _fresh(model, best) if spent else best
+    while not runner.finished and spent < (
+        max(1, SCHEDULE.patience * gained_at) if effort is None else effort
+    ):
+        share = min(max(SCHEDULE.first_round, SCHEDULE.round_growth * spent), effort or math.inf)
+        run = _sized_run(problem, data, best, share)
+        other = _restart(data, best) if spent else best
         drafts = runner([run._replace(guide=guide), run._replace(start=other)])
-        if not spent and not keeps_rules(model, _best([best, *drafts])):
-            drafts += _from_cover(problem, model, runner, run, clock)
+        if not spent and not keeps_rules(data, _best([best, *drafts])):
+            drafts += _from_cover(problem, data, runner, run, clock)
         spent += share
-        if _best(drafts).rank < best.rank - 1e-9 * abs(best.rank):
+        if _best(drafts).rank < best.rank - _LEAST_GAIN * abs(best.rank):
             gained_at = spent
-        best = _best([*drafts, best])
+        if _best(drafts).rank <= best.rank:
+            best = _best(drafts)
+            yield best
         guide = next((draft for draft in reversed(drafts) if draft is not best), None)
-    return best
 
 
-def _run(problem: Problem, model: Model, best: Draft, share: float) -> Run:
-    """Size a run, and take its temperature from what a shop or a DC costs in the best plan."""
-    dcs, shops = len(best.visits), len(problem.retailers)
-    servers = dcs + len(problem.facilities)
-    if problem.has_loads:
-        heat = 0.5 * (best.service_cost + best.tour_cost) / max(shops, servers)
-        steps = 1000 * (shops + servers)
+def _sized_run(problem: Problem, data: SearchData, best: Draft, effort: float) -> Run:
+    """Size a run, and take its temperature from what a retailer or a DC costs in the incumbent."""
+    retailers = len(problem.retailers)
+    servers = max(len(best.visits) + len(problem.facilities), 1)
+    # Handling is paid wherever a retailer goes, so it says little of the size of a move.
+    sites = data.nodes["site"][best.servers]
+    handled = (best.servers >= 0) & (sites != problem.retailers)
+    service = max(best.service_cost - (problem.handling_cost[sites] * handled) @ data.demand, 0.0)
+    if needs_large_neighbourhood(problem):
+        iterations = SCHEDULE.large_iterations * (retailers + servers)
+        temperature = (
+            SCHEDULE.large_temperature * (service + best.tour_cost) / max(retailers, servers)
+        )
     else:
-        heat = (0.02 * best.service_cost + 0.2 * best.tour_cost) / servers
-        steps = 200 * servers
-    return Run(best, share * steps, min(share * 8e9, 1e18), heat)
+        iterations = SCHEDULE.local_iterations * servers
+        temperature = SCHEDULE.local_service_temperature * service
+        temperature = (temperature + SCHEDULE.local_tour_temperature * best.tour_cost) / servers
+    return Run(
+        best, effort * iterations, min(effort * SCHEDULE.work_per_effort, ENDLESS), temperature
+    )
 
 
-def _fresh(model: Model, best: Draft | None) -> Draft:
-    count = max(model.rules["fewest"], 0 if best is None else len(best.visits))
-    return draft_of_sites(model, count=count)
+def _restart(data: SearchData, best: Draft | None) -> Draft:
+    """Leave every choice open, but aim for the incumbent's number of DCs."""
+    count = max(data.rules["fewest"], 0 if best is None else len(best.visits))
+    return draft_of_sites(data, count=count)
 
 
 def _from_cover(
-    problem: Problem, model: Model, runner: Runner, run: Run, clock: Clock
+    problem: Problem, data: SearchData, runner: Runner, run: Run, clock: Clock
 ) -> list[Draft]:
     """Where L is so tight that the search finds no cover, set out from an exact one."""
     if runner.finished:
         return []
-    sites = smallest_cover(problem, clock.share(0.5), enough=model.rules["most"]).sites
+    sites = smallest_cover(problem, clock.share(0.5), enough=data.rules["most"]).sites
     if sites is None:
         return []
-    start = draft_of_sites(model, np.searchsorted(problem.candidates, sites), model.rules["fewest"])
+    start = draft_of_sites(data, np.searchsorted(problem.candidates, sites), data.rules["fewest"])
     return runner([run._replace(start=start)])
 
 
@@ -116,9 +140,10 @@ def _best(drafts: Sequence[Draft]) -> Draft:
 
 def with_short_tours(problem: Problem, plan: Plan, clock: Clock, seed: int) -> Plan:
     """Shorten the tours of a plan in which they cost nothing: someone still has to drive them."""
+    if not plan.tours or problem.tour_rate or problem.tour_hour_rate or problem.truck_cost:
+        return plan
     sites = np.array([*problem.facilities, *plan.open_dcs])
-    facilities = len(problem.facilities)
-    servers = np.array([plan.served_by[shop] for shop in problem.retailers.tolist()], np.int64)
+    facilities, servers = len(problem.facilities), servers_of(problem, plan)
     loads = np.bincount(servers, problem.demand[problem.retailers], len(problem.km))[sites]
     capacity = np.maximum(problem.capacity[sites] - loads, 0)
     capacity[facilities:] = np.inf
@@ -132,9 +157,12 @@ def with_short_tours(problem: Problem, plan: Plan, clock: Clock, seed: int) -> P
         vehicles=problem.vehicles[sites],
         max_tour_km=problem.max_tour_km,
         truck_capacity=problem.truck_capacity,
+        minutes=None if problem.minutes is None else problem.minutes[np.ix_(sites, sites)],
+        max_tour_minutes=problem.max_tour_minutes,
+        stop_minutes=problem.stop_minutes[sites],
     )
-    routed = search(routing, clock, seed=seed, effort=0.005, threads=1)
+    routed = search(routing, clock, seed=seed, effort=SCHEDULE.free_tour_effort, threads=1)
     if routed is None or routed.tour_km >= plan.tour_km:
         return plan
-    routes = [(sites[tour.facility], sites[list(tour.stops)]) for tour in routed.tours]
-    return build_plan(problem, routes, servers)
+    tours = [(sites[tour.facility], sites[list(tour.stops)]) for tour in routed.tours]
+    return build_plan(problem, tours, servers)

@@ -9,42 +9,53 @@ from typing import NamedTuple
 import numpy as np
 
 from ..clock import Clock
+from . import iterated_local, large_neighbourhood
+from .data import SearchData
 from .drafts import Draft, best_draft, draft_of_sites
-from .loaded import anneal
-from .model import Model
-from .nearest import iterate
 from .state import State, new_state
+from .tuning import PENALTIES
 
-#: Kernels count their work in units of very roughly a nanosecond. Unlike time, it is repeatable.
+#: The work between two readings of the clock: a few milliseconds.
 SLICE = 5_000_000
+#: More work than any run will do, and yet a number that 64 bits can count to.
+ENDLESS = 1e18
 
 
 class Run(NamedTuple):
-    """A search from `start` that cools from `heat` over `steps` kicks, or `work` if sooner."""
+    """A search from `start` that cools over so many `iterations`, or so much `work` if sooner.
+
+    `guide` is another good plan, for path relinking.
+    """
 
     start: Draft
-    steps: float = 0
-    work: float = 1e18
-    heat: float = 0.0
+    iterations: float = 0
+    work: float = ENDLESS
+    initial_temperature: float = 0.0
     guide: Draft | None = None
 
 
 class Runner:
-    """Carries out runs. What they return depends on the seed alone, until the clock runs out."""
+    """Carries out runs. What they return depends on the seed alone, until the clock runs out.
+
+    Args:
+        large: Whether to use the large neighbourhood search, and not the iterated local search.
+        target: A rank at which all runs stop.
+    """
 
     def __init__(
-        self, model: Model, clock: Clock, *, loads: bool, seed: int, target: float, threads: int
+        self, data: SearchData, clock: Clock, *, large: bool, seed: int, target: float, threads: int
     ) -> None:
-        self._model, self._clock, self._loads, self._threads = model, clock, loads, threads
+        self._data, self._clock, self._large, self._threads = data, clock, large, threads
         self._seeds = np.random.SeedSequence(seed % 2**64)
-        self._target = min(target, model.rules["barred"] / 4)
-        self._reached: list[int] = []
+        self._target = min(target, data.rules["big_m"] / 4)
+        self._reached: list[int] = []  # The slices that it took each run to reach the target.
 
     @property
     def finished(self) -> bool:
         return bool(self._reached) or self._clock.expired
 
     def __call__(self, runs: Sequence[Run]) -> list[Draft]:
+        """Return each run's best draft, or only the winner's if the target was reached."""
         seeds = [child.generate_state(1, np.uint64)[0] for child in self._seeds.spawn(len(runs))]
         with ThreadPoolExecutor(self._threads) as pool:
             try:
@@ -59,22 +70,22 @@ class Runner:
         return [draft for _, draft in results]
 
     def _run(self, run: Run, seed: np.uint64) -> tuple[int, Draft]:
-        model, start = self._model, run.start
-        if self._loads and not self._has_valid_sites(start):
+        data, start = self._data, run.start
+        if self._large and not self._has_valid_sites(start):
             # Sites that would be good without loads are a good place to set out from.
-            state = self._state(Run(start), seed)
-            self._slices(state, partial(iterate.advance, model, state, start.visits))
-            start = draft_of_sites(model, best_draft(model, state).visits[:, 0])
-        state = self._state(run, seed)
+            state = state_for(data, Run(start), seed)
+            self._slices(state, partial(iterated_local.advance, data, state, start.visits))
+            start = draft_of_sites(data, best_draft(data, state).visits[:, 0])
+        state = state_for(data, run, seed)
         state.run["good_enough"] = self._target
-        if self._loads:
-            advance = partial(anneal.advance, model, state, start.visits, start.servers)
+        if self._large:
+            advance = partial(large_neighbourhood.advance, data, state, start.visits, start.servers)
         else:
-            advance = partial(iterate.advance, model, state, start.visits)
+            advance = partial(iterated_local.advance, data, state, start.visits)
         slices = self._slices(state, advance)
         if state.run["best_rank"] <= self._target:
             self._reached.append(slices)
-        return slices, best_draft(model, state)
+        return slices, best_draft(data, state)
 
     def _slices(self, state: State, advance: Callable[[int], None]) -> int:
         slices = 0
@@ -86,23 +97,26 @@ class Runner:
                 return slices
 
     def _has_valid_sites(self, draft: Draft) -> bool:
-        rules, dcs = self._model.rules, draft.visits[:, 0]
+        rules, dcs = self._data.rules, draft.visits[:, 0]
         return bool(
             (dcs >= 0).all()
             and rules["fewest"] <= len(dcs) <= rules["most"]
-            and self._model.nodes["new"][dcs].sum() <= rules["most_moved"]
+            and self._data.nodes["new"][dcs].sum() <= rules["most_moved"]
         )
 
-    def _state(self, run: Run, seed: np.uint64) -> State:
-        model = self._model
-        state = new_state(model, seed)
-        barred = model.rules["barred"]
-        settings = state.run
-        settings["most_steps"], settings["most_work"] = run.steps, run.work
-        settings["heat"], settings["good_enough"] = run.heat, -math.inf
-        settings["km_fine"] = settings["km_fine_unit"] = barred / model.rules["missing_km"]
-        settings["load_fine"] = settings["load_fine_unit"] = barred / 10 / (model.demand.sum() or 1)
-        if run.guide is not None:
-            settings["guided"] = True
-            state.marks["in_guide"][run.guide.visits[:, 0]] = True
-        return state
+
+def state_for(data: SearchData, run: Run, seed: np.uint64) -> State:
+    """Make an empty state with a run's settings."""
+    state, big_m = new_state(data, seed), data.rules["big_m"]
+    settings = state.run
+    settings["most_iterations"], settings["most_work"] = run.iterations, run.work
+    settings["initial_temperature"], settings["good_enough"] = run.initial_temperature, -math.inf
+    # At first a missing leg costs `big_m`, and so does a few times the whole demand in excess.
+    length_penalty = big_m / data.rules["missing_leg"]
+    load_penalty = big_m / PENALTIES.demands_for_big_m / (data.demand.sum() or 1)
+    settings["length_penalty"] = settings["first_length_penalty"] = length_penalty
+    settings["load_penalty"] = settings["first_load_penalty"] = load_penalty
+    if run.guide is not None:
+        settings["guided"] = True
+        state.marks["in_guide"][run.guide.visits[:, 0]] = True
+    return state

@@ -1,91 +1,151 @@
-"""What one worker changes as it searches.
+"""What one run changes as it searches.
 
 The plan lies in one block of memory, so that keeping it or going back to it is a plain copy.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ...config.kernel import inline, inner
+from ...config.kernel import inline
 from ..arrays import Floats, Ints
-from ..compiled import Record, Records, uniform
-from .model import Model
+from ..compiled import Record, Records
+from .data import SearchData
 
-
-def _record(*, whole: str, real: str = "") -> np.dtype[np.void]:
-    return np.dtype([(name, "i8") for name in whole.split()] + [(n, "f8") for n in real.split()])
-
-
-#: DCs open; those at new sites; the end of the depots worth trying; what `weigh` last found.
-TALLY = _record(whole="dcs moved horizon", real="cost excess_km excess_load rank")
-#: A server's position in `opened`, or -1; what its shops would lose without it; their demand.
-SERVER = _record(whole="slot", real="loss load")
-#: A shop's server and the next best one, or -1, with their costs.
-SHOP = _record(whole="first second", real="first_cost second_cost")
-#: A node on its circular tour: see tours.py. The last four are totals, kept at the depot.
-STOP = _record(whole="next previous depot place size", real="leg back ahead skew km km_skew load")
+TALLY = np.dtype(
+    [
+        ("dcs", "i8"),  # Open.
+        ("moved", "i8"),  # Open at new sites.
+        ("horizon", "i8"),  # The end of the vehicles that are worth trying; later ones are idle.
+        # What `evaluate` last found:
+        ("cost", "f8"),
+        ("excess_length", "f8"),
+        ("excess_load", "f8"),
+        ("rank", "f8"),
+    ]
+)
+SERVER = np.dtype(
+    [
+        ("slot", "i8"),  # Its position in `opened`, or -1 while it is closed.
+        ("loss", "f8"),  # What its retailers would pay more at their second servers.
+        ("load", "f8"),  # Their demand.
+    ]
+)
+RETAILER = np.dtype(
+    [
+        ("first", "i8"),  # Its server, or -1.
+        ("second", "i8"),  # The next cheapest open one, or -1.
+        ("first_cost", "f8"),
+        ("second_cost", "f8"),
+    ]
+)
+STOP = np.dtype(
+    [
+        ("next", "i8"),
+        ("previous", "i8"),
+        ("vehicle", "i8"),  # Whose tour it is on, or -1.
+        ("place", "i8"),  # Counted from the vehicle's node.
+        ("size", "i8"),  # At a vehicle: its number of stops.
+        ("leg", "f8"),  # The length from here to `next`.
+        ("back", "f8"),  # The length from `next` to here.
+        ("ahead", "f8"),  # The length from the vehicle's node to here.
+        ("skew", "f8"),  # How much longer that stretch would be if it were reversed.
+        ("length", "f8"),  # At a vehicle: of its tour.
+        ("length_skew", "f8"),  # At a vehicle: the skew of its whole tour.
+        ("load", "f8"),  # At a vehicle: of its tour.
+    ]
+)
 #: Notes on a node that are no part of the plan.
-MARK = _record(whole="queued held in_guide", real="rebate")
-#: A worker's own counters and settings.
+MARK = np.dtype(
+    [
+        ("active", "i8"),  # Whether it is in the queue: its don't-look bit is off.
+        ("tabu", "i8"),  # Whether the present perturbation or ruin has dealt with it.
+        ("in_guide", "i8"),  # Whether it is open in the guiding plan of path relinking.
+        ("rebate", "f8"),  # By how much the candidate on trial would lower its `loss`.
+    ]
+)
+#: A run's own counters and settings.
 RUN = np.dtype(
     [
-        ("random", "u8"),
-        *_record(
-            whole="work steps done head waiting holding guided stale cheapest cheapest_new",
-            real="most_work most_steps heat temperature km_fine load_fine km_fine_unit"
-            " load_fine_unit tolerance kept_cost kept_km kept_load best_rank good_enough",
-        ).descr,
+        ("random", "u8"),  # The state of its random numbers.
+        ("work", "i8"),  # Counted in very roughly nanoseconds. Unlike time, it is repeatable.
+        ("iterations", "i8"),
+        ("done", "i8"),
+        ("head", "i8"),  # Where the queue begins.
+        ("waiting", "i8"),  # Its length.
+        ("has_tabu", "i8"),
+        ("guided", "i8"),  # Whether it has a guiding plan.
+        ("stale", "i8"),  # Whether the next two must be found again.
+        ("cheapest", "i8"),  # The DC that costs least to close, or -1.
+        ("cheapest_new", "i8"),  # The same among those at new sites.
+        ("most_work", "f8"),
+        ("most_iterations", "f8"),
+        ("initial_temperature", "f8"),
+        ("temperature", "f8"),
+        ("length_penalty", "f8"),  # The weight of a unit of excess length.
+        ("load_penalty", "f8"),
+        ("first_length_penalty", "f8"),
+        ("first_load_penalty", "f8"),
+        ("tolerance", "f8"),  # A move must gain more than this.
+        ("current_cost", "f8"),  # Of the plan that annealing last accepted.
+        ("current_excess_length", "f8"),
+        ("current_excess_load", "f8"),
+        ("best_rank", "f8"),
+        ("good_enough", "f8"),  # A rank at which to stop.
     ]
 )
 
 
 class State(NamedTuple):
+    """One run's plan, its two saved copies and its working space."""
+
     run: Record
     tally: Record
     servers: Records
     opened: Ints  # The facilities, then the open DCs.
-    shops: Records
+    retailers: Records
+    used: Floats  # Resource by node: at a vehicle, what its tour uses.
     stops: Records
-    memory: Ints  # The five above.
-    saved: Ints  # Two rows of `memory`: KEPT and BEST.
+    memory: Ints  # The six above.
+    saved: Ints  # Two copies of `memory`: CURRENT and BEST.
     marks: Records
-    queue: Ints
+    queue: Ints  # Active nodes, or retailers without a server.
     scratch: Ints
-    keys: Floats
+    keys: Floats  # To sort by.
 
 
-KEPT, BEST = 0, 1
+CURRENT, BEST = 0, 1
 
 
-def new_state(model: Model, seed: np.uint64) -> State:
-    """Make a state with no DC open, no shop served and every tour empty."""
-    servers, nodes, shops = int(model.rules["servers"]), len(model.nodes), len(model.demand)
+def new_state(data: SearchData, seed: np.uint64) -> State:
+    """Make a state with no DC open, no retailer served and every tour empty."""
+    servers, nodes, retailers = int(data.rules["servers"]), len(data.nodes), len(data.demand)
+    resources = len(data.resources)
     # One spare server stands last, so that server -1, which is nobody, needs no special case.
-    parts = [(TALLY, 1), (SERVER, servers + 1), (np.dtype("i8"), servers), (SHOP, shops)]
-    parts.append((STOP, nodes))
+    parts = [(TALLY, 1), (SERVER, servers + 1), (np.dtype("i8"), servers), (RETAILER, retailers)]
+    parts += [(np.dtype("f8"), resources * nodes), (STOP, nodes)]
     ends = np.cumsum([kind.itemsize // 8 * count for kind, count in parts])
     memory = np.zeros(ends[-1], np.int64)
-    tally, server, opened, shop, stop = (
+    tally, server, opened, retailer, used, stop = (
         part.view(kind) for part, (kind, _) in zip(np.split(memory, ends[:-1]), parts, strict=True)
     )
-    facilities = np.arange(model.rules["candidates"], servers)
-    tally["horizon"] = model.nodes["horizon"][0]
+    facilities = np.arange(data.rules["candidates"], servers)
+    tally["horizon"] = data.nodes["horizon"][0]
     server["slot"] = -1
     server["slot"][facilities] = np.arange(len(facilities))
     opened[: len(facilities)] = facilities
-    shop["first"] = shop["second"] = -1
-    shop["first_cost"] = shop["second_cost"] = model.rules["barred"]
-    stop["next"] = stop["previous"] = stop["depot"] = np.arange(nodes)
-    stop["depot"][:servers] = -1
+    retailer["first"] = retailer["second"] = -1
+    retailer["first_cost"] = retailer["second_cost"] = data.rules["big_m"]
+    stop["next"] = stop["previous"] = stop["vehicle"] = np.arange(nodes)
+    stop["vehicle"][:servers] = -1
     run = np.zeros(1, RUN)
     run["random"], run["stale"] = seed, True
-    run["kept_cost"] = run["best_rank"] = np.inf
-    saved = np.zeros((2, ends[-1] if model.rules["routed"] else ends[-2]), np.int64)
-    room = nodes + shops + 2
+    run["current_cost"] = run["best_rank"] = np.inf
+    saved = np.zeros((2, ends[-1] if data.rules["routed"] else ends[-2]), np.int64)
+    room = nodes + retailers + 2
+    plan = tally[0], server, opened, retailer, used.reshape(resources, nodes), stop, memory, saved
     notes = np.zeros(nodes, MARK), np.zeros(room, "i8"), np.zeros(room, "i8"), np.zeros(room)
-    return State(run[0], tally[0], server, opened, shop, stop, memory, saved, *notes)
+    return State(run[0], *plan, *notes)
 
 
 @inline
@@ -94,100 +154,45 @@ def is_open(state: State, server: int) -> bool:
 
 
 @inline
-def first_dc(model: Model) -> int:
+def first_dc(data: SearchData) -> int:
     """Return where the DCs begin in `opened`."""
-    return int(model.rules.servers - model.rules.candidates)
+    return int(data.rules.servers - data.rules.candidates)
 
 
 @inline
-def open_end(model: Model, state: State) -> int:
-    return int(first_dc(model) + state.tally.dcs)
+def open_end(data: SearchData, state: State) -> int:
+    """Return where `opened` ends, which is the number of open servers."""
+    return int(first_dc(data) + state.tally.dcs)
 
 
 @inline
-def enlist(model: Model, state: State, dc: int) -> None:
-    slot = open_end(model, state)
+def per_open_server(data: SearchData, state: State, count: int) -> int:
+    """Share a count out among the open servers, of which there may be none for a moment."""
+    return count // max(open_end(data, state), 1)
+
+
+@inline
+def enlist(data: SearchData, state: State, dc: int) -> None:
+    """Count a candidate as open. Its retailers and its tour are the caller's to settle."""
+    slot = open_end(data, state)
     state.opened[slot] = dc
     state.servers[dc].slot = slot
     state.tally.dcs += 1
-    state.tally.moved += model.nodes[dc].new
+    state.tally.moved += data.nodes[dc].new
 
 
 @inline
-def delist(model: Model, state: State, dc: int) -> None:
-    slot, last = state.servers[dc].slot, state.opened[open_end(model, state) - 1]
+def delist(data: SearchData, state: State, dc: int) -> None:
+    """Undo `enlist`. The last DC of `opened` takes the slot."""
+    slot, last = state.servers[dc].slot, state.opened[open_end(data, state) - 1]
     state.opened[slot] = last
     state.servers[last].slot = slot
     state.servers[dc].slot = -1
     state.tally.dcs -= 1
-    state.tally.moved -= model.nodes[dc].new
+    state.tally.moved -= data.nodes[dc].new
 
 
 @inline
-def may_add(model: Model, state: State, dc: int) -> bool:
+def may_add(data: SearchData, state: State, dc: int) -> bool:
     """Whether `most_moved` lets this closed candidate open."""
-    return bool(state.tally.moved + model.nodes[dc].new <= model.rules.most_moved)
-
-
-@inner
-def copy(source: Ints, target: Ints) -> None:
-    for index in range(min(len(source), len(target))):
-        target[index] = source[index]
-
-
-@inner
-def weigh(model: Model, state: State) -> None:
-    """Total the plan afresh, but for `excess_load`, and save it if it is the best so far.
-
-    Its rank is its cost if it keeps every rule, and over half of `barred` if not.
-    """
-    rules, tally = model.rules, state.tally
-    cost = excess_km = 0.0
-    for shop in range(len(state.shops)):
-        cost += state.shops[shop].first_cost
-    for slot in range(first_dc(model), open_end(model, state)):
-        cost += model.nodes[state.opened[slot]].price
-    for depot in range(rules.servers, tally.horizon):
-        cost += rules.tour_rate * state.stops[depot].km
-        excess_km += max(state.stops[depot].km - rules.longest_km, 0.0)
-    tally.cost, tally.excess_km, tally.rank = cost, excess_km, cost
-    if excess_km > 0 or tally.excess_load > 0:
-        run = state.run
-        tally.rank += rules.barred + 100 * (
-            run.km_fine_unit * excess_km + run.load_fine_unit * tally.excess_load
-        )
-    if tally.rank < state.run.best_rank:
-        state.run.best_rank = tally.rank
-        copy(state.memory, state.saved[BEST])
-    state.run.work += len(state.shops) + len(state.saved[KEPT]) // 4
-
-
-@inner
-def keep_or_undo(state: State, fine_step: float) -> None:
-    """Keep the weighed plan by the rule of simulated annealing, or return to the last one kept.
-
-    A fine rises while the kept plan breaks its rule, and falls while it does not.
-    """
-    run, tally = state.run, state.tally
-    worse = tally.cost - run.kept_cost
-    worse += run.km_fine * (tally.excess_km - run.kept_km)
-    worse += run.load_fine * (tally.excess_load - run.kept_load)
-    if worse <= -run.temperature * math.log(1 - uniform(run)):
-        run.kept_cost, run.kept_km, run.kept_load = tally.cost, tally.excess_km, tally.excess_load
-        copy(state.memory, state.saved[KEPT])
-    else:
-        copy(state.saved[KEPT], state.memory)
-    run.km_fine = _adjusted(run.km_fine, run.km_fine_unit, run.kept_km, fine_step)
-    run.load_fine = _adjusted(run.load_fine, run.load_fine_unit, run.kept_load, fine_step)
-    run.steps += 1
-
-
-@inner
-def _adjusted(fine: float, unit: float, excess: float, step: float) -> float:
-    return min(fine * (1 + step), 1e6 * unit) if excess > 0 else max(fine / (1 + step), unit / 1e3)
-
-
-@inner
-def progress(run: Record) -> float:
-    """Return the share of its steps or of its work that a run has used, whichever is more."""
-    return float(max((run.steps + 1) / (run.most_steps + 1), run.work / run.most_work))
+    return bool(state.tally.moved + data.nodes[dc].new <= data.rules.most_moved)

@@ -1,103 +1,112 @@
-"""Tours as circular linked lists, each through its depot.
+"""Tours as circular linked lists of `STOP` records, each through its vehicle's node.
 
-`leg` is the km from a stop to the next, and `back` the km the other way. `link` and `unlink` keep
-these and the depot's `km` and `size`. Only `renumber` sets the rest: `place` counts from the depot,
-`ahead` is the km from it, and `skew` is how much longer that stretch would be if reversed.
+`link` and `unlink` keep the legs, and the vehicle's `length` and `size`. Only `renumber` sets the
+running totals (`place`, `ahead`, `skew`), by which a move is priced without walking the tour.
 """
 
 import math
 
 from ...config.kernel import inline, inner
 from ..compiled import uniform
-from .model import Model
+from .data import SearchData
 from .state import State
 
 
 @inline
-def arc(model: Model, start: int, end: int) -> float:
-    km = model.km[model.nodes[start].site, model.nodes[end].site]
-    return float(min(km, model.rules.missing_km))
+def arc(data: SearchData, start: int, end: int) -> float:
+    """Return the length from one node to another; finite even where there is no route."""
+    length = data.legs[data.nodes[start].row, data.nodes[end].row]
+    return float(min(length, data.rules.missing_leg))
 
 
 @inline
-def tour_change(model: Model, state: State, depot: int, more_km: float) -> float:
-    """Price a change in the length of a tour, with the fine for being too long."""
-    over = state.stops[depot].km - model.rules.longest_km
-    fined_km = max(over + more_km, 0.0) - max(over, 0.0)
-    return float(model.rules.tour_rate * more_km + state.run.km_fine * fined_km)
+def more_excess(amount: float, more: float, limit: float) -> float:
+    """Return by how much adding `more` to an amount changes its excess over a limit."""
+    return max(amount + more - limit, 0.0) - max(amount - limit, 0.0)
 
 
 @inline
-def removal_km(model: Model, state: State, dc: int) -> float:
-    """Return the change in its tour's length if a stop is left out."""
+def tour_change(data: SearchData, state: State, vehicle: int, longer: float) -> float:
+    """Price a change in the length of a tour, with the penalty for being too long."""
+    excess = more_excess(state.stops[vehicle].length - data.rules.longest, longer, 0.0)
+    return float(data.rules.tour_rate * longer + state.run.length_penalty * excess)
+
+
+@inline
+def removal_length(data: SearchData, state: State, dc: int) -> float:
+    """Return the change in its tour's length if a stop is left out. It may be positive."""
     stop = state.stops[dc]
-    return float(arc(model, stop.previous, stop.next) - state.stops[stop.previous].leg - stop.leg)
+    return float(arc(data, stop.previous, stop.next) - state.stops[stop.previous].leg - stop.leg)
 
 
 @inline
-def join(model: Model, state: State, start: int, end: int) -> None:
+def join(data: SearchData, state: State, start: int, end: int) -> None:
+    """Make `end` follow `start`. No total is kept."""
     stop = state.stops[start]
     stop.next = end
-    stop.leg = arc(model, start, end)
-    stop.back = arc(model, end, start)
+    stop.leg = arc(data, start, end)
+    stop.back = arc(data, end, start)
     state.stops[end].previous = start
 
 
 @inner
-def link(model: Model, state: State, dc: int, after: int) -> None:
+def link(data: SearchData, state: State, dc: int, after: int) -> None:
+    """Insert a DC into the tour of the node `after`."""
     before = state.stops[after]
-    depot, old_leg = before.depot, before.leg
-    join(model, state, dc, before.next)
-    join(model, state, after, dc)
-    state.stops[dc].depot = depot
-    state.stops[depot].km += before.leg + state.stops[dc].leg - old_leg
-    state.stops[depot].size += 1
-    state.tally.horizon = max(state.tally.horizon, model.nodes[depot].horizon)
+    vehicle, old_leg = before.vehicle, before.leg
+    join(data, state, dc, before.next)
+    join(data, state, after, dc)
+    state.stops[dc].vehicle = vehicle
+    state.stops[vehicle].length += before.leg + state.stops[dc].leg - old_leg
+    state.stops[vehicle].size += 1
+    state.tally.horizon = max(state.tally.horizon, data.nodes[vehicle].horizon)
 
 
 @inner
-def unlink(model: Model, state: State, dc: int) -> None:
+def unlink(data: SearchData, state: State, dc: int) -> None:
+    """Take a DC out of its tour. It still knows its former neighbours."""
     stop = state.stops[dc]
-    state.stops[stop.depot].km += removal_km(model, state, dc)
-    state.stops[stop.depot].size -= 1
-    join(model, state, stop.previous, stop.next)
-    stop.depot = -1
+    state.stops[stop.vehicle].length += removal_length(data, state, dc)
+    state.stops[stop.vehicle].size -= 1
+    join(data, state, stop.previous, stop.next)
+    stop.vehicle = -1
 
 
 @inner
-def renumber(state: State, depot: int) -> None:
-    home = state.stops[depot]
+def renumber(state: State, vehicle: int) -> None:
+    """Walk a tour, and set the running totals of its stops and the totals of its vehicle."""
+    home = state.stops[vehicle]
     node, place, ahead, skew = home.next, 0, home.leg, home.back - home.leg
-    while node != depot:
+    while node != vehicle:
         place += 1
         stop = state.stops[node]
-        stop.depot, stop.place, stop.ahead, stop.skew = depot, place, ahead, skew
+        stop.vehicle, stop.place, stop.ahead, stop.skew = vehicle, place, ahead, skew
         ahead += stop.leg
         skew += stop.back - stop.leg
         node = stop.next
-    home.size, home.km, home.km_skew = place, ahead, skew
+    home.size, home.length, home.length_skew = place, ahead, skew
     state.run.work += 10 + 2 * place
 
 
 @inline
-def best_gap(
-    model: Model, state: State, dc: int, depot: int, cost_to_beat: float, blink: float
+def cheapest_insertion(
+    data: SearchData, state: State, dc: int, vehicle: int, cost_to_beat: float, blink: float
 ) -> tuple[int, float]:
-    """Find the stop of one tour after which a DC adds the fewest km, and those km.
+    """Find the node of one tour after which a DC adds the least length, and that length.
 
-    The stop is -1 if the km alone would cost more than `cost_to_beat`. Each gap is overlooked
-    with the chance `blink`.
+    The node is -1 if the length alone would cost more than `cost_to_beat`. Each place is
+    overlooked with the chance `blink`.
     """
-    rate = model.rules.tour_rate
+    rate = data.rules.tour_rate
     best, least = -1, cost_to_beat / rate if rate > 0 and cost_to_beat >= 0 else math.inf
-    node = depot
-    for _ in range(state.stops[depot].size + 1):
+    node = vehicle
+    for _ in range(state.stops[vehicle].size + 1):
         stop = state.stops[node]
-        km = arc(model, dc, stop.next) - stop.leg
-        if km < least:
-            km += arc(model, node, dc)
-            if km < least and (blink == 0 or uniform(state.run) >= blink):
-                best, least = node, km
+        added = arc(data, dc, stop.next) - stop.leg
+        if added < least:
+            added += arc(data, node, dc)
+            if added < least and (blink == 0 or uniform(state.run) >= blink):
+                best, least = node, added
         node = stop.next
-    state.run.work += 5 + 3 * state.stops[depot].size
+    state.run.work += 5 + 3 * state.stops[vehicle].size
     return best, least

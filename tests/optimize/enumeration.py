@@ -9,6 +9,7 @@ from itertools import combinations, pairwise, permutations, product
 
 import numpy as np
 
+from depotwise.optimize.arrays import HubMatrix
 from depotwise.optimize.problem import Problem
 
 #: What a case may have beyond the paper's model on a plane.
@@ -32,6 +33,17 @@ OPTIONS = (
     "truck_capacity",
     "vehicles",
     "max_tour",
+    "outbound",
+    "handling",
+    "hours",
+    "truck_cost",
+    "limit_minutes",
+    "tour_minutes",
+    "only_dcs_serve",
+    "direct",
+    "no_supply",
+    "greenfield",
+    "hubs",
 )
 ROUNDING = 1e-7
 
@@ -51,14 +63,63 @@ def random_problem(seed, options=None, *, most_sites=7):
     sites = rng.permutation(size)
     km = _distances(rng, size, options)
     roles = _roles(rng, sites[facilities:], options)
-    return Problem(
-        km,
-        facilities=sites[:facilities],
+    rules = {
+        "facilities": sites[:facilities],
         **roles,
         **_prices(rng, size, options),
         **_limits(rng, km, options),
         **_loads(rng, size, sites[:facilities], roles["retailers"], options),
-    )
+        **_volumes(rng, size, options),
+        **_times(rng, km, options),
+    }
+    if rules.get("supply") == "direct" and not rules["truck_capacity"]:
+        rules["truck_capacity"] = None
+    problem = Problem(km, **rules)
+    return _with_hubs(problem) if "hubs" in options else problem
+
+
+def _volumes(rng, size, options):
+    rules = {"facilities_serve": "only_dcs_serve" not in options}
+    if "outbound" in options:
+        rules["outbound_rate"] = rng.choice([0.05, 1])
+    if "handling" in options:
+        rules["handling_cost"] = rng.choice([0, 1, 8, 40], size)
+    if "truck_cost" in options:
+        rules["truck_cost"] = rng.choice([5, 150])
+    kinds = sorted({"direct", "no_supply", "greenfield"} & set(options))
+    kind = rng.choice(kinds) if kinds else None
+    if kind == "direct":
+        rules |= {"supply": "direct", "inbound_rate": rng.choice([0, 0.02, 0.5])}
+    elif kind:
+        rules["supply"] = "none"
+    return rules | {"facilities": ()} if kind == "greenfield" else rules
+
+
+def _times(rng, km, options):
+    if not {"hours", "limit_minutes", "tour_minutes"} & set(options):
+        return {}
+    minutes = km * rng.uniform(0.5, 2, km.shape)
+    if "missing" in options:
+        minutes[rng.random(km.shape) < 0.03] = np.inf
+    round_trips = np.sort((minutes + minutes.T)[np.isfinite(minutes + minutes.T)])
+    usual = round_trips[len(round_trips) // 3 :] if len(round_trips) else [100.0]
+    rules = {"minutes": minutes, "stop_minutes": rng.choice([0, 5, 30], len(km))}
+    if "hours" in options:
+        rules["retailer_hour_rate"], rules["tour_hour_rate"] = rng.choice([0, 30, 200], 2)
+    if "limit_minutes" in options:
+        rules["max_round_trip_minutes"] = rng.choice([*usual, np.inf], len(km))
+    if "tour_minutes" in options:
+        rules["max_tour_minutes"] = rng.choice(usual) * rng.choice([1, 1.5, 2])
+    return rules
+
+
+def _with_hubs(problem):
+    hubs = np.sort(problem.servers)
+
+    def cut(matrix):
+        return None if matrix is None else HubMatrix(hubs, matrix[hubs], matrix.T[hubs])
+
+    return problem.but(km=cut(problem.km), minutes=cut(problem.minutes))
 
 
 def _distances(rng, size, options):
@@ -144,28 +205,32 @@ def _loads(rng, size, facilities, retailers, options):
 
 def optimum(problem):
     """Return the least cost of any plan, or infinity where there is none."""
-    km = problem.km.tolist()
+    everywhere = np.ix_(range(len(problem.km)), range(len(problem.km)))
+    km = problem.km[everywhere]
+    minutes = np.zeros(km.shape) if problem.minutes is None else problem.minutes[everywhere]
+    problem = problem.but(km=km, minutes=minutes)
 
     @cache
-    def shortest_tour(facility, stops):
+    def cheapest_tour(facility, stops):
+        waiting = sum(problem.stop_minutes[stop] for stop in stops)
         return min(
-            sum(km[start][end] for start, end in pairwise([facility, *order, facility]))
+            _truck_cost(problem, [facility, *order, facility], waiting)
             for order in permutations(stops)
         )
 
     best = math.inf
     for opened in _openings(problem):
         site_cost = _site_cost(problem, opened)
-        fleets = sorted(_fleets(problem, opened, shortest_tour))
-        if not fleets:
+        supplies = sorted(_supplies(problem, opened, cheapest_tour))
+        if not supplies:
             continue
         for service_cost, loads in _assignments(problem, opened):
-            for tour_cost, tours in fleets:
+            for tour_cost, tours in supplies:
                 cost = site_cost + service_cost + tour_cost
                 if cost >= best:
                     break
                 if _carries(problem, tours, loads):
-                    best = cost
+                    best = min(best, cost + _lanes_cost(problem, tours, loads))
     return float(best)
 
 
@@ -188,14 +253,51 @@ def _site_cost(problem, opened):
     )
 
 
-def _fleets(problem, opened, shortest_tour):
+def _truck_cost(problem, sites, waiting=0):
+    km = sum(problem.km[leg] for leg in pairwise(sites))
+    minutes = waiting + sum(problem.minutes[leg] for leg in pairwise(sites))
+    if (
+        km > min(problem.max_tour_km + ROUNDING, 1e300)
+        or minutes > problem.max_tour_minutes + ROUNDING
+    ):
+        return math.inf
+    hourly = problem.tour_hour_rate * minutes / 60 if problem.tour_hour_rate else 0
+    return problem.truck_cost + problem.tour_rate * km + hourly
+
+
+def _supplies(problem, opened, cheapest_tour):
+    """Yield each way to supply the DCs, as a cost and (facility, DCs) pairs. Lanes cost 0 here."""
+    if problem.supply == "tours":
+        return _fleets(problem, opened, cheapest_tour)
+    if problem.supply == "none":
+        return [(0.0, ())]
+    lanes = [
+        [
+            (home, (dc,))
+            for home in problem.facilities.tolist()
+            if _truck_cost(problem, [home, dc, home]) < math.inf
+        ]
+        for dc in opened
+    ]
+    return [(0.0, choice) for choice in product(*lanes)]
+
+
+def _lanes_cost(problem, lanes, loads):
+    cost = 0.0
+    for home, (dc,) in lanes if problem.supply == "direct" else ():
+        trucks = loads[dc] / problem.truck_capacity if problem.truck_capacity < math.inf else 1
+        cost += trucks * _truck_cost(problem, [home, dc, home])
+        cost += loads[dc] * problem.inbound_rate * problem.km[home, dc]
+    return cost
+
+
+def _fleets(problem, opened, cheapest_tour):
     """Yield the cost and the tours of each way to share the DCs among the vehicles."""
     vehicles = {site: int(problem.vehicles[site]) for site in problem.facilities.tolist()}
-    longest = min(problem.max_tour_km + ROUNDING, 1e300)
 
-    def extend(left, tours, km):
+    def extend(left, tours, cost):
         if not left:
-            yield problem.tour_rate * km, tours
+            yield cost, tours
             return
         for count in range(len(left)):
             for others in combinations(left[1:], count):
@@ -203,8 +305,8 @@ def _fleets(problem, opened, shortest_tour):
                 rest = tuple(site for site in left if site not in stops)
                 for facility, most in vehicles.items():
                     used = sum(home == facility for home, _ in tours)
-                    if used < most and (length := shortest_tour(facility, stops)) <= longest:
-                        yield from extend(rest, (*tours, (facility, stops)), km + length)
+                    if used < most and (more := cheapest_tour(facility, stops)) < math.inf:
+                        yield from extend(rest, (*tours, (facility, stops)), cost + more)
 
     return extend(opened, (), 0.0)
 
@@ -214,9 +316,11 @@ def _assignments(problem, opened):
     servers = [*problem.facilities.tolist(), *opened]
     retailers = problem.retailers.tolist()
     unlimited = np.isinf([*problem.capacity, problem.truck_capacity]).all()
+    unlimited &= problem.supply != "direct"
     choices = []
     for retailer in retailers:
         allowed = [retailer] if retailer in opened else servers
+        allowed = [site for site in allowed if problem.facilities_serve or site in opened]
         priced = sorted((_trip_cost(problem, retailer, server), server) for server in allowed)
         choices.append([pair for pair in priced[: 1 if unlimited else None] if pair[0] < math.inf])
     demands = problem.demand[retailers].tolist()
@@ -233,8 +337,13 @@ def _trip_cost(problem, retailer, server):
     limit = problem.max_round_trip_km[retailer]
     if km == math.inf or (problem.over_limit_rate is None and km > limit + ROUNDING):
         return math.inf
-    fine = (problem.over_limit_rate or 0) * max(km - limit, 0)
-    return float(problem.trips[retailer] * (problem.retailer_rate * km + fine))
+    minutes = problem.minutes[retailer, server] + problem.minutes[server, retailer]
+    hourly = problem.retailer_hour_rate * minutes / 60 if problem.retailer_hour_rate else 0
+    if hourly == math.inf or minutes > problem.max_round_trip_minutes[retailer] + ROUNDING:
+        return math.inf
+    trip = problem.retailer_rate * km + hourly + (problem.over_limit_rate or 0) * max(km - limit, 0)
+    unit = problem.outbound_rate * problem.km[server, retailer] + problem.handling_cost[server]
+    return float(problem.trips[retailer] * trip + problem.demand[retailer] * unit)
 
 
 def _carries(problem, tours, loads):
@@ -242,6 +351,6 @@ def _carries(problem, tours, loads):
     for facility, stops in tours:
         load = sum(loads[stop] for stop in stops)
         totals[facility] += load
-        if load > problem.truck_capacity + ROUNDING:
+        if problem.supply == "tours" and load > problem.truck_capacity + ROUNDING:
             return False
     return all(totals[site] <= problem.capacity[site] + ROUNDING for site, _ in tours)

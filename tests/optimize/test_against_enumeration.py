@@ -76,10 +76,19 @@ def test_the_search_finds_the_optimum_with_each_option(option):
         assert solution.status != "optimal"
 
 
+@pytest.mark.parametrize("first", range(3 * 10**6, 3 * 10**6 + 200 * DEPTH, BATCH))
+def test_the_search_finds_the_optimum_of_mixed_options(first):
+    for seed in range(first, first + BATCH):
+        problem = random_problem(seed, most_sites=SITES)
+        best, solution = optimum(problem), solve(problem, SolverSettings(method="search"))
+        assert (solution.plan.objective if solution.plan else math.inf) == near(best), seed
+
+
 def test_the_cases_are_of_every_kind():
     problems = [random_problem(seed, most_sites=SITES) for seed in range(300)]
     without_plan = sum(optimum(problem) == math.inf for problem in problems)
     assert 20 < without_plan < 150
-    assert {len(problem.facilities) for problem in problems} == {1, 2, 3}
+    assert {len(problem.facilities) for problem in problems} == {0, 1, 2, 3}
+    assert {problem.supply for problem in problems} == {"tours", "direct", "none"}
     assert any(problem.max_dcs == 0 for problem in problems)
     assert any(problem.min_dcs == len(problem.candidates) > 3 for problem in problems)

@@ -29,14 +29,16 @@ BATCH = 250
 NO_ROUTE = 1e12
 
 
-class Model(NamedTuple):
-    service: Floats
-    legs: Floats
+class BaselineData(NamedTuple):
+    """A problem's tables, by the sites' new numbers."""
+
+    service: Floats  # The cost of each retailer (column) at each site; infinite if not allowed.
+    legs: Floats  # The cost of driving from row to column.
     km: Floats
     site_cost: Floats
-    home: Ints
-    must: NDArray[np.bool_]
-    facilities: int
+    home: Ints  # Each site's nearest facility.
+    must: NDArray[np.bool_]  # Whether it must have a DC.
+    facilities: int  # How many.
 
 
 #: Runs one batch of iterations in place, and returns the cost of the best order and that order.
@@ -46,18 +48,18 @@ Batch = Callable[[], tuple[float, Ints]]
 def replicate(
     problem: Problem,
     clock: Clock,
-    start: Callable[[Model, Ints, Generator], Batch],
+    start: Callable[[BaselineData, Ints, Generator], Batch],
     *,
     seed: int,
     replications: int,
 ) -> Plan | None:
     """Run a method several times, each from its own covering set of DCs, and keep the best."""
-    _refuse_extensions(problem)
+    refuse_extensions(problem)
     if not len(problem.must_open) <= problem.min_dcs <= len(problem.candidates):
         return None
     sites = np.concatenate([problem.facilities, problem.candidates])
-    model = _model(problem, sites)
-    cover = _greedy_cover(model)
+    data = _data(problem, sites)
+    cover = _greedy_cover(data)
     if cover is None or len(cover) > problem.min_dcs:
         # Greedy cover can need more DCs than a plan does.
         exact = smallest_cover(problem, clock, enough=problem.min_dcs).sites
@@ -66,43 +68,52 @@ def replicate(
         cover = np.flatnonzero(np.isin(sites, exact))
 
     best_cost, best = np.inf, cover
-    closed = np.setdiff1d(np.arange(model.facilities, len(sites)), cover)
+    closed = np.setdiff1d(np.arange(data.facilities, len(sites)), cover)
     parent = np.random.default_rng(seed)
     for _ in range(replications):
         (rng,) = parent.spawn(1)
         extra = rng.choice(closed, problem.min_dcs - len(cover), replace=False)
-        cost, order = _until_settled(start(model, np.concatenate([cover, extra]), rng), clock)
+        cost, order = _until_settled(start(data, np.concatenate([cover, extra]), rng), clock)
         if cost < best_cost:
             best_cost, best = cost, order
         if clock.expired:
             break
     routes = [
-        (sites[home], sites[best[model.home[best] == home]]) for home in range(model.facilities)
+        (sites[home], sites[best[data.home[best] == home]]) for home in range(data.facilities)
     ]
     plan = build_plan(problem, routes)
-    return plan if np.isfinite(plan.tour_km) else None
+    return plan if np.isfinite(plan.costs.tours) else None
 
 
-def _refuse_extensions(problem: Problem) -> None:
+def refuse_extensions(problem: Problem) -> None:
+    """Raise an InputError if the problem has a rule or a cost that these methods would ignore."""
     extensions = {
         "choose the number of DCs": problem.min_dcs != problem.max_dcs,
         "keep capacities": problem.has_loads,
-        "keep to `vehicles` or `max_tour`": problem.has_fleet,
+        "keep to `vehicles`, `max_tour` or `max_tour_minutes`": problem.has_fleet,
         "keep to `max_moved`": problem.max_moved is not None,
+        f"plan with `supply` = {problem.supply}": problem.supply != "tours",
+        "plan with `delivery` = routes": problem.delivery == "routes",
+        "weigh a `handling_cost` that differs by site": len(
+            set(problem.handling_cost[problem.servers])
+        )
+        > 1,
     }
     if asked := [name for name, is_asked in extensions.items() if is_asked]:
         raise InputError(
             f"The methods paper and genetic cannot {' or '.join(asked)}.\n"
-            "Use --method auto, search or exact, or leave those settings out."
+            "Use --method auto, search or exact, or leave those settings out.",
+            key="method",
         )
 
 
-def _model(problem: Problem, sites: Ints) -> Model:
-    km = np.minimum(problem.km[np.ix_(sites, sites)], NO_ROUTE)
+def _data(problem: Problem, sites: Ints) -> BaselineData:
+    legs = problem.truck_legs(*np.ix_(sites, sites))
+    km = np.minimum(legs.km, NO_ROUTE)
     facilities = len(problem.facilities)
-    return Model(
-        service=problem.service_cost(sites),
-        legs=np.where(km < NO_ROUTE, problem.tour_rate * km, NO_ROUTE),
+    return BaselineData(
+        service=problem.service(sites).cost,
+        legs=np.where(legs.cost < np.inf, legs.cost, NO_ROUTE),
         km=km,
         site_cost=problem.site_cost[sites],
         home=(km[:facilities] + km[:, :facilities].T).argmin(axis=0),
@@ -111,11 +122,11 @@ def _model(problem: Problem, sites: Ints) -> Model:
     )
 
 
-def _greedy_cover(model: Model) -> Ints | None:
+def _greedy_cover(data: BaselineData) -> Ints | None:
     """Keep opening the candidate that covers most of the retailers who are still out of reach."""
-    reach = np.isfinite(model.service)
-    opened = np.flatnonzero(model.must).tolist()
-    left = ~reach[[*range(model.facilities), *opened]].any(axis=0)
+    reach = np.isfinite(data.service)
+    opened = np.flatnonzero(data.must).tolist()
+    left = ~reach[[*range(data.facilities), *opened]].any(axis=0)
     while left.any():
         gains = reach[:, left].sum(axis=1)
         if not gains.any():
@@ -157,31 +168,31 @@ def copy_into(target: Ints, source: Ints) -> None:
 
 
 @kernel
-def replace_one(model: Model, order: Ints, rng: Generator) -> None:
+def replace_one(data: BaselineData, order: Ints, rng: Generator) -> None:
     """Put a random closed candidate in the place of a random DC, unless that DC must stay."""
-    candidates = len(model.home) - model.facilities
+    candidates = len(data.home) - data.facilities
     if not 0 < len(order) < candidates:
         return
     place = below(rng, len(order))
-    if model.must[order[place]]:
+    if data.must[order[place]]:
         return
     site = order[place]
     while holds(order, site):
-        site = model.facilities + below(rng, candidates)
+        site = data.facilities + below(rng, candidates)
     order[place] = site
 
 
 @kernel
-def siting_cost(model: Model, order: Ints) -> float:
+def siting_cost(data: BaselineData, order: Ints) -> float:
     """Price the DCs and the retailers' trips; infinite if a retailer is out of reach."""
-    cheapest = model.service[0].copy()
+    cheapest = data.service[0].copy()
     total = 0.0
-    for place in range(1, model.facilities + len(order)):
+    for place in range(1, data.facilities + len(order)):
         site = place
-        if place >= model.facilities:
-            site = order[place - model.facilities]
-            total += model.site_cost[site]
-        costs = model.service[site]
+        if place >= data.facilities:
+            site = order[place - data.facilities]
+            total += data.site_cost[site]
+        costs = data.service[site]
         for retailer in range(len(cheapest)):
             cheapest[retailer] = min(cheapest[retailer], costs[retailer])
     for cost in cheapest:
@@ -190,13 +201,13 @@ def siting_cost(model: Model, order: Ints) -> float:
 
 
 @kernel
-def tour_cost(model: Model, order: Ints) -> float:
+def tour_cost(data: BaselineData, order: Ints) -> float:
     total = 0.0
-    for facility in range(model.facilities):
+    for facility in range(data.facilities):
         here = facility
         for dc in order:
-            if model.home[dc] == facility:
-                total += model.legs[here, dc]
+            if data.home[dc] == facility:
+                total += data.legs[here, dc]
                 here = dc
-        total += model.legs[here, facility]
+        total += data.legs[here, facility]
     return total

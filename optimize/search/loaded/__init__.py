@@ -1,1 +1,0 @@
-"""Ruin and recreate under annealing, for problems where loads decide who serves whom."""
