@@ -54,7 +54,13 @@ def inline(function: Function) -> Function:
     return _compiled_into_callers(function, forceinline=True)
 
 
-def _compiled_into_callers(function: Function, **options: bool) -> Function:
+def vectorised(function: Function) -> Function:
+    """Like `inline`, but sums may be reordered, so that loops use SIMD. No NaN may occur."""
+    fastmath = {"reassoc", "nsz", "contract", "nnan"}
+    return _compiled_into_callers(function, forceinline=True, fastmath=fastmath)
+
+
+def _compiled_into_callers(function: Function, **options: object) -> Function:
     vars(function)["is_compiled"] = True
     return cast("Function", _jitable(_nrt=False, error_model="numpy", **options)(function))
 
