@@ -1,20 +1,29 @@
 """Give the sites that lack a position one, and say how sure it is."""
 
+import math
+
+import numpy as np
 import pandas as pd
 
 from ...config.messages import counted, listed, log, progress
 from ..sites import as_sites
 from ..sites.faults import describe, shown, without_faulty
-from .match import RESPELLED, Geocoder, Match
+from .doubt import accuracy_km, distance_text, site_weights
+from .match import RESPELLED, Geocoder, Match, SlowAddressError
 
 _REMEDY = (
     "Correct the address or add lat and lon; `depotwise geocode` writes a table to do that in. "
     "Check that the map covers them"
 )
+_TIMED_OUT = "the server ran out of time on it"
+#: A service that runs out of time on this many addresses in a row is taken to be down.
+_MOST_SLOW_IN_A_ROW = 3
+#: A site with a greater `accuracy_km` is listed as uncertain, however it matched.
+_CERTAIN_KM = 0.25
 
 
 def geocode(sites: pd.DataFrame, geocoder: Geocoder | None) -> pd.DataFrame:
-    """Fill `lat`, `lon`, `match` and `matched` where a row has no position.
+    """Fill `lat`, `lon`, `match`, `matched` and `accuracy_km` where a row has no position.
 
     An unmatched row keeps a blank position and is no error. Each distinct address is looked up
     once, and a blank one never. Without a geocoder nothing is looked up.
@@ -22,52 +31,93 @@ def geocode(sites: pd.DataFrame, geocoder: Geocoder | None) -> pd.DataFrame:
     sites = as_sites(sites).copy()
     blank = sites["lat"].isna() | sites["lon"].isna()
     addresses = [" ".join(address.split()) for address in sites.loc[blank, "address"]]
-    found: dict[str, Match] = {}
-    if geocoder and (wanted := list(dict.fromkeys(filter(None, addresses)))):
-        with progress("Finding addresses", len(wanted)) as advance:
-            for address in wanted:
-                found[address] = geocoder.find(address)
-                advance(1)
+    found = _find_all(list(dict.fromkeys(filter(None, addresses))), geocoder) if geocoder else {}
     matches = [found.get(address, Match("none")) for address in addresses]
     if matches:
         columns = ("match", "matched", "lat", "lon")
         for column, values in zip(columns, zip(*matches, strict=True), strict=True):
             sites.loc[blank, column] = list(values)
-    sites.loc[~blank & sites["match"].isin(["", "ambiguous", "none"]), ["match", "matched"]] = (
-        "given",
-        "",
-    )
+        sites.loc[blank, "accuracy_km"] = [getattr(m, "accuracy_km", math.nan) for m in matches]
+    given = ~blank & sites["match"].isin(["", "ambiguous", "none"])
+    sites.loc[given, ["match", "matched"]] = ("given", "")
+    _warn_of_timeouts(sites)
     return sites
+
+
+def _find_all(addresses: list[str], geocoder: Geocoder) -> dict[str, Match]:
+    """Pass over an address that a service runs out of time on, unless it seems to be down."""
+    found: dict[str, Match] = {}
+    slow: list[str] = []
+    if not addresses:
+        return found
+    with progress("Finding addresses", len(addresses)) as advance:
+        for address in addresses:
+            try:
+                found[address] = geocoder.find(address)
+                slow.clear()
+            except SlowAddressError as error:
+                found[address] = Match("none", _TIMED_OUT)
+                slow.append(shown(address))
+                if len(slow) == min(_MOST_SLOW_IN_A_ROW, len(addresses)):
+                    raise SlowAddressError(f"{listed(slow)}: {error}", key="geocoder") from error
+            advance(1)
+    return found
+
+
+def _warn_of_timeouts(sites: pd.DataFrame) -> None:
+    rows = sites.index[sites["matched"] == _TIMED_OUT]
+    if lines := [f"{describe(sites, row)}: {shown(sites['address'][row])}" for row in rows]:
+        log.warning(
+            f"The server ran out of time on {counted(len(lines), 'address', 'addresses')}. "
+            "A later run asks again; a shorter address may help:\n" + listed(lines, 10, "\n")
+        )
 
 
 def locate(
     sites: pd.DataFrame, geocoder: Geocoder | None, *, skip_invalid: bool = False
 ) -> pd.DataFrame:
-    """Geocode, raise for every row that is `ambiguous` or `none`, and warn of coarse matches."""
-    sites = geocode(sites, geocoder)
+    """Geocode, raise for every row that is `ambiguous` or `none`, and warn of uncertain ones."""
+    sites = without_unplaced(geocode(sites, geocoder), skip_invalid=skip_invalid)
+    warn_of_least_certain(sites)
+    return sites
+
+
+def without_unplaced(sites: pd.DataFrame, *, skip_invalid: bool) -> pd.DataFrame:
+    """Raise for the geocoded rows that have no position, or leave them out."""
     failed = sites.index[sites["match"].isin(["ambiguous", "none"])]
     faults = {row: [_failure(sites.iloc[row])] for row in failed}
-    sites = without_faulty(sites, faults, _REMEDY, skip_invalid=skip_invalid)
-    coarse = sites["match"].isin(["street", "place"])
-    _warn(sites, coarse, "matched only a street or a named place, and may be some way off")
-    respelled = ~coarse & sites["matched"].str.endswith(RESPELLED)
-    _warn(sites, respelled, "matched an address that is spelled differently")
-    return sites
+    return without_faulty(sites, faults, _REMEDY, skip_invalid=skip_invalid)
 
 
 def _failure(site: "pd.Series[str]") -> str:
     if not site["address"].strip():
         return "has neither a position nor an address"
     if site["match"] == "none":
-        return f"the address {shown(site['address'])} was not found"
+        reason = f": {site['matched']}" if site["matched"] else ""
+        return f"the address {shown(site['address'])} was not found{reason}"
     return f"the address {shown(site['address'])} is ambiguous; it could be {site['matched']}"
 
 
-def _warn(sites: pd.DataFrame, chosen: "pd.Series[bool]", what: str) -> None:
-    lines = [
-        f"{describe(sites, row)}: {shown(sites['address'][row])} is placed at "
-        f"{shown(sites['matched'][row].removesuffix(RESPELLED))}"
-        for row in sites.index[chosen]
-    ]
-    if lines:
-        log.warning(f"{counted(len(lines), 'site')} {what}:\n" + listed(lines, 10, "\n"))
+def warn_of_least_certain(sites: pd.DataFrame, units: str = "km", km_per_unit: float = 1) -> None:
+    """List the uncertain sites, in falling order of their accuracy's radius times their demand."""
+    radius_km = accuracy_km(sites)
+    order = np.lexsort((-radius_km, -radius_km * site_weights(sites)))
+
+    def line(row: int) -> str:
+        address, matched = sites["address"][row], sites["matched"][row].removesuffix(RESPELLED)
+        placed = f"{shown(address)} is placed at {shown(matched)}" if matched else "is placed"
+        within = f", to within {distance_text(radius_km[row], units, km_per_unit)}"
+        return f"{describe(sites, row)}: {placed}{within if radius_km[row] else ''}"
+
+    def warn(chosen: "pd.Series[bool]", what: str) -> None:
+        if lines := [line(row) for row in order[chosen.to_numpy()[order]]]:
+            log.warning(f"{counted(len(lines), 'site')} {what}:\n" + listed(lines, 10, "\n"))
+
+    coarse = sites["match"].isin(["street", "place"])
+    vague = ~coarse & (radius_km > _CERTAIN_KM)
+    matched = "matched only a street or a named place"
+    what = f"{matched}, or for another reason" if vague.any() else f"{matched}, and"
+    ranking = ". The least certain, weighted by demand, come first"
+    warn(coarse | vague, f"{what} may be some way off{ranking * int((coarse | vague).sum() > 1)}")
+    respelled = ~coarse & ~vague & sites["matched"].str.endswith(RESPELLED)
+    warn(respelled, "matched an address that is spelled differently")

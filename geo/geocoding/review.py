@@ -6,13 +6,11 @@ from pathlib import Path
 import pandas as pd
 
 from ..sites.cells import SiteParser
-from ..sites.headers import AMOUNTS
-from ..sites.vocabulary import BLANKS
 from ..tables import cell_text, write_csv
 from ..tables.table import distinct
 from ..tables.writing import write_xlsx
 
-_ADDED = ("lat", "lon", "match", "matched")
+_ADDED = ("lat", "lon", "match", "matched", "accuracy_km")
 
 
 def write_review(path: Path, parser: SiteParser, rows: Sequence[int], sites: pd.DataFrame) -> None:
@@ -29,14 +27,8 @@ def write_review(path: Path, parser: SiteParser, rows: Sequence[int], sites: pd.
             for index, name in enumerate(table.header)
         ]
     )
-    columns = {
-        name: [table.rows[row].cells[index] for row in rows] for index, name in enumerate(header)
-    }
-    # Our positions have decimal points, so `1,234` would lose the evidence that settled it.
-    for field in fields.keys() & AMOUNTS:
-        name = header[fields[field]]
-        pairs = zip(columns[name], sites[field].tolist(), strict=True)
-        columns[name] = [cell if cell.casefold() in BLANKS else cell_text(x) for cell, x in pairs]
+    own = (parser.plain_column(index) for index in range(len(header)))
+    columns = {name: [cells[row] for row in rows] for name, cells in zip(header, own, strict=True)}
     columns |= {name: [cell_text(value) for value in sites[name].tolist()] for name in _ADDED}
     write = write_xlsx if path.suffix.lower() == ".xlsx" else write_csv
     write(path, list(columns), zip(*columns.values(), strict=True))

@@ -1,5 +1,6 @@
 """Give each site a position."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -7,19 +8,27 @@ import pandas as pd
 from ...config.cache import cache_folder
 from ...config.errors import InputError
 from ...config.scenario import Scenario
-from ...geo.geocoding import Geocoder, MapGeocoder, Nominatim, Photon, locate
+from ...geo.geocoding import Geocoder, MapGeocoder, Nominatim, Photon
+from ...geo.geocoding.locating import geocode, warn_of_least_certain, without_unplaced
+
+Maps = Path | Sequence[Path] | None
 
 
-def locate_sites(scenario: Scenario, sites: pd.DataFrame, roads: Path | None) -> pd.DataFrame:
+def locate_sites(scenario: Scenario, sites: pd.DataFrame, roads: Maps) -> pd.DataFrame:
     """Geocode the rows without a position; stop at, or skip, those that are not found."""
-    return locate(sites, choose_geocoder(scenario, roads), skip_invalid=scenario.skip_invalid)
+    sites = geocode(sites, choose_geocoder(scenario, roads))
+    sites = without_unplaced(sites, skip_invalid=scenario.skip_invalid)
+    warn_of_least_certain(sites, scenario.units, scenario.km_per_unit)
+    return sites
 
 
 def needs_geocoding(sites: pd.DataFrame) -> bool:
+    """Say whether any row has an address and no position."""
     return bool((sites["lat"].isna() & (sites["address"] != "")).any())
 
 
-def choose_geocoder(scenario: Scenario, roads: Path | None) -> Geocoder | None:
+def choose_geocoder(scenario: Scenario, roads: Maps) -> Geocoder | None:
+    """Return the scenario's geocoder, or None if it is the offline one and there is no map."""
     cache_dir = cache_folder(scenario)
     if scenario.geocoder != "map":
         service = Nominatim if scenario.geocoder == "nominatim" else Photon
@@ -27,6 +36,9 @@ def choose_geocoder(scenario: Scenario, roads: Path | None) -> Geocoder | None:
     if scenario.geocoder_url:
         raise InputError(
             "--geocoder-url names a server, but not its kind.\n"
-            "Add --geocoder nominatim or --geocoder photon."
+            "Add --geocoder nominatim or --geocoder photon.",
+            key="geocoder_url",
         )
-    return MapGeocoder(roads, cache_dir=cache_dir) if roads else None
+    if not roads:
+        return None
+    return MapGeocoder(roads if isinstance(roads, Path) else roads[0], cache_dir=cache_dir)

@@ -12,19 +12,25 @@ from ...geo.geocoding.review import write_review
 from ...geo.sites.faults import without_faulty
 from ...geo.sites.joining import gather, remedy
 from .locating import choose_geocoder, needs_geocoding
-from .maps import Confirm, find_map
+from .maps import Confirm, find_maps
 from .sites import parse_files, site_files
 
 
 def geocode_table(scenario: Scenario, output: Path, *, confirm: Confirm | None) -> pd.DataFrame:
-    """Write the user's table with `lat`, `lon`, `match` and `matched`, and return its sites."""
+    """Write the user's table with each position, its match and accuracy; return its sites."""
     path, *more = site_files(scenario)
     if more:
-        raise InputError("geocode writes one table.\nRun it once for each file of sites.")
+        raise InputError(
+            "geocode writes one table.\nRun it once for each file of sites.", key="sites"
+        )
     if output.suffix.lower() not in (".csv", ".tsv", ".txt", ".xlsx"):
-        raise InputError(f"{output}: cannot write this format.\nEnd the name in .csv or .xlsx.")
+        raise InputError(
+            f"{output}: cannot write this format.\nEnd the name in .csv or .xlsx.", file=output
+        )
     if output.exists() and path.exists() and output.samefile(path):
-        raise InputError(f"{output}: is the input, and would be replaced.\nChoose another name.")
+        raise InputError(
+            f"{output}: is the input, and would be replaced.\nChoose another name.", file=output
+        )
     (parser,) = parse_files(scenario, [(path, "retailer")])
     sites, faults = gather([parser])
     rows = [row for row in range(len(sites)) if row not in faults]
@@ -32,10 +38,12 @@ def geocode_table(scenario: Scenario, output: Path, *, confirm: Confirm | None) 
     if not parser.layout.address and sites["lat"].isna().all():
         raise InputError(
             f"{parser.table.source}: has no column of addresses.\n"
-            "Name it, as in --column address=HEADER."
+            "Name it, as in --column address=HEADER.",
+            file=path,
+            key="column",
         )
     offline = scenario.geocoder == "map" and needs_geocoding(sites)
-    roads = find_map(scenario, sites, confirm=confirm) if offline else None
+    roads = find_maps(scenario, sites, confirm=confirm) if offline else ()
     sites = geocode(sites, choose_geocoder(scenario, roads))
     write_review(output, parser, rows, sites)
     _report(sites, output)

@@ -1,0 +1,65 @@
+"""Say where the doubt about a site's position could change whether it keeps the limit L."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ...config.messages import counted, listed, log
+from ...config.scenario import Scenario
+from ...geo.geocoding.doubt import accuracy_km, distance_text, site_weights
+from ...geo.sites.faults import describe
+from ...optimize.plan import service_of
+
+if TYPE_CHECKING:
+    from ..planning.results import RegionPlan
+
+
+def warn_of_doubt(scenario: Scenario, sites: pd.DataFrame, plans: "Sequence[RegionPlan]") -> None:
+    """Warn of the retailers of the main plans that may lie on the other side of their limit."""
+    if not accuracy_km(sites).any():
+        return
+    weights = site_weights(sites)
+    ranked = sorted(
+        (-doubt_km * weights[row], row, line)
+        for case in plans
+        if case.featured and case.variant is None
+        for row, doubt_km, line in _crossings(scenario, sites, case)
+    )
+    if lines := [line for _, _, line in ranked]:
+        log.warning(
+            f"For {counted(len(lines), 'retailer')}, the doubt about a position is large enough "
+            "to cross the round-trip limit. Check these first, and give them lat and lon:\n"
+            + listed(lines, 10, "\n")
+        )
+
+
+def _crossings(
+    scenario: Scenario, sites: pd.DataFrame, case: "RegionPlan"
+) -> Iterator[tuple[int, float, str]]:
+    """Yield the row, the doubt in km and a sentence for each round trip that is near its limit.
+
+    Moving either end by some km changes the round trip by about twice that.
+    """
+    if case.plan is None:
+        return
+
+    def length(km: float) -> str:
+        return distance_text(km, scenario.units, scenario.km_per_unit)
+
+    rows = pd.Index(sites["id"]).get_indexer(pd.Index(case.site_ids))
+    radius_km = accuracy_km(sites)[rows]
+    service = service_of(case.problem, case.plan)
+    servers, retailers = service.origins, service.destinations
+    trip_km = service.km
+    limit_km = case.problem.max_round_trip_km[retailers]
+    doubt_km = np.where(servers == retailers, 0, 2 * (radius_km[servers] + radius_km[retailers]))
+    for pair in np.flatnonzero(np.abs(trip_km - limit_km) < doubt_km):
+        row = int(rows[retailers[pair]])
+        line = (
+            f"{describe(sites, row)}: its round trip to {case.site_ids[servers[pair]]} is "
+            f"{length(trip_km[pair])}, give or take {length(doubt_km[pair])}; "
+            f"the limit is {length(limit_km[pair])}."
+        )
+        yield row, float(doubt_km[pair]), line
