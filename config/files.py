@@ -7,11 +7,12 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import chain
 from pathlib import Path
 
 from .errors import InputError
+from .scratch import scratch_folder
 
 #: libosmium opens files by their 8-bit names, which on Windows are safe only within ASCII.
 _ASCII_ONLY = sys.platform == "win32"
@@ -26,8 +27,8 @@ def whole_file(path: Path) -> Iterator[Path]:
     """Yield a scratch path with the same name, and move it to `path` if the block succeeds."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".depotwise-", dir=path.parent) as folder:
-            scratch = Path(folder, path.name)
+        with scratch_folder(path.parent) as folder:
+            scratch = folder / path.name
             yield scratch
             scratch.replace(path)
     except OSError as error:
@@ -38,7 +39,8 @@ def unwritable(path: Path, error: OSError) -> InputError:
     """Explain why nothing could be written at `path`."""
     return InputError(
         f"{path}: cannot write here ({error.strerror or error}).\n"
-        "Close any program that holds it open, free some space, or choose another place."
+        "Close any program that holds it open, free some space, or choose another place.",
+        file=path,
     )
 
 
@@ -91,16 +93,14 @@ def osmium_scratch(near: Path | None = None) -> Iterator[Path]:
     """
     places = [*([near.absolute()] if near else []), *_temporary_folders()]
     for place in chain.from_iterable(map(_spellings, places)):
-        if not _osmium_opens(place) or "," in str(place):
+        if not _osmium_opens(place) or "," in str(place) or not place.is_dir():
             continue
-        try:
-            scratch = tempfile.TemporaryDirectory(
-                prefix="depotwise-", dir=place, ignore_cleanup_errors=True
-            )
-        except OSError:
-            continue
-        with scratch as folder:
-            yield Path(folder)
+        with ExitStack() as stack:
+            try:
+                folder = stack.enter_context(scratch_folder(place))
+            except OSError:
+                continue
+            yield folder
         return
     raise InputError(
         "No temporary folder can be written to.\n"

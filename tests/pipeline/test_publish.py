@@ -1,8 +1,11 @@
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 from depotwise.config import InputError
+from depotwise.config.files import whole_file
 from depotwise.pipeline.export.publish import check_writable, whole_folder
 
 
@@ -45,3 +48,52 @@ def test_a_file_in_the_place_of_the_folder_is_refused_before_any_work(tmp_path):
     (tmp_path / "out").touch()
     with pytest.raises(InputError, match="cannot write"):
         check_writable(tmp_path / "out" / "deeper", [], [])
+
+
+KILLED_RUN = """
+import os, sys
+from pathlib import Path
+from depotwise.pipeline.export.publish import whole_folder
+
+moves, move = iter(range(99)), Path.replace
+Path.replace = lambda *paths: os._exit(9) if next(moves) == int(sys.argv[2]) else move(*paths)
+with whole_folder(Path(sys.argv[1])) as scratch:
+    for name in ("plan.json", "plan.gpkg"):
+        (scratch / name).write_text("new")
+    if sys.argv[2] == "-1":
+        os._exit(9)
+"""
+
+
+def kill_a_run(folder, at_move):
+    publish(folder, json="old", xlsx="old")
+    command = [sys.executable, "-c", KILLED_RUN, folder, str(at_move)]
+    assert subprocess.run(command, capture_output=True).returncode == 9
+
+
+@pytest.mark.parametrize("at_move", range(4))
+def test_the_next_run_completes_a_set_that_a_kill_left_half_moved(tmp_path, at_move):
+    kill_a_run(tmp_path, at_move)
+    check_writable(tmp_path, [], [])
+    assert texts(tmp_path) == {"plan.json": "new", "plan.gpkg": "new"}
+
+
+def test_a_kill_during_the_writing_leaves_the_earlier_set(tmp_path):
+    kill_a_run(tmp_path, -1)
+    check_writable(tmp_path, [], [])
+    assert texts(tmp_path) == {"plan.json": "old", "plan.xlsx": "old"}
+
+
+def test_another_command_in_between_does_not_clear_the_half_moved_set(tmp_path):
+    kill_a_run(tmp_path, 2)
+    with whole_file(tmp_path / "km.csv") as scratch:
+        scratch.write_text("km")
+    check_writable(tmp_path, [], [])
+    assert texts(tmp_path) == {"plan.json": "new", "plan.gpkg": "new", "km.csv": "km"}
+
+
+def test_the_scratch_of_a_run_that_is_still_writing_is_left_alone(tmp_path):
+    with whole_folder(tmp_path) as scratch:
+        (scratch / "plan.json").write_text("slow")
+        publish(tmp_path, json="quick")
+    assert texts(tmp_path) == {"plan.json": "slow"}
