@@ -15,11 +15,23 @@ ATTEMPTS = 3
 CONNECT_S = 4
 LONGEST_WAIT_S = 60
 FIRST_WAIT_S = 2.0
-_BUSY = {429, 500, 502, 503, 504}
+TOO_MANY_REQUESTS = 429
+_SLOW = {503, 504}
+_BUSY = {TOO_MANY_REQUESTS, 500, 502, *_SLOW}
 
 
 class ServiceError(InputError):
-    """A server gave no usable answer. The caller adds the remedy."""
+    """A server gave no usable answer. The caller adds the remedy.
+
+    Attributes:
+        status: The HTTP status of the last answer, or None if the fault is of another kind.
+        timed_out: This request took the server too long, and another may well succeed.
+    """
+
+    def __init__(self, message: str, *, status: int | None = None, timed_out: bool = False) -> None:
+        super().__init__(message)
+        self.status = status
+        self.timed_out = timed_out
 
 
 def user_agent() -> str:
@@ -43,11 +55,16 @@ def request(
     *,
     method: str = "GET",
     params: Mapping[str, str] | None = None,
+    form: Mapping[str, str] | None = None,
     headers: Mapping[str, str] | None = None,
     accept: tuple[int, ...] = (200,),
     patience_s: float = 30,
+    cool_off_s: float = 0,
 ) -> requests.Response:
-    """Return an accepted response, its body unread. Only a busy server is asked again."""
+    """Return an accepted response, its body unread. Only a busy server is asked again.
+
+    `cool_off_s` is the shortest pause that this server allows after its "too many requests".
+    """
     server = host(url)
     attempt = 0
     while True:
@@ -57,6 +74,7 @@ def request(
                 method,
                 url,
                 params=params,
+                data=form,
                 headers={"User-Agent": user_agent(), **(headers or {})},
                 timeout=(CONNECT_S, patience_s),
                 stream=True,
@@ -66,28 +84,35 @@ def request(
         if response.status_code in accept:
             return response
         response.close()
-        wait_or_give_up(server, response, attempt)
+        wait_or_give_up(server, response, attempt, cool_off_s)
 
 
 def unreachable(url: str, error: Exception) -> ServiceError:
     """Explain a failed connection. The error's own text is left out: it repeats the query."""
     if isinstance(error, requests.ReadTimeout):
-        return ServiceError(f"{host(url)} did not answer in time.")
+        return ServiceError(f"{host(url)} did not answer in time.", timed_out=True)
     if isinstance(error, requests.exceptions.SSLError):
         return ServiceError(f"{host(url)} cannot be reached: its certificate is not trusted.")
     return ServiceError(f"{host(url)} cannot be reached; is there a network connection?")
 
 
-def wait_or_give_up(server: str, response: requests.Response, attempt: int) -> None:
+def wait_or_give_up(
+    server: str, response: requests.Response, attempt: int, cool_off_s: float = 0
+) -> None:
     """Sleep as long as a busy server asks, or raise if it refuses or the attempts are spent."""
-    answer = f"{server} answered {response.status_code} {response.reason or ''}".strip()
-    if response.status_code not in _BUSY:
-        raise ServiceError(f"{answer}.")
+    status = response.status_code
+    answer = f"{server} answered {status} {response.reason or ''}".strip()
+    if status not in _BUSY:
+        raise ServiceError(f"{answer}.", status=status)
     wait_s = max(_retry_after(response.headers.get("Retry-After", "")), FIRST_WAIT_S * attempt)
+    if status == TOO_MANY_REQUESTS:
+        wait_s = max(wait_s, cool_off_s)
     if wait_s > LONGEST_WAIT_S:
-        raise ServiceError(f"{answer}, and asks for a pause of {wait_s / 60:,.0f} minutes.")
+        raise ServiceError(
+            f"{answer}, and asks for a pause of {wait_s / 60:,.0f} minutes.", status=status
+        )
     if attempt >= ATTEMPTS:
-        raise ServiceError(f"{answer}, {ATTEMPTS} times.")
+        raise ServiceError(f"{answer}, {ATTEMPTS} times.", status=status, timed_out=status in _SLOW)
     log.info(f"{answer}; trying again in {wait_s:.0f} s.")
     time.sleep(wait_s)
 

@@ -1,34 +1,34 @@
-"""Fetch a small area from Overpass through osmnx, and keep it as an ordinary .osm file."""
+"""Fetch a small area from Overpass, tile by tile, and keep it as an ordinary .osm file."""
 
 import hashlib
+import json
 import math
-import socket
-import threading
-from collections import OrderedDict
-from collections.abc import Iterator
-from contextlib import contextmanager
-from itertools import count
+import shutil
+import time
+from contextlib import suppress
+from itertools import pairwise, product
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import osmium
-import osmnx
 import pandas as pd
-import requests
 import shapely
 
-# osmnx's public functions return graphs, from which turn restrictions are already gone.
-from osmnx._overpass import _make_overpass_polygon_coord_strs, _overpass_request
-
 from ...config.errors import InputError
-from ...config.files import whole_file
+from ...config.files import osmium_scratch, raise_if_full, whole_file
 from ...config.messages import log, progress
 from .. import _http
 from .._http import ServiceError
 from .catalogue import KM_PER_DEGREE
-from .choosing import margin_km
+from .needs import margin_km
 
 LARGEST_KM2 = 10_000
+#: The public servers block a client that asks again sooner after a 429.
+COOL_OFF_S = 30
+_TILE_KM = 50
+#: Tiles of very different ages may disagree about the roads that cross between them.
+_TILE_FRESH_S = 7 * 24 * 3600
 _LARGEST_REPLY = 300_000_000
 _QUERY_S = 180
 _ROADS = ('way["highway"]', 'way["route"~"^(ferry|shuttle_train)$"]')
@@ -40,7 +40,6 @@ _ADDRESSES = (
 )
 _KINDS = ("node", "way", "relation")
 _REMEDY = "Try again later, leave --roads out to use a published extract, or give --roads FILE."
-_settings_lock = threading.Lock()
 
 Elements = dict[tuple[int, int], Any]
 
@@ -54,21 +53,24 @@ def fetch_overpass(sites: pd.DataFrame, *, url: str, cache_dir: Path) -> Path:
     if path.is_file():
         log.info(f"Using the roads fetched earlier. To renew them, delete {path}.")
         return path
+    kept_tiles = path.with_suffix(".tiles")
+    tiles = _tiles(area)
     elements: Elements = {}
-    try:
-        with _safe_osmnx(url):
-            tiles = _make_overpass_polygon_coord_strs(area)
-            with progress(f"Fetching roads from {_http.host(url)}", len(tiles)) as advance:
-                for tile in tiles:
-                    elements |= _elements(_ask(url, _query(wanted, tile)), url)
-                    advance(1)
-        if not elements:
-            raise ServiceError(f"{_http.host(url)} has no roads around the sites.")
-    except ServiceError as error:
-        raise ServiceError(f"{error}\n{_REMEDY}") from error
-    with whole_file(path) as scratch, osmium.SimpleWriter(scratch) as writer:
-        for key_in_order in sorted(elements):
-            writer.add(elements[key_in_order])
+    with progress(f"Fetching roads from {_http.host(url)}", len(tiles)) as advance:
+        for number, tile in enumerate(tiles):
+            try:
+                elements |= _tile(url, _query(wanted, tile), kept_tiles / f"{number}.json")
+            except ServiceError as error:
+                kept = (
+                    f" {number} of {len(tiles)} tiles are kept for the next run." if number else ""
+                )
+                raise ServiceError(f"{error}{kept}\n{_REMEDY}", status=error.status) from error
+            advance(1)
+    if elements:
+        _write(elements, path)
+    shutil.rmtree(kept_tiles, ignore_errors=True)
+    if not elements:
+        raise ServiceError(f"{_http.host(url)} has no roads around the sites.\n{_REMEDY}")
     return path
 
 
@@ -98,6 +100,22 @@ def _area(sites: pd.DataFrame) -> shapely.Polygon:
     return shapely.box(max(west, -180), max(south, -90), min(east, 180), min(north, 90))
 
 
+def _tiles(area: shapely.Polygon) -> list[str]:
+    """Cut the box into equal tiles, each written as the corners of an Overpass polygon."""
+
+    def spans(start: float, end: float, km_per_degree: float) -> list[tuple[float, float]]:
+        count = math.ceil((end - start) * km_per_degree / _TILE_KM)
+        return list(pairwise(np.linspace(start, end, count + 1).round(6).tolist()))
+
+    west, south, east, north = area.bounds
+    shrink = math.cos(math.radians((south + north) / 2))
+    rows, columns = spans(south, north, KM_PER_DEGREE), spans(west, east, KM_PER_DEGREE * shrink)
+    return [
+        " ".join(f"{number:.6f}" for number in (s, w, s, e, n, e, n, w))
+        for (s, n), (w, e) in product(rows, columns)
+    ]
+
+
 def _query(wanted: tuple[str, ...], tile: str) -> str:
     """Barriers come as tags of the ways' nodes. Only numbers enter the query, no user's text."""
     selection = "".join(f'{selector}(poly:"{tile}");' for selector in wanted)
@@ -107,72 +125,67 @@ def _query(wanted: tuple[str, ...], tile: str) -> str:
     )
 
 
-@contextmanager
-def _safe_osmnx(url: str) -> Iterator[None]:
-    """Turn off what osmnx does without bound or behind our back, and put everything back after."""
-    _http.host(url)
-    ours = {
-        "overpass_url": url.rstrip("/").removesuffix("/interpreter"),
-        "overpass_rate_limit": False,  # it would poll the status page without end
-        "doh_url_template": None,
-        "use_cache": False,
-        "max_query_area_size": 2.5e9,
-        "http_user_agent": _http.user_agent(),
-        "http_referer": _http.user_agent(),
-        "requests_timeout": (_http.CONNECT_S, _QUERY_S + 20),
-        "requests_kwargs": {"stream": True, "hooks": {"response": _inspect}},
-    }
-    with _settings_lock:
-        theirs = {name: getattr(osmnx.settings, name) for name in ours}
-        resolver = socket.getaddrinfo  # osmnx replaces it for the whole process
-        vars(osmnx.settings).update(ours)
-        try:
-            yield
-        finally:
-            vars(osmnx.settings).update(theirs)
-            socket.getaddrinfo = resolver
+def _tile(url: str, query: str, path: Path) -> Elements:
+    """Read the reply that is kept at `path`, or else ask, and keep the reply if it is whole."""
+    if path.is_file() and time.time() - path.stat().st_mtime < _TILE_FRESH_S:
+        with suppress(ServiceError):
+            return _elements(path.read_bytes(), url)
+    reply = _ask(url, query, path.parent.with_name("overpass-refused"))
+    elements = _elements(reply, url)
+    with whole_file(path) as scratch:
+        scratch.write_bytes(reply)
+    return elements
 
 
-def _inspect(response: requests.Response, **_options: object) -> None:
-    """See each response before osmnx does: it would retry for ever, and read any amount."""
-    if not response.ok:
-        response.close()
-        response.raise_for_status()
-    response._content = _http.body(response, _LARGEST_REPLY, 600)
-
-
-def _ask(url: str, query: str) -> dict[str, Any]:
-    for attempt in count(1):
-        try:
-            reply = _overpass_request(OrderedDict(data=query))
-            break
-        except requests.HTTPError as error:
-            _http.wait_or_give_up(_http.host(url), error.response, attempt)
-        except requests.RequestException as error:
-            raise _http.unreachable(url, error) from error
-        except ServiceError:
-            raise
-        except (ValueError, RecursionError) as error:
-            raise _garbled(url) from error
-    if "remark" in reply:
-        raise ServiceError(
-            f"{_http.host(url)} sent only part of the area: {reply['remark']!s:.300}"
+def _ask(url: str, query: str, refused: Path) -> bytes:
+    """Send a query. The file `refused` carries the pause after a last 429 into the next run."""
+    if refused.is_file() and 0 <= (since_s := time.time() - refused.stat().st_mtime) < COOL_OFF_S:
+        log.info(f"{_http.host(url)} was busy; waiting {COOL_OFF_S - since_s:.0f} s.")
+        time.sleep(COOL_OFF_S - since_s)
+    try:
+        response = _http.request(
+            url.rstrip("/").removesuffix("/interpreter") + "/interpreter",
+            method="POST",
+            form={"data": query},
+            patience_s=_QUERY_S + 20,
+            cool_off_s=COOL_OFF_S,
         )
-    return reply
+    except ServiceError as error:
+        if error.status == _http.TOO_MANY_REQUESTS:
+            with whole_file(refused) as scratch:
+                scratch.touch()
+        raise
+    return _http.body(response, _LARGEST_REPLY, 600)
+
+
+def _write(elements: Elements, path: Path) -> None:
+    with whole_file(path) as target, osmium_scratch(target.parent) as folder:
+        try:
+            with osmium.SimpleWriter(folder / "map.osm") as writer:
+                for key in sorted(elements):
+                    writer.add(elements[key])
+        except RuntimeError as error:
+            raise_if_full(folder, error)
+            raise OSError(str(error)) from error
+        shutil.move(folder / "map.osm", target)
 
 
 def _garbled(url: str) -> ServiceError:
     return ServiceError(f"{_http.host(url)} sent a reply that is cut short, or not from Overpass.")
 
 
-def _elements(reply: dict[str, Any], url: str) -> Elements:
+def _elements(data: bytes, url: str) -> Elements:
     try:
+        reply = json.loads(data)
+        remark = reply.get("remark")
         found = {
             (_KINDS.index(item["type"]), int(item["id"])): _osm_object(item)
-            for item in reply["elements"]
+            for item in ([] if remark else reply["elements"])
         }
-    except (LookupError, TypeError, ValueError, AttributeError) as error:
+    except (LookupError, TypeError, ValueError, AttributeError, RecursionError) as error:
         raise _garbled(url) from error
+    if remark:  # a query that ran out of time or memory still ends with status 200
+        raise ServiceError(f"{_http.host(url)} sent only part of the area: {remark!s:.300}")
     cited = (node for (kind, _), way in found.items() if kind == 1 for node in way.nodes)
     if any((0, node) not in found for node in cited):
         raise _garbled(url)

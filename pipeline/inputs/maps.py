@@ -1,4 +1,4 @@
-"""Find the road map for a scenario's sites."""
+"""Find the road maps for a scenario's sites."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -18,13 +18,8 @@ def find_maps(
     scenario: Scenario, sites: pd.DataFrame, *, confirm: Confirm | None
 ) -> tuple[Path, ...]:
     """Return the maps that the scenario names, or else fetch those that cover the sites."""
-    return scenario.road_files or (find_map(scenario, sites, confirm=confirm),)
-
-
-def find_map(scenario: Scenario, sites: pd.DataFrame, *, confirm: Confirm | None) -> Path:
-    """Return the map that the scenario names, or else fetch one that covers the sites."""
-    if isinstance(scenario.roads, Path) and str(scenario.roads) != "overpass":
-        return scenario.roads
+    if scenario.road_files and str(scenario.roads) != "overpass":
+        return scenario.road_files
     if scenario.geocoder != "map":
         sites = geocode(sites, choose_geocoder(scenario, None))
     if not needs_geocoding(sites) and sites["lat"].isna().all():
@@ -36,10 +31,15 @@ def find_map(scenario: Scenario, sites: pd.DataFrame, *, confirm: Confirm | None
     if scenario.roads is not None:
         from ...geo.maps.overpass import fetch_overpass
 
-        return fetch_overpass(sites, url=scenario.overpass_url, cache_dir=cache_dir)
-    from ...geo.maps.extracts import fetch_extract
+        return (fetch_overpass(sites, url=scenario.overpass_url, cache_dir=cache_dir),)
+    from ...geo.maps.extracts import fetch_extracts
 
     consent = (lambda _question: True) if scenario.yes else confirm
-    return fetch_extract(
+    return fetch_extracts(
         sites, index_url=scenario.extracts_url, cache_dir=cache_dir, confirm=consent
     )
+
+
+def find_map(scenario: Scenario, sites: pd.DataFrame, *, confirm: Confirm | None) -> Path:
+    """Return the first of `find_maps`."""
+    return find_maps(scenario, sites, confirm=confirm)[0]

@@ -1,11 +1,17 @@
 import hashlib
+import shutil
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 import shapely
 
 from depotwise.config.errors import InputError
-from depotwise.geo.maps.extracts import fetch_extract
+from depotwise.geo.maps.extracts import fetch_extracts
 from depotwise.geo.sites import as_sites
 from tests.geo.server import Reply, closed_url
 
@@ -55,7 +61,8 @@ def fetch(server, tmp_path):
     def fetch(lat=47.5, lon=9.5, *, address="", url=None, confirm=lambda _question: True):
         sites = as_sites(pd.DataFrame({"lat": [lat], "lon": [lon], "address": [address]}))
         index_url = (url or server.url) + "/index.json"
-        return fetch_extract(sites, index_url=index_url, cache_dir=tmp_path, confirm=confirm)
+        (path,) = fetch_extracts(sites, index_url=index_url, cache_dir=tmp_path, confirm=confirm)
+        return path
 
     return fetch
 
@@ -126,11 +133,57 @@ def test_a_server_that_ignores_ranges_starts_the_file_again(fetch, server):
     assert sum(map(is_map, server.requests)) == 2
 
 
-def test_a_map_that_fails_its_checksum_is_thrown_away(fetch, server, tmp_path):
-    server.respond = lambda request: Reply(b"other") if is_map(request) else publish(request)
-    with pytest.raises(InputError, match="checksum"):
-        fetch()
-    assert not list(tmp_path.rglob("*.pbf*"))
+def wrong_md5(request):
+    return Reply(b"0" * 32) if request.path.endswith(".md5") else publish(request)
+
+
+def test_a_wrong_published_checksum_costs_one_download_which_is_kept(fetch, server):
+    server.respond = wrong_md5
+    for _run in range(2):
+        with pytest.raises(InputError, match=r"(?s)checksum.*--roads") as caught:
+            fetch()
+        assert Path(caught.value.file).read_bytes() == content("Province")
+    server.respond = publish
+    assert fetch().read_bytes() == content("Province")
+    assert sum(map(is_map, server.requests)) == 1
+
+
+def test_a_map_published_anew_during_the_download_is_checked_against_its_new_sum(fetch, server):
+    server.respond = lambda request: (publish if any(map(is_map, server.requests)) else wrong_md5)(
+        request
+    )
+    assert fetch().read_bytes() == content("Province")
+    assert sum(map(is_map, server.requests)) == 1
+
+
+def test_pieces_of_two_days_files_are_thrown_away(fetch, server):
+    def respond(request):
+        first = is_map(request) and sum(map(is_map, server.requests)) == 1
+        return Reply(b"x" * 200_000, cut_at=100_000) if first else publish(request)
+
+    server.respond = respond
+    assert fetch().read_bytes() == content("Province")
+
+
+def test_two_runs_at_once_download_a_map_once(fetch, server):
+    together = threading.Barrier(2, timeout=20)
+
+    def respond(request):
+        time.sleep(0.2 if is_map(request) else 0)
+        return publish(request)
+
+    server.respond = respond
+    with ThreadPoolExecutor(2) as pool:
+        runs = [pool.submit(fetch, confirm=lambda _: together.wait() >= 0) for _ in range(2)]
+    assert [run.result().read_bytes() for run in runs] == [content("Province")] * 2
+    assert sum(map(is_map, server.requests)) == 1
+
+
+def test_a_full_disk_is_named_before_the_question(fetch, server, monkeypatch):
+    monkeypatch.setattr(shutil, "disk_usage", lambda _path: SimpleNamespace(free=100_000))
+    with pytest.raises(InputError, match=r"no room for the map of Province.*there is 0\.1 MB"):
+        fetch(confirm=pytest.fail)
+    assert not any(map(is_map, server.requests))
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,11 @@
-import socket
+import re
+import time
 
+import numpy as np
 import osmium
-import osmnx
 import pandas as pd
 import pytest
+import shapely
 
 from depotwise.config.errors import InputError
 from depotwise.geo import MapGeocoder
@@ -30,7 +32,14 @@ WHOLE = Reply({"elements": ELEMENTS})
 
 
 @pytest.fixture
-def fetch(server, tmp_path):
+def pauses(monkeypatch):
+    seconds = []
+    monkeypatch.setattr(time, "sleep", seconds.append)
+    return seconds
+
+
+@pytest.fixture
+def fetch(server, tmp_path, pauses):
     server.respond = lambda _request: WHOLE
 
     def fetch(north=47.01, east=9.01, url=None):
@@ -93,8 +102,35 @@ def test_a_large_area_is_refused_before_any_request(fetch, server):
     assert server.requests == []
 
 
-def test_osmnx_and_the_resolver_are_left_as_they_were_even_without_a_network(fetch):
-    before = dict(vars(osmnx.settings)), socket.getaddrinfo
+def test_no_network_is_said_plainly(fetch):
     with pytest.raises(InputError, match="cannot be reached"):
         fetch(url=closed_url())
-    assert (vars(osmnx.settings), socket.getaddrinfo) == before
+
+
+def test_a_429_is_followed_by_30_s_of_silence_even_into_the_next_run(fetch, server, pauses):
+    server.respond = lambda _request: Reply(b"busy", 429, {"Retry-After": "1"})
+    with pytest.raises(InputError, match="429"):
+        fetch()
+    server.respond = lambda _request: WHOLE
+    fetch()
+    assert pauses == [30, 30, pytest.approx(30, abs=5)]
+
+
+def test_tiles_fetched_before_a_failure_are_not_asked_for_again(fetch, server, tmp_path):
+    server.respond = lambda _request: Reply(b"busy", 504) if server.requests[2:] else WHOLE
+    with pytest.raises(InputError, match="2 of 4 tiles are kept"):
+        fetch(47.5, 9.7)
+    kept = {request.query["data"] for request in server.requests[:2]}
+    server.requests.clear()
+    server.respond = lambda _request: WHOLE
+    path = fetch(47.5, 9.7)
+    assert len({request.query["data"] for request in server.requests} - kept) == 2
+    assert len(server.requests) == 2
+    assert list(path.parent.iterdir()) == [path]
+
+
+def test_the_tiles_fill_the_box_around_the_sites(fetch, server):
+    fetch(47.5, 9.7)
+    corners = (re.search(r'poly:"(.*?)"', each.query["data"])[1] for each in server.requests)
+    tiles = [shapely.Polygon(np.array(text.split(), float).reshape(-1, 2)) for text in corners]
+    assert shapely.union_all(tiles).contains(shapely.box(46.95, 8.95, 47.55, 9.75))
