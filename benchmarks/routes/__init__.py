@@ -1,0 +1,1 @@
+"""How good the plans with van routes are: docs/benchmarks/routes.md."""
