@@ -53,6 +53,8 @@ class HubMatrix:
         if (end_rows >= 0).all():
             return self.inward[end_rows, starts]
         unknown = np.where(starts == ends, 0, np.inf)
+        if not len(self.hubs):
+            return unknown
         inward = np.where(end_rows >= 0, self.inward[end_rows, starts], unknown)
         return np.where(start_rows >= 0, self.outward[start_rows, ends], inward)
 

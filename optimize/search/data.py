@@ -32,7 +32,7 @@ _WORTH_KEEPING = 100_000
 NODE = np.dtype(
     [
         ("site", "i8"),  # Its site number in the problem.
-        ("row", "i8"),  # Its row and column of `legs`.
+        ("row", "u8"),  # Its row and column of `legs`. An unsigned index is quicker.
         ("server", "i8"),  # Itself, or a vehicle's facility.
         ("retailer", "i8"),  # The retailer on its site, or -1.
         ("must", "i8"),  # Whether it can never close.

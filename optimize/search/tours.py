@@ -49,7 +49,7 @@ def join(data: SearchData, state: State, start: int, end: int) -> None:
     state.stops[end].previous = start
 
 
-@inner
+@inline
 def link(data: SearchData, state: State, dc: int, after: int) -> None:
     """Insert a DC into the tour of the node `after`."""
     before = state.stops[after]
@@ -62,7 +62,7 @@ def link(data: SearchData, state: State, dc: int, after: int) -> None:
     state.tally.horizon = max(state.tally.horizon, data.nodes[vehicle].horizon)
 
 
-@inner
+@inline
 def unlink(data: SearchData, state: State, dc: int) -> None:
     """Take a DC out of its tour. It still knows its former neighbours."""
     stop = state.stops[dc]

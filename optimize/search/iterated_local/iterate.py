@@ -3,7 +3,7 @@
 The loop runs in slices that can stop and resume anywhere, so that Python can read the clock.
 """
 
-from ....config.kernel import inner, kernel
+from ....config.kernel import inline, inner, kernel
 from ...arrays import Ints
 from ..annealing import accept_or_undo, evaluate, progress
 from ..data import SearchData
@@ -71,7 +71,7 @@ def _least_gain(data: SearchData, state: State) -> float:
     return float(_ROUNDING * (data.rules.big_m + state.run.length_penalty * data.rules.missing_leg))
 
 
-@inner
+@inline
 def _descend(data: SearchData, state: State) -> bool:
     """Take one step of first-improvement descent. Return False at a local optimum."""
     rules, run = data.rules, state.run

@@ -20,8 +20,9 @@ from .dont_look_bits import activate, activate_around, activate_beside_retailer
 @inner
 def offer(data: SearchData, state: State, server: int) -> None:
     """Let each retailer take a newly open server as its first or second."""
+    costs = data.cost[server]
     for index in range(len(state.retailers)):
-        retailer, cost = state.retailers[index], data.cost[server, index]
+        retailer, cost = state.retailers[index], costs[index]
         if cost < retailer.second_cost:
             state.servers[retailer.first].loss -= retailer.second_cost - retailer.first_cost
             if cost < retailer.first_cost:

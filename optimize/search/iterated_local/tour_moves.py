@@ -44,7 +44,7 @@ def try_tour_moves(data: SearchData, state: State, node: int) -> float:
     return 0.0
 
 
-@inner
+@inline
 def _try_joining(data: SearchData, state: State, node: int, other: int) -> float:
     """Try each move that puts a leg between two nodes."""
     if state.stops[other].vehicle != state.stops[node].vehicle:

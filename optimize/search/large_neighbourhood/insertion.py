@@ -14,7 +14,7 @@ from .loads import assign, carrying_cost, load_tour, shift_cost
 from .resources import count_stop, resource_penalty
 
 
-@inner
+@inline
 def serve(data: SearchData, state: State, retailer: int, blink: float) -> None:
     """Give a retailer without a server the cheapest, overlooking each with the chance `blink`."""
     best, least = -1, math.inf
@@ -46,7 +46,7 @@ def put_on_tour(data: SearchData, state: State, dc: int, after: int, blink: floa
     load_tour(data, state, state.stops[dc].vehicle, state.servers[dc].load)
 
 
-@inner
+@inline
 def take_off_tour(data: SearchData, state: State, dc: int) -> None:
     """Remove a DC from its tour, with its load and what it uses."""
     load_tour(data, state, state.stops[dc].vehicle, -state.servers[dc].load)

@@ -97,7 +97,7 @@ def load_tour(data: SearchData, state: State, vehicle: int, load: float) -> None
         state.servers[data.nodes[vehicle].server].load += load
 
 
-@inner
+@inline
 def assign(data: SearchData, state: State, index: int, server: int) -> None:
     """Give a retailer a server. With -1 it has none, but remembers what it paid."""
     retailer, demand = state.retailers[index], data.demand[index]
@@ -143,7 +143,7 @@ def recount_loads(data: SearchData, state: State) -> None:
     state.run.work += len(state.retailers) + 5 * state.tally.dcs
 
 
-@inner
+@inline
 def recount_lanes(data: SearchData, state: State) -> float:
     """Return what the lanes in use cost beyond the least, where supply is direct."""
     cost = 0.0

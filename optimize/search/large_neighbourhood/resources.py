@@ -1,6 +1,6 @@
 """Limits on a tour in another measure than its length: minutes, or km where legs are in money."""
 
-from ....config.kernel import inline, inner
+from ....config.kernel import inline
 from ..data import SearchData
 from ..state import State
 from ..tours import more_excess
@@ -35,7 +35,7 @@ def count_stop(data: SearchData, state: State, dc: int, sign: float) -> None:
         state.used[resource, stop.vehicle] += sign * more
 
 
-@inner
+@inline
 def recount_resources(data: SearchData, state: State) -> float:
     """Add up what each tour uses afresh, so that no rounding builds up, and return the excess."""
     excess = 0.0
