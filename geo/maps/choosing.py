@@ -114,7 +114,7 @@ def covering(extracts: Sequence[Extract], sites: pd.DataFrame) -> Cover:
     if home is not None:
         needs = needs[needs[:, home]]
     holds = _distinct(np.vstack([core, needs]))
-    used = np.flatnonzero(holds.any(axis=0))
+    used = np.flatnonzero(holds.any(axis=0)).tolist()
     beyond = ring[ashore | atlas.continents[around.argmax(axis=1)]]
     return Cover([extracts[index] for index in used], holds[:, used], anchors, margin, beyond)
 
@@ -150,7 +150,7 @@ class _Atlas:
         holds_sites = core.all(axis=0)
         roomy = holds_sites & around.all(axis=0) & ~self.continents
         urls = {country.url for country in self.names.countries.values()}
-        national = holds_sites & [extract.url in urls for extract in self.extracts]
+        national = holds_sites & np.array([extract.url in urls for extract in self.extracts])
         return next((int(found.argmax()) for found in (roomy, national) if found.any()), None)
 
     def is_land(self, holds: Bools) -> Bools:
@@ -181,7 +181,7 @@ class _Atlas:
 def _holding(extracts: Sequence[Extract], lon_lat: Floats) -> Bools:
     """Say which point lies in which extract, in the shape (points, extracts)."""
     holds = np.zeros((len(lon_lat), len(extracts)), bool)
-    tree = shapely.STRtree(shapely.points(lon_lat))
+    tree = shapely.STRtree(np.asarray(shapely.points(lon_lat)))
     extract, point = tree.query([each.outline for each in extracts], predicate="intersects")
     holds[point, extract] = True
     return holds

@@ -69,7 +69,7 @@ def country_codes(name: str) -> set[str]:
 
 def state_name(country: str, code: str) -> str | None:
     """Return `Maryland` for `US` and `MD`."""
-    state = pycountry.subdivisions.get(code=f"{country}-{code}")
+    state = pycountry.subdivisions.get(code=f"{country}-{code}")  # type: ignore[no-untyped-call]
     return None if state is None else str(state.name)
 
 

@@ -56,14 +56,14 @@ def ground(sites: Floats, margin: float, landmarks: Floats) -> Ground:
     axes = np.linspace(sites_km.min(axis=0) - beyond, sites_km.max(axis=0) + beyond, _GRID_POINTS)
     grid = np.stack(np.meshgrid(*axes.T), axis=-1).reshape(-1, 2)
 
-    hull = shapely.multipoints(sites_km).convex_hull
+    hull = shapely.MultiPoint(sites_km).convex_hull
     # Two sites have a line for a hull, which no grid point need lie on.
     edge = shapely.get_coordinates(hull.segmentize(beyond / _GRID_POINTS))
     km = np.vstack([edge, grid, np.column_stack(plane(*landmarks.T))])
-    from_hull = shapely.distance(hull, shapely.points(km))
+    from_hull = np.asarray(shapely.distance(hull, shapely.points(km)))
     from_hull[: len(edge)] = 0
     near = from_hull <= margin + _STRAY * KDTree(sites_km).query(km)[0]
-    lon_lat = np.column_stack(plane(*km.T, inverse=True))
+    lon_lat = np.column_stack(plane(km[:, 0], km[:, 1], inverse=True))
     on_globe = np.isfinite(lon_lat).all(axis=1)
     return Ground(lon_lat[on_globe], km[on_globe], from_hull[on_globe] == 0, near[on_globe])
 
