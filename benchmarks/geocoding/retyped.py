@@ -1,6 +1,6 @@
 """Offline geocoding of a map's own addresses, retyped by a seeded generator.
 
-python -m benchmarks.geocoding [MAP ...] [--rows N] [--show N]
+python -m benchmarks.geocoding.retyped [MAP ...] [--rows N] [--show N]
 """
 
 import argparse

@@ -1,0 +1,1 @@
+"""Offline geocoding: of real lists, of Thailand's districts, and of a map's own addresses."""

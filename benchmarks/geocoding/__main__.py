@@ -1,0 +1,36 @@
+"""Offline geocoding of the real lists.
+
+python -m benchmarks.geocoding [LIST ...] [--gazetteer] [--halves] [--show N]
+"""
+
+import argparse
+
+import pandas as pd
+
+from benchmarks import DATA
+from benchmarks.geocoding.lists import HEADER, located, map_of, summary
+from depotwise.geo import MapGeocoder
+
+LONG_LIST = 100
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("lists", nargs="*", help="by default, all")
+parser.add_argument("--gazetteer", action="store_true")
+parser.add_argument("--halves", action="store_true", help="add the even rows of each long list")
+parser.add_argument("--show", type=int, default=0, help="print this many of the worst rows")
+arguments = parser.parse_args()
+
+options = {"gazetteer": True} if arguments.gazetteer else {}
+geocoders, results = {}, []
+print(HEADER)
+for name in arguments.lists or sorted(path.stem for path in (DATA / "addresses").glob("*.csv")):
+    roads = map_of(name)
+    geocoder = geocoders.setdefault(roads, MapGeocoder(roads, **options))
+    results.append(found := located(pd.read_csv(DATA / "addresses" / f"{name}.csv"), geocoder))
+    print(summary(name, found))
+    if arguments.halves and len(found) >= LONG_LIST:
+        print(summary(f"{name}, even rows", found[1::2]))
+    if arguments.show:
+        worst = found.sort_values("error_km", ascending=False, na_position="first")
+        print(worst[["address", "match", "matched", "error_km"]].head(arguments.show).to_csv())
+print(summary("all", pd.concat(results)))
