@@ -11,6 +11,8 @@ Kind = Literal["address", "street", "place", "ambiguous", "none"]
 
 #: Ends the text of a match that took a word for a typing error.
 RESPELLED = " (spelled differently)"
+#: Starts the note in the text of a match whose town could not be checked.
+UNKNOWN_TOWN = " (the map has no "
 _KM_PER_DEGREE = 111.2
 _MOST_CANDIDATES = 50
 

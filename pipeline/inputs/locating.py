@@ -41,4 +41,6 @@ def choose_geocoder(scenario: Scenario, roads: Maps) -> Geocoder | None:
         )
     if not roads:
         return None
-    return MapGeocoder(roads if isinstance(roads, Path) else roads[0], cache_dir=cache_dir)
+    return MapGeocoder(
+        roads, cache_dir=cache_dir, lexicon=scenario.lexicon, gazetteer=scenario.gazetteer
+    )

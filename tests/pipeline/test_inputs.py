@@ -59,7 +59,8 @@ def test_skipping_lists_rows_from_both_reading_and_geocoding(tmp_path, roads, ca
 
 def test_the_geocoded_table_keeps_the_users_columns_and_rows(shops, roads):
     header, *rows = reviewed(shops, roads)
-    assert header == [*SHOPS[0][:-1], "match_user", "lat", "lon", "match", "matched"]
+    added = ["lat", "lon", "match", "matched", "accuracy_km"]
+    assert header == [*SHOPS[0][:-1], "match_user", *added]
     assert [row[:4] for row in rows] == [row[:4] for row in SHOPS[1:]]
     assert [row[8] for row in rows] == ["address", "street", "ambiguous", "none", "given"]
     assert (rows[0][5], rows[4][7]) == ("'=1+1", "-0.5")

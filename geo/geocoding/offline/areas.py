@@ -1,164 +1,190 @@
-"""Towns, districts and postcodes: whether a point lies in one, and where its centre is."""
+"""Towns, districts and postcodes: where each is, how large, and how far a point lies outside it."""
 
-import sqlite3
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from ...sites.strays import in_space
 from ...tables.projections import Floats
+from ..weights import AREA, RADIUS
 from . import schema
-from .index import Points
+from .index import Index
+from .schema import CLASSES, NameKind
+from .space import KM_PER_DEGREE, Points, distances, from_units, least, position, steady
 
-#: The evidence that a point lies in an area, from none to the point's own word for it.
-OUTSIDE, NEAR, INSIDE, TAGGED = range(4)
-
-_FIRM = (*schema.SETTLEMENTS, *schema.WIDE)
-_BORDER_DEGREES = 0.0003
-
-
-class Place(NamedTuple):
-    """One map object with an area's name."""
-
-    label: str
-    kind: str
-    lat: float
-    lon: float
-    outline: Any
+_COLUMNS = "label, class, stem, level, population, lat, lon, seat, outline, source"
+_PEOPLE_PER_KM2 = 3000
+_CELL_KM = schema.CELL_UNITS / schema.UNITS_PER_DEGREE * KM_PER_DEGREE
+#: A town or postcode that few houses give is taken to reach this far beyond them, at the least.
+_CLOUD_REACH_KM = 1.5
+_SAMPLES_ACROSS = 24
+#: A point counts as another settlement's if this one is so many times as far, and so many km more.
+_RIVAL_FACTOR, _RIVAL_KM = 1.5, 0.3
 
 
 @dataclass(eq=False)
 class Area:
-    """Everything that the map knows under the name of a town or postcode."""
+    """One place, known by its outline, its centre, or the cells whose houses give its name."""
 
-    name: str
-    is_postcode: bool
-    places: list[Place]
-    cells: list[tuple[int, int, str]]
+    label: str
+    kind: str  # a key of `schema.CLASSES`
+    centre: Floats | None  # in space; None where the map cuts the place off
+    outline: Any = None
+    cells: Floats | None = None
+    level: str = ""  # the kind of area that its own name says it is
+    population: int = 0
+    source: str = "map"
+    rivals: KDTree | None = field(default=None, repr=False)  # settlements as large or larger
 
-    @cached_property
-    def is_local(self) -> bool:
-        """Small enough to confirm an address."""
-        return bool(self.cells) or any(place.kind not in schema.WIDE for place in self.places)
+    @property
+    def is_wide(self) -> bool:
+        """A province or a country: too large to stand in for an address."""
+        return self.kind in schema.WIDE
 
-    @cached_property
+    @property
     def is_firm(self) -> bool:
-        """Known well enough to rule an address out; a hamlet's name may be there by chance."""
-        return not self.is_postcode and (
-            bool(self.cells) or any(place.outline or place.kind in _FIRM for place in self.places)
-        )
+        """Known well enough to speak against an address; a hamlet's name may be there by chance."""
+        known = self.centre is not None and self.cells is None
+        return known and CLASSES[self.kind].firm
 
     @cached_property
-    def widened(self) -> list[Any]:
-        """The outlines, with a strip of some 30 m around them."""
-        return [p.outline.buffer(_BORDER_DEGREES, quad_segs=1) for p in self.places if p.outline]
+    def radius_km(self) -> float:
+        """The distance from its centre within which an address in it very likely lies."""
+        if self.centre is not None and self.outline is not None:
+            return float(np.quantile(distances(self._samples, self.centre), RADIUS.confidence))
+        if self.centre is not None and self.cells is not None:
+            spread = float(np.quantile(distances(self.cells, self.centre), RADIUS.confidence))
+            return spread + _CELL_KM + CLASSES[self.kind].radius_km / math.sqrt(len(self.cells))
+        built_up_km = math.sqrt(self.population / _PEOPLE_PER_KM2 / math.pi)
+        return max(CLASSES[self.kind].radius_km, built_up_km)
+
+    def holds(self, point: Floats) -> bool:
+        """Say whether a point lies in the outline."""
+        lat, lon = position(point)
+        return self.outline is not None and bool(shapely.intersects_xy(self.outline, lon, lat))
+
+    def cost(self, points: Points) -> Floats:
+        """Say how strongly being in this area speaks against each point; 0 for not at all."""
+        if self.centre is None:
+            return np.full(len(points.space), 0 if self.is_wide else AREA.confirming)
+        if self.cells is not None:
+            beyond_km = np.maximum(self._cell_tree.query(points.space)[0] - _CELL_KM, 0)
+            reach_km = self.radius_km if self.is_wide else _CLOUD_REACH_KM
+            return np.asarray(AREA.most_loose * beyond_km / reach_km)
+        spill_km = max(AREA.least_spill_km, min(self.radius_km, CLASSES["city"].radius_km))
+        if self.outline is not None:
+            beyond_km = self._outside_km(points)
+            outside = AREA.outside + AREA.spill * beyond_km / spill_km
+            return np.where(beyond_km > AREA.border_km, outside, 0)
+        km = distances(points.space, self.centre)
+        beyond_km = np.maximum(km - self.radius_km, 0)
+        cost = np.minimum(km / self.radius_km, 1) + AREA.spill * beyond_km / spill_km
+        if self.rivals is not None:
+            nearest_km = self.rivals.query(points.space)[0]
+            cost += AREA.nearer_town * (km > _RIVAL_FACTOR * nearest_km + _RIVAL_KM)
+        return np.asarray(cost)
 
     @cached_property
-    def cell_centres(self) -> Floats:
-        """Latitudes and longitudes of the cells in which houses give this name."""
-        cells = np.array([cell[:2] for cell in self.cells], dtype=float).reshape(-1, 2)
-        return np.asarray((cells.T + 0.5) * schema.CELL_DEGREES)
+    def _cell_tree(self) -> KDTree:
+        assert self.cells is not None
+        return KDTree(self.cells)
 
     @cached_property
-    def cell_tree(self) -> KDTree:
-        """The same cells, for measuring to."""
-        return KDTree(in_space(*self.cell_centres))
+    def _border_tree(self) -> KDTree:
+        step = max(AREA.border_km / KM_PER_DEGREE, self.outline.length / 5000)
+        return KDTree(_in_space(shapely.get_coordinates(self.outline.segmentize(step))))
+
+    def _outside_km(self, points: Points) -> Floats:
+        lat, lon = points.degrees
+        outside = ~shapely.intersects_xy(self.outline, lon, lat)
+        km = np.zeros(len(lat))
+        if outside.any():
+            km[outside] = self._border_tree.query(points.space[outside])[0]
+        return km
 
     @cached_property
-    def centres(self) -> list[Place]:
-        """Where it could be: at its settlements, else in its outlines, else among its houses."""
-        local = [place for place in self.places if place.kind not in schema.WIDE]
-        marked = [place for place in local if not place.outline]
-        found = marked + [
-            place
-            for place in local
-            if place.outline
-            and not any(shapely.contains_xy(place.outline, each.lon, each.lat) for each in marked)
-        ]
-        if found or not self.cells:
-            return found
-        lat, lon = self.cell_centres
-        middle = int(np.argmin(np.hypot(lat - np.median(lat), lon - np.median(lon))))
-        return [Place(self.cells[middle][2], "town", lat[middle], lon[middle], None)]
+    def _samples(self) -> Floats:
+        """Points spread evenly over the outline; its corners, if it is too thin to hit."""
+        west, south, east, north = self.outline.bounds
+        axes = np.linspace(west, east, _SAMPLES_ACROSS), np.linspace(south, north, _SAMPLES_ACROSS)
+        grid = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
+        inside = grid[shapely.intersects_xy(self.outline, *grid.T)]
+        enough = len(inside) >= _SAMPLES_ACROSS
+        return _in_space(inside if enough else shapely.get_coordinates(self.outline))
 
 
-def centres(areas: list[Area]) -> tuple[Points, Floats]:
-    """Return the centres of some areas as points, and how many km each reaches."""
-    places = [place for area in areas for place in area.centres]
-    blank = [""] * len(places)
-    lat, lon = np.array([(place.lat, place.lon) for place in places]).T
-    points = Points([place.label for place in places], blank, blank, blank, lat, lon)
-    return points, np.array([schema.REACH_KM[place.kind] for place in places])
+def _in_space(lon_lat: Floats) -> Floats:
+    return from_units(lon_lat[:, ::-1] * schema.UNITS_PER_DEGREE)
 
 
 class Areas:
     """The areas of one index."""
 
-    def __init__(self, database: sqlite3.Connection) -> None:
-        self._database = database
-        self.named = lru_cache(maxsize=1000)(self._named)
-        self.evidence = lru_cache(maxsize=2000)(self._evidence)
+    def __init__(self, index: Index) -> None:
+        self._index = index
+        self.named = lru_cache(maxsize=2000)(self._named)
+        self.cost = lru_cache(maxsize=5000)(Area.cost)
+        self._place = lru_cache(maxsize=5000)(self._load_place)
         self._settlements = lru_cache(maxsize=None)(self._load_settlements)
 
-    def _named(self, name: str, is_postcode: bool) -> Area:
-        rows = self._database.execute(
-            "SELECT label, class, lat, lon, outline FROM places WHERE name = ? AND lat NOT NULL",
-            (name,),
-        )
-        places = [Place._make([*row[:4], shapely.from_wkb(row[4])]) for row in rows]
-        # A province that shares its capital's name says nothing about which town is meant.
-        local = [place for place in places if place.kind not in schema.WIDE]
-        if any(place.kind == "city" for place in local):
-            local = places
-        cells = self._database.execute("SELECT row, col, label FROM cells WHERE name = ?", (name,))
-        return Area(name, is_postcode, local or places, cells.fetchall())
+    def _named(self, kind: NameKind, filed: str) -> list[Area]:
+        """List everything that the map knows under the name of a town or postcode."""
+        areas = [self._place(row) for row, _ in self._index.linked(kind, filed)]
+        rows = self._index.execute(
+            "SELECT lat, lon, label FROM cells WHERE kind IN (?, ?) AND filed = ?",
+            (kind, "region" if kind == "place" else kind, filed),
+        ).fetchall()
+        if rows:
+            cells = from_units([row[:2] for row in rows])
+            middle = least(distances(cells, np.median(cells, axis=0)))
+            place_class = "postcode" if kind == "postcode" else self._class_of_cells(filed)
+            areas.append(Area(rows[middle][2], place_class, cells[middle], cells=cells))
+        return areas
 
-    def _evidence(self, area: Area, points: Points) -> NDArray[np.int_]:
-        """Grade each point from OUTSIDE to TAGGED."""
-        own = points.postcode_keys if area.is_postcode else points.town_keys
-        if not area.places and not area.cells:  # a country that the map names but does not draw
-            return np.full(len(own), NEAR)
-        near = np.zeros(len(own), dtype=bool)
-        inside = near.copy()
-        outlines = [place.outline for place in area.places if place.outline]
-        for outline in outlines:
-            inside |= shapely.contains_xy(outline, points.lon, points.lat)
-        # A street often is the border, and then goes by either name.
-        for outline in area.widened:
-            inside |= (own == "") & shapely.contains_xy(outline, points.lon, points.lat)
-        for place in area.places:
-            if not any(shapely.contains_xy(shape, place.lon, place.lat) for shape in outlines):
-                near |= self._is_near(place, points)
-        if area.cells and not outlines:
-            near |= (own == "") & (np.asarray(area.cell_tree.query(points.in_space)[0]) < 0.7)
-        return np.select([own == area.name, inside, near], [TAGGED, INSIDE, NEAR], OUTSIDE)
+    def _class_of_cells(self, filed: str) -> str:
+        query = "SELECT 1 FROM cells WHERE kind = 'region' AND filed = ?"
+        return "region" if self._index.execute(query, (filed,)).fetchone() else "municipality"
 
-    def _is_near(self, place: Place, points: Points) -> NDArray[np.bool_]:
-        """Within the place's reach, and not much nearer to another of its size or larger."""
-        centre = in_space(np.array(place.lat), np.array(place.lon))
-        km = np.linalg.norm(points.in_space - centre, axis=1)
-        near: NDArray[np.bool_] = km <= schema.REACH_KM[place.kind]
-        if place.kind in schema.SETTLEMENTS and near.any():
-            rivals, _ = self._settlements(place.kind)
-            near[near] = km[near] <= 1.5 * rivals.query(points.in_space[near])[0] + 0.3
-        return near
+    def _load_place(self, row: int) -> Area:
+        label, kind, stem, level, population, lat, lon, seat, shape, source = self._index.execute(
+            f"SELECT {_COLUMNS} FROM places WHERE rowid = ?", (row,)
+        ).fetchone()
+        outline = shapely.from_wkb(shape)
+        shapely.prepare(outline)
+        centre = None if lat is None else from_units((lat, lon))[0]
+        area = Area(label, kind, centre, outline, None, level, population, source)
+        if outline is None and kind in schema.SETTLEMENTS:
+            area.rivals = self._settlements(kind)[0]
+        if outline is not None and not seat:
+            area.centre = next(filter(area.holds, self._namesakes(stem)), centre)
+        return area
 
-    def _load_settlements(self, smallest: str) -> tuple[KDTree, list[str]]:
+    def _namesakes(self, stem: str) -> Floats:
+        """Return the centres of the places with this name's core, the most important first."""
+        rows = self._index.execute(
+            "SELECT class, lat, lon FROM places WHERE stem = ? AND seat", (stem,)
+        ).fetchall()
+        rows = sorted((-CLASSES[kind].rank, lat, lon) for kind, lat, lon in rows)
+        return from_units([row[1:] for row in rows if row[0]])
+
+    def _load_settlements(self, smallest: str) -> tuple[KDTree, list[tuple[str, str]]]:
         kinds = schema.SETTLEMENTS[: schema.SETTLEMENTS.index(smallest) + 1]
-        rows = self._database.execute(
-            f"SELECT lat, lon, label FROM places WHERE class IN ({', '.join('?' * len(kinds))})",
+        rows = self._index.execute(
+            "SELECT lat, lon, label, class FROM places WHERE lat NOT NULL "
+            f"AND class IN ({', '.join('?' * len(kinds))}) ORDER BY lat, lon",
             kinds,
         ).fetchall()
-        lat, lon = np.array([row[:2] for row in rows], dtype=float).reshape(-1, 2).T
-        return KDTree(in_space(lat, lon)), [row[2] for row in rows]
+        return KDTree(from_units([row[:2] for row in rows])), [row[2:] for row in rows]
 
-    def nearest_settlement(self, point: Floats) -> str:
-        """Say `near Vaduz` for a point in space, or nothing if it is near no settlement."""
-        tree, labels = self._settlements("village")
+    def nearest_settlement(self, point: Floats) -> tuple[str, bool]:
+        """Name the settlement near a point, or nothing; and say whether the point lies in it."""
+        tree, settlements = self._settlements("village")
         km, index = tree.query(point)
-        return f"near {labels[int(index)]}" if km < schema.REACH_KM["city"] else ""
+        if not steady(km) < CLASSES["district"].radius_km:
+            return "", False
+        label, kind = settlements[int(index)]
+        return label, bool(km < CLASSES[kind].radius_km)

@@ -1,8 +1,11 @@
 """The offline geocoder, and the cache of its index."""
 
+import hashlib
 import os
+import shutil
 import sqlite3
 import tempfile
+from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from functools import cached_property
 from pathlib import Path
@@ -12,59 +15,93 @@ from weakref import finalize
 from ....config.errors import InputError
 from ....config.files import checksum, whole_file
 from ....config.messages import progress
+from ..lexicon import Lexicon, built_in
 from ..match import Match
 from . import schema
 
 if TYPE_CHECKING:
-    from .areas import Areas
-    from .index import Index
+    from .atlas import Atlas
+
+File = str | os.PathLike[str]
 
 
 class MapGeocoder:
-    """Finds addresses, streets, named shops and places in an OpenStreetMap file.
+    """Finds addresses, streets, named shops and places in OpenStreetMap files.
 
-    The file is indexed on the first look-up. With `cache_dir`, the index is kept for any later
-    file with the same content.
+    The files are indexed on the first look-up.
+
+    Args:
+        roads: One map, or several.
+        cache_dir: Where the index is kept for any later files with the same content.
+        lexicon: A TOML file of further abbreviations and titles; see docs/geocoding.md.
+        gazetteer: Whether to look up towns that the maps lack in GeoNames.
     """
 
     def __init__(
-        self, roads: str | os.PathLike[str], *, cache_dir: str | os.PathLike[str] | None = None
+        self,
+        roads: File | Sequence[File],
+        *,
+        cache_dir: File | None = None,
+        lexicon: File | None = None,
+        gazetteer: bool = False,
     ) -> None:
-        self._roads, self._cache_dir = Path(roads), cache_dir
+        self._maps = [Path(roads)] if isinstance(roads, str | os.PathLike) else [*map(Path, roads)]
+        if not self._maps:
+            raise InputError("No map was given.\nName an OpenStreetMap file.", key="roads")
+        self._cache_dir, self._gazetteer = cache_dir, gazetteer
+        self._lexicon = None if lexicon is None else Lexicon(Path(lexicon))
         self._resources = ExitStack()
         finalize(self, self._resources.close)
 
     def find(self, address: str) -> Match:
         """Look up one address."""
-        from .phrases import address_words
-        from .readings import Address
+        from .matching import find_address
 
-        index, areas = self._opened
-        typed = Address(address_words(address, index), index, areas)
-        match = typed.best_match()
-        if match.kind != "address" and (words := typed.regrouped()):
-            second = Address(words, index, areas).best_match()
-            return second if second.kind == "address" else match
-        return match
+        return find_address(address, self._atlas)
 
     @cached_property
-    def _opened(self) -> "tuple[Index, Areas]":
-        from .areas import Areas
+    def _atlas(self) -> "Atlas":
+        from .atlas import Atlas
         from .building import build_index
-        from .index import Index
+        from .gazetteer import gazetteer_version
 
-        try:
-            content = checksum(self._roads)
-        except OSError as error:
-            raise InputError(f"{self._roads}: {error.strerror}.\nCheck --roads.") from error
-        folder = self._cache_dir or self._resources.enter_context(tempfile.TemporaryDirectory())
-        path = Path(folder, "addresses", f"{content}-{schema.FORMAT}.sqlite")
+        lexicon = self._lexicon or built_in()
+        maps = dict(sorted((_content(path), path) for path in self._maps))
+        inputs = [*maps, lexicon.fingerprint, gazetteer_version() if self._gazetteer else ""]
+        key = hashlib.sha256(" ".join(inputs).encode()).hexdigest()
+        path = Path(
+            self._cache_dir or self._own_folder(), "addresses", f"{key}-{schema.FORMAT}.sqlite"
+        )
         if not _is_index(path):
             with progress("Indexing the map's addresses"), whole_file(path) as scratch:
-                build_index(self._roads, scratch)
+                build_index([*maps.values()], scratch, lexicon, gazetteer=self._gazetteer)
         database = sqlite3.connect(path, check_same_thread=False)
         self._resources.callback(database.close)
-        return Index(database), Areas(database)
+        return Atlas(database, lexicon)
+
+    def _own_folder(self) -> str:
+        """Make a folder that is removed only after the index is closed, as Windows requires.
+
+        A `TemporaryDirectory` would remove itself first when the program ends.
+        """
+        try:
+            folder = tempfile.mkdtemp(prefix="depotwise-")
+        except OSError as error:
+            raise InputError(
+                f"No temporary folder can be made for the index of addresses ({error.strerror}).\n"
+                "Free some space, set TMPDIR, or give a cache_dir."
+            ) from error
+        self._resources.callback(shutil.rmtree, folder, ignore_errors=True)
+        return folder
+
+
+def _content(path: Path) -> str:
+    try:
+        return checksum(path)
+    except OSError as error:
+        raise InputError(
+            f"{path}: {error.strerror}.\nCheck --roads.", file=path, key="roads"
+        ) from error
 
 
 def _is_index(path: Path) -> bool:
@@ -72,7 +109,7 @@ def _is_index(path: Path) -> bool:
         return False
     try:
         with closing(sqlite3.connect(path)) as database:
-            database.execute("SELECT max(rowid) FROM points")
+            database.execute("SELECT max(rowid) FROM houses")
             return bool(database.execute("PRAGMA user_version").fetchone() == (schema.FORMAT,))
     except sqlite3.DatabaseError:
         return False

@@ -1,126 +1,132 @@
-"""Look names up in the address index, exactly or despite typing errors."""
+"""Look names up in the address index: as typed, abridged, or despite typing errors."""
 
 import sqlite3
-from collections import defaultdict
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from ...sites.strays import in_space
-from ...tables.projections import Floats
-from ..match import Kind, Match
-from ..words import Spelling, house_numbers, main_key, typing_errors
+from .. import names
+from ..lexicon import Lexicon, Role
+from ..names import Likeness, Name
+from . import schema
 from .schema import NameKind
 
 _LAST_CHARACTER = "\U0010ffff"
+_SHORTEST_MISSPELT = 4
+_MOST_SIMILAR = 50
+_MOST_WITH_A_WORD = 400
 
 
-class Name(NamedTuple):
+class Hit(NamedTuple):
     """A name in the index, and how well some typed words fit it."""
 
     kind: NameKind
-    name: str
-    whole: bool  # False if the street's type was left out
-    errors: int = 0
-
-
-@dataclass(eq=False)
-class Points:
-    """Everything on the map that has one name, as parallel columns."""
-
-    labels: list[str]
-    numbers: list[str]
-    towns: list[str]
-    postcodes: list[str]
-    lat: Floats
-    lon: Floats
-
-    @cached_property
-    def in_space(self) -> Floats:
-        """The points in km, for measuring between them."""
-        return in_space(self.lat, self.lon)
-
-    @cached_property
-    def town_keys(self) -> NDArray[np.str_]:
-        """The town that each point names, as it is filed."""
-        return np.array([main_key(town) for town in self.towns], dtype=str)
-
-    @cached_property
-    def postcode_keys(self) -> NDArray[np.str_]:
-        """The postcode that each point names, as it is filed."""
-        return np.array([main_key(postcode) for postcode in self.postcodes], dtype=str)
-
-    @cached_property
-    def by_number(self) -> dict[str, list[int]]:
-        """The points that answer to each house number."""
-        found = defaultdict(list)
-        for index, text in enumerate(self.numbers):
-            for number in house_numbers(text):
-                found[number].append(index)
-        return dict(found)
-
-    def match(self, index: int, kind: Kind, town: str) -> Match:
-        """Describe one point. `town` stands in where it names none."""
-        house = (
-            self.numbers[index] and (" " if kind == "address" else ", near ") + self.numbers[index]
-        )
-        area = f"{self.postcodes[index]} {self.towns[index] or town}".strip()
-        text = ", ".join(filter(None, [self.labels[index] + house, area]))
-        return Match(kind, text, round(float(self.lat[index]), 7), round(float(self.lon[index]), 7))
+    filed: str
+    likeness: Likeness
 
 
 class Index:
     """Answers from the database, with the latest kept in memory."""
 
-    def __init__(self, database: sqlite3.Connection) -> None:
-        self.database = database
+    def __init__(self, database: sqlite3.Connection, lexicon: Lexicon) -> None:
+        self.execute, self.lexicon = database.execute, lexicon
+        self.parse = lru_cache(maxsize=50_000)(self._parse)
         self.exact = lru_cache(maxsize=50_000)(self._exact)
         self.similar = lru_cache(maxsize=50_000)(self._similar)
-        self.points = lru_cache(maxsize=1000)(self._points)
+        self.filed_under = lru_cache(maxsize=50_000)(self._filed_under)
+        self.has_word = lru_cache(maxsize=10_000)(self._has_word)
+        self.filed_as = lru_cache(maxsize=10_000)(self._filed_as)
+        self._near_keys = lru_cache(maxsize=50_000)(self._find_near_keys)
 
-    def _exact(self, key: str) -> list[Name]:
-        rows = self.database.execute(
-            "SELECT kind, name, whole FROM spellings WHERE key = ?", (key,)
-        )
-        return [Name(*row) for row in rows]
+    def _parse(self, words: tuple[str, ...]) -> Name:
+        return names.parse(words, self.lexicon)
 
-    def _similar(self, typed: Spelling) -> list[Name]:
-        key = typed.key
-        if len(key) < 4:
+    def _filed_as(self, label: str) -> str:
+        words = tuple(word.text for word in self.lexicon.words(label))
+        return names.filed_as(self.parse(words), self.lexicon) if words else ""
+
+    def _filed_under(self, key: str) -> list[tuple[NameKind, str, str]]:
+        return self.execute(
+            "SELECT kind, words, filed FROM keys JOIN names ON id = name WHERE key = ?", (key,)
+        ).fetchall()
+
+    def _has_word(self, word: str) -> bool:
+        return bool(self.execute("SELECT 1 FROM words WHERE word = ?", (word,)).fetchone())
+
+    def _forms(self, words: tuple[str, ...]) -> list[Name]:
+        """Parse some words, and try `Kirchg.` as Kirchgasse too."""
+        last = words[-1]
+        endings = self.lexicon.cut_endings.get(last[-2], ()) if last.endswith(".") else ()
+        forms = [words, *((*words[:-1], last[:-2] + ending) for ending in endings)]
+        return [self.parse(form) for form in forms]
+
+    def _exact(self, words: tuple[str, ...]) -> list[Hit]:
+        """Find the names with the same core."""
+        hits = []
+        for typed in self._forms(words):
+            rows = (row for key in names.keys(typed) for row in self.filed_under(key))
+            hits += self._compared(typed, rows)
+        return _best(hits)
+
+    def _similar(self, words: tuple[str, ...]) -> list[Hit]:
+        """Find the names that these words may be a misspelt or abridged form of."""
+        hits = []
+        for typed in self._forms(words):
+            keys = [near for key in names.keys(typed)[:3] for near in self._near_keys(key)]
+            keys.append(schema.SOUND_MARK + self.lexicon.by_sound(typed.stem))
+            rows = [row for key in keys for row in self.filed_under(key)]
+            hits += self._compared(typed, rows + self._sharing_words(typed))
+        return _best(hits)
+
+    def _compared(self, typed: Name, rows: Iterable[tuple[NameKind, str, str]]) -> list[Hit]:
+        hits = []
+        for kind, words, filed in dict.fromkeys(rows):
+            compare = names.compare_streets if kind == "street" else names.compare_places
+            known = self.parse(tuple(words.split()))
+            if kind != "postcode" and (likeness := compare(typed, known, self.lexicon)):
+                hits.append(Hit(kind, filed, likeness))
+        return hits
+
+    def _find_near_keys(self, key: str) -> list[str]:
+        if len(key) < _SHORTEST_MISSPELT:
             return []
         half = (len(key) - 1) // 2
         candidates = self._starting("key", key[: len(key) - 1 - half], len(key))
         candidates |= self._starting("backwards", key[::-1][:half], len(key))
-        found = []
         close = process.extract(
-            key, list(candidates), scorer=OSA.distance, score_cutoff=2, limit=50
+            key, sorted(candidates), scorer=OSA.distance, score_cutoff=2, limit=_MOST_SIMILAR
         )
-        for known, _, _ in close:
-            for kind, name, whole, marks, stem in self.database.execute(
-                "SELECT kind, name, whole, marks, stem FROM spellings WHERE key = ?", (known,)
-            ):
-                errors = typing_errors(typed, Spelling(known, marks, stem))
-                if errors and kind != "postcode":
-                    found.append(Name(kind, name, whole, errors))
-        return found
+        return [known for known, _, _ in close]
 
     def _starting(self, column: str, start: str, length: int) -> set[str]:
-        rows = self.database.execute(
-            f"SELECT key FROM spellings WHERE {column} BETWEEN ? AND ? "
-            "AND abs(length(key) - ?) <= 2",
+        rows = self.execute(
+            f"SELECT key FROM keys WHERE {column} BETWEEN ? AND ? AND abs(length(key) - ?) <= 2",
             (start, start + _LAST_CHARACTER, length),
         )
         return {key for (key,) in rows}
 
+    def _sharing_words(self, typed: Name) -> list[tuple[NameKind, str, str]]:
+        """List the streets that share the rarest words of a name that has a street's type."""
+        if not any(Role.TYPE in self.lexicon.roles(word) for word in typed.modifiers):
+            return []
+        found = [
+            self.execute(
+                "SELECT kind, words, filed FROM words JOIN names ON id = name "
+                "WHERE word = ? AND kind = 'street' LIMIT ?",
+                (word, _MOST_WITH_A_WORD),
+            ).fetchall()
+            for word in typed.core
+            if len(word) > 2
+        ]
+        return [row for rows in sorted(filter(None, found), key=len)[:2] for row in rows]
+
     def longest_name(self, text: str) -> int:
         """Return the length of the longest name that `text` starts with, or 0."""
         while text:
-            row = self.database.execute("SELECT max(key) FROM spellings WHERE key <= ?", (text,))
+            row = self.execute("SELECT max(key) FROM keys WHERE key <= ?", (text,))
             before = row.fetchone()[0] or ""
             if text.startswith(before):
                 return len(before)
@@ -128,11 +134,16 @@ class Index:
             text = text[:shared]
         return 0
 
-    def _points(self, kind: NameKind, name: str) -> Points:
-        rows = self.database.execute(
-            "SELECT label, number, town, postcode, lat, lon FROM points "
-            "WHERE kind = ? AND name = ?",
-            (kind, name),
-        )
-        labels, numbers, towns, postcodes, lat, lon = map(list, zip(*rows, strict=True))
-        return Points(labels, numbers, towns, postcodes, np.array(lat), np.array(lon))
+    def linked(self, kind: NameKind, filed: str) -> list[tuple[str | int, int]]:
+        """Return the `target` and `way` of each link from a filed name."""
+        return self.execute(
+            "SELECT target, way FROM links WHERE kind = ? AND filed = ?", (kind, filed)
+        ).fetchall()
+
+
+def _best(hits: list[Hit]) -> list[Hit]:
+    """Keep the cheapest hit on each name."""
+    best: dict[tuple[str, str], Hit] = {}
+    for hit in sorted(hits, key=lambda hit: (hit.likeness.cost, hit.kind, hit.filed)):
+        best.setdefault((hit.kind, hit.filed), hit)
+    return list(best.values())

@@ -1,37 +1,175 @@
-"""Find the map's names among the words of an address, and its house number."""
+"""The words of one address, and the runs of them that spell a name on the map."""
 
-from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
-from .. import lexicon
-from ..words import Spelling, Word, is_spaceless, shorten, split, typed_spellings
-from .index import Index, Name
+from ..houses import postcode_keys
+from ..lexicon import AREA_ROLES, Role
+from ..names import Likeness
+from ..weights import GAIN, NAME
+from ..words import Word, is_spaceless
+from . import schema
+from .index import Index
+from .schema import NameKind
 
 _MOST_WORDS = 40
 _LONGEST_NAME = 8
+_LONGEST_POSTCODE = 4
+_COUNTED_LETTERS = 10
+#: An ideograph says as much as several letters, so from this one on shorter names count.
+_FIRST_IDEOGRAPH = "\u3040"
+LEVELS = AREA_ROLES - {Role.TOWN}
 
 
 class Phrase(NamedTuple):
     """A run of words that spells a name."""
 
     span: range
-    name: Name
+    kind: NameKind
+    filed: str
+    likeness: Likeness
+
+
+class Text:
+    """One address as words.
+
+    Attributes:
+        roles: For each word, what the lexicon says it can be.
+        gains: For each word, what a reading gains by explaining it.
+        phrases: The names found so far.
+    """
+
+    def __init__(self, words: list[Word], index: Index) -> None:
+        self.words, self.index, self.lexicon = words, index, index.lexicon
+        self.roles = [self.lexicon.roles(word.text) for word in words]
+        self.gains = [self._gain(position) for position in range(len(words))]
+        self._runs = list(self._possible_names())
+        self.phrases = self._postcodes() + [
+            Phrase(span, *hit) for span, run in self._runs for hit in index.exact(run)
+        ]
+
+    def add_misspelt(self) -> None:
+        """Add the names that runs come close to. A street or a town is taken at its word."""
+        settled = [
+            phrase.span
+            for phrase in self.phrases
+            if phrase.kind != "shop" and phrase.likeness.cost < NAME.title
+        ]
+        known = {phrase[:3] for phrase in self.phrases}
+        for span, run in self._runs:
+            inside = any(span[0] in other and span[-1] in other for other in settled)
+            if not inside and set(span).isdisjoint(self.country):
+                found = (Phrase(span, *hit) for hit in self.index.similar(run))
+                self.phrases += [phrase for phrase in found if phrase[:3] not in known]
+
+    def of_kind(self, *kinds: NameKind) -> list[Phrase]:
+        """List the phrases that name these kinds of thing."""
+        return [phrase for phrase in self.phrases if phrase.kind in kinds]
+
+    def gain(self, positions: Iterable[int]) -> float:
+        """Add up what explaining these words gains."""
+        return sum(self.gains[position] for position in positions)
+
+    def is_content(self, position: int) -> bool:
+        """Say whether a word could be part of a name's core."""
+        return self.gains[position] >= GAIN.word and not self.words[position].is_number
+
+    def neighbours(self, span: range) -> list[int]:
+        """Return the words on either side of a span that no comma parts from it."""
+        part = self.words[span.start].part
+        beside = (span.start - 1, span.stop)
+        return [i for i in beside if 0 <= i < len(self.words) and self.words[i].part == part]
+
+    def part_of(self, position: int) -> list[int]:
+        """Return all the words between the same commas as this one."""
+        return [i for i, word in enumerate(self.words) if word.part == self.words[position].part]
+
+    def is_type(self, position: int) -> bool:
+        """Say whether a word is the likes of `Road`, or ends in one."""
+        word = self.words[position]
+        is_plain = Role.TYPE in self.roles[position] and (len(word.text) > 1 or word.cut)
+        return is_plain or bool(self.lexicon.stem_and_ending(word.text))
+
+    def levels(self, positions: Iterable[int]) -> set[Role]:
+        """Return the kinds of area that some words say they name, such as a district."""
+        return {role for position in positions for role in self.roles[position] & LEVELS}
+
+    def strands_a_level(self, span: range) -> bool:
+        """Say whether a span leaves out the `Amphoe` before it, or the `District` after it."""
+        return any(
+            self.roles[i] & (LEVELS | {Role.CAPITAL} if i < span.start else LEVELS)
+            and (self.words[i].text in self.lexicon.after_name) == (i == span.stop)
+            and not self.levels(span)
+            for i in self.neighbours(span)
+        )
+
+    @cached_property
+    def country(self) -> range:
+        """The words that name a country: a whole part of the address, or its last words."""
+        for span in sorted(self._spans(_LONGEST_NAME), key=lambda span: (-span.stop, span.start)):
+            if "".join(self.words[i].text for i in span) in self.lexicon.countries:
+                beside = self.neighbours(span)
+                in_a_name = any(self.roles[i] - {Role.SMALL} for i in beside)
+                if not beside or (span.stop == len(self.words) and not in_a_name):
+                    return span
+        return range(0)
+
+    def _gain(self, position: int) -> float:
+        word, roles = self.words[position], self.roles[position]
+        if word.text in self.lexicon.fillers:
+            return 0
+        if roles:
+            return GAIN.small_word if Role.SMALL in roles else GAIN.modifier
+        if word.is_number or (len(word.text) == 1 and not is_spaceless(word.text)):
+            return GAIN.modifier
+        return GAIN.word + GAIN.letter * min(len(word.text), _COUNTED_LETTERS)
+
+    def _spans(self, longest: int) -> Iterator[range]:
+        for start, first in enumerate(self.words):
+            for stop in range(start + 1, min(start + longest, len(self.words)) + 1):
+                if self.words[stop - 1].part == first.part:
+                    yield range(start, stop)
+
+    def _possible_names(self) -> Iterator[tuple[range, tuple[str, ...]]]:
+        """Yield each run, but for lone numbers or modifiers and numbers that no name has."""
+        texts = [word.text + "." * (word.cut and not word.is_number) for word in self.words]
+        unnamed = [word.is_number and not self.index.has_word(word.text) for word in self.words]
+        for span in self._spans(_LONGEST_NAME):
+            cut = slice(span.start, span.stop)
+            lone = len(span) == 1 and self.roles[span.start] and self.neighbours(span)
+            if not (any(unnamed[cut]) or lone or all(word.is_number for word in self.words[cut])):
+                yield span, tuple(texts[cut])
+
+    def _postcodes(self) -> list[Phrase]:
+        found = []
+        for span in self._spans(_LONGEST_POSTCODE):
+            words = self.words[span.start : span.stop]
+            letters = [len(word.text) for word in words if not word.is_number]
+            if len(letters) == len(words) or max(letters, default=0) >= _LONGEST_POSTCODE:
+                continue
+            for rank, key in enumerate(postcode_keys(words)):
+                if self.index.filed_under(schema.POSTCODE_MARK + key):
+                    found.append(Phrase(span, "postcode", key, Likeness(rank * NAME.small_word)))
+                    break
+        return found
 
 
 def address_words(address: str, index: Index) -> list[Word]:
     """Split an address. Text without spaces is cut at the names that the map knows."""
     words = []
-    for word in split(address):
+    for word in index.lexicon.words(address):
         pieces = _cut(word.text, index) if is_spaceless(word.text) else [word.text]
         words += [word._replace(text=piece) for piece in pieces]
-    return words[:_MOST_WORDS]
+    return _with_capital_named(words[:_MOST_WORDS], index)
 
 
 def _cut(text: str, index: Index) -> Iterator[str]:
-    shortest = 2 if text >= "\u3040" else 4  # an ideograph says as much as several letters
+    shortest = 2 if text >= _FIRST_IDEOGRAPH else 4
     unknown = ""
-    while text and text not in lexicon.SHORT_FORMS:
+    while text and (
+        unknown or (text not in index.lexicon.senses and text not in index.lexicon.full)
+    ):
         length = index.longest_name(text)
         if length >= shortest:
             yield from filter(None, [unknown, text[:length]])
@@ -41,68 +179,18 @@ def _cut(text: str, index: Index) -> Iterator[str]:
     yield from filter(None, [unknown, text])
 
 
-def _runs(words: Sequence[Word]) -> Iterator[tuple[range, list[Spelling]]]:
-    for start in range(len(words)):
-        for stop in range(start + 1, min(start + _LONGEST_NAME, len(words)) + 1):
-            if words[stop - 1].part == words[start].part:
-                yield (
-                    range(start, stop),
-                    _spellings(tuple(w._replace(part=0) for w in words[start:stop])),
-                )
-
-
-_spellings = lru_cache(maxsize=20_000)(typed_spellings)
-
-
-def exact_phrases(words: Sequence[Word], index: Index) -> list[Phrase]:
-    """List every run of words that is a name. Of numbers alone, only postcodes count."""
-    found = []
-    for span, typed in _runs(words):
-        names: set[Name] = set()
-        for spelling in typed:
-            # `X District`, if the map has it, is not every other place called X.
-            has_place = any(name.kind == "place" for name in names)
-            names |= {n for n in index.exact(spelling.key) if n.kind != "place" or not has_place}
-        if names and all(words[i].is_number for i in span):
-            names = {name for name in names if name.kind == "postcode" and len(span) == 1}
-        found += [Phrase(span, name) for name in sorted(names)]
-    return found
-
-
-def misspelt_phrases(words: Sequence[Word], index: Index, exact: list[Phrase]) -> list[Phrase]:
-    """List the names that runs come close to. One that is a street or town is taken at its word."""
-    settled = {each.span for each in exact if each.name.whole and each.name.kind != "shop"}
-    found = []
-    for span, typed in _runs(words):
-        if span not in settled and not all(words[i].is_number for i in span):
-            names = {name for spelling in typed for name in index.similar(spelling)}
-            fewest = {kind: min(n.errors for n in names if n.kind == kind) for kind, *_ in names}
-            found += [Phrase(span, n) for n in sorted(names) if n.errors == fewest[n.kind]]
-
-    def swallows(one: Phrase, other: Phrase) -> bool:
-        """A short word beside a name is not a typing error in it."""
-        extra = sum(len(words[i].text) for i in one.span if i not in other.span)
-        within = one.name[:2] == other.name[:2] and set(other.span) <= set(one.span)
-        return within and one.name.errors - other.name.errors >= max(extra, 1)
-
-    return [one for one in found if not any(swallows(one, other) for other in exact + found)]
-
-
-def is_filler(word: Word) -> bool:
-    """Say whether a word carries nothing that could name another street or town."""
-    return word.is_number or word.text in _FILLERS
-
-
-def is_street_type(word: Word) -> bool:
-    """Say whether a word is the likes of `Road`."""
-    return shorten(word.text) in lexicon.STREET_TYPES
-
-
-def opens_street(word: Word) -> bool:
-    """Say whether a word is the likes of `Rue`, after which a town's name is a street's."""
-    return (
-        len(word.text) + is_spaceless(word.text) > 1 and shorten(word.text) in lexicon.LEADING_TYPES
-    )
-
-
-_FILLERS = lexicon.NUMBER_WORDS | lexicon.UNIT_WORDS | lexicon.COMPANY_WORDS | lexicon.OPTIONAL
+def _with_capital_named(words: list[Word], index: Index) -> list[Word]:
+    """Write `Muang District, Chiang Mai` as `Muang Chiang Mai District, Chiang Mai`."""
+    roles = [index.lexicon.roles(word.text) for word in words]
+    named = [i for i, word in enumerate(words) if not (roles[i] & AREA_ROLES or word.is_number)]
+    for at in (i for i in named if Role.CAPITAL in roles[i]):
+        part = words[at].part
+        is_bare = (at - 1 not in named or words[at - 1].part != part) and (
+            at + 1 not in named or words[at + 1].part != part
+        )
+        others = [i for i in named if i > at] or [i for i in named if i < at]
+        if is_bare and others:
+            name = [i for i in others if words[i].part == words[others[0]].part]
+            copies = [words[i]._replace(part=part) for i in name if i - name[0] == name.index(i)]
+            return [*words[: at + 1], *copies, *words[at + 1 :]]
+    return words

@@ -53,13 +53,13 @@ def test_a_house_is_found_however_it_is_written(find, address, lat, lon):
         ("17 к3 улица Гончарова", "street"),
         ("Birkenweg 1", "street"),
         ("Hauptweg 1, Altdorf", "place"),
-        ("4 Rue de la Paix, Neudorf", "place"),
-        ("12 Park Rd, Altdorf", "place"),
-        ("12 North Park Drive, Altdorf", "ambiguous"),
+        ("4 Rue de la Paix, Neudorf", "street"),
+        ("12 Park Rd, Altdorf", "street"),
+        ("12 North Park Drive, Altdorf", "street"),
         ("12 South Park Road, Altdorf", "place"),
         ("Hauptstrasse 1", "ambiguous"),
-        ("Hauptstrasse 3a, Berlin", "ambiguous"),
-        ("Alte Hauptstrasse 1, Altdorf", "ambiguous"),
+        ("Hauptstrasse 3a, Berlin", "street"),
+        ("Alte Hauptstrasse 1, Altdorf", "street"),
         ("Unknown Road 1", "none"),
         ("Rue Altdorf 1, Paris", "none"),
     ],
@@ -68,8 +68,21 @@ def test_a_house_that_is_not_on_the_map_is_never_an_address(find, address, kind)
     assert find(address).kind == kind
 
 
-def test_a_missing_number_takes_the_nearest_on_its_street(find):
-    assert find("Hauptstrasse 4, Altdorf")[2:] == (47.001, 9.002)
+@pytest.mark.parametrize(
+    "address",
+    [
+        "4 Rue de la Paix, Neudorf",
+        "12 North Park Drive, Altdorf",
+        "Hauptstrasse 3a, Berlin",
+        "Alte Hauptstrasse 1, Altdorf",
+    ],
+)
+def test_a_lone_candidate_that_may_be_another_street_is_taken_with_a_wide_radius(find, address):
+    assert find(address).accuracy_km >= 3
+
+
+def test_a_missing_number_lies_between_its_neighbours(find):
+    assert find("Hauptstrasse 4, Altdorf")[2:] == (47.001, 9.00225)
 
 
 def test_shops_and_villages_are_found_by_name(find):

@@ -1,0 +1,50 @@
+"""One opened index: its names, areas, streets and shops."""
+
+import sqlite3
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..lexicon import Lexicon
+from .areas import Areas
+from .index import Index
+from .numbering import Numbering
+from .space import Points, from_units
+from .streets import Namesakes
+
+
+class Shop(NamedTuple):
+    """A row of the table `shops`: anything with a name that is neither a street nor an area."""
+
+    label: str
+    town: str
+    postcode: str
+    lat: int
+    lon: int
+    radius_km: float
+
+
+class Atlas:
+    """Loads what a name leads to, and keeps the latest in memory."""
+
+    def __init__(self, database: sqlite3.Connection, lexicon: Lexicon) -> None:
+        self.index = Index(database, lexicon)
+        self.areas = Areas(self.index)
+        self.namesakes = lru_cache(maxsize=2000)(self._namesakes)
+        self.shops = lru_cache(maxsize=1000)(self._shops)
+        self.numbering = Numbering(self.index, self.namesakes)
+
+    def _namesakes(self, filed: str, other_name: bool) -> Namesakes:
+        return Namesakes(self.index, filed, other_name)
+
+    def _shops(self, filed: str) -> tuple[list[Shop], Points]:
+        rows = self.index.execute(
+            f"SELECT DISTINCT {', '.join(Shop._fields)} FROM links "
+            "JOIN shops ON shops.rowid = target "
+            "WHERE kind = 'shop' AND filed = ? ORDER BY lat, lon",
+            (filed,),
+        )
+        shops = [Shop(*row) for row in rows]
+        towns = np.array([self.index.filed_as(shop.town) for shop in shops], dtype=str)
+        return shops, Points(from_units([(shop.lat, shop.lon) for shop in shops]), towns)

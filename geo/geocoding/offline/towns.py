@@ -1,0 +1,132 @@
+"""Read an address as no more than a town, a district or a postcode."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...tables.projections import Floats
+from ..lexicon import Role
+from ..match import RESPELLED, Kind
+from ..weights import AREA, GAIN, NAME
+from .areas import Area
+from .atlas import Atlas
+from .context import Context
+from .mentions import Mention
+from .phrases import Text
+from .readings import Level, Reading
+from .space import Points
+
+_MOST_NAMESAKES = 200
+#: Of two areas that an address names, the smaller is the answer: its odds grow as it shrinks.
+_SIZE_POWER = 0.5
+
+
+def town_readings(text: Text, atlas: Atlas) -> list[Reading]:
+    """Return a reading for each mentioned area that agrees with the others, but for the larger."""
+    context = Context(text, atlas, set(), landmarks=False)
+    found = [
+        (mention, area, score)
+        for mention in context.mentions
+        for area, score in _agreeing(mention, context, atlas)
+        if _may_stand_in(area, mention, context)
+    ]
+    if not found:
+        return []
+    top = max(score for _, _, score in found)
+    likely = [each for each in found if each[2] > top - AREA.confirming]
+    finest = min(likely, key=lambda each: round(each[1].radius_km, 6))[0]
+    gain = GAIN.town + text.gain(text.country) * all(
+        m.span != text.country for m in context.mentions
+    )
+    return [
+        _reading(text, mention, area, score + gain)
+        for mention, area, score in found
+        if mention is finest
+    ]
+
+
+def _agreeing(mention: Mention, context: Context, atlas: Atlas) -> Iterator[tuple[Area, float]]:
+    """Yield the senses that no other mention speaks strongly against, each with its score."""
+    senses = [area for area in mention.senses if area.centre is not None][:_MOST_NAMESAKES]
+    if any(area.is_firm for area in senses):
+        senses = [area for area in senses if area.cells is None]
+    if not senses:
+        return
+    points = Points(np.array([area.centre for area in senses]))
+    cheapest = min(mention.senses.values())
+    scores = np.array([mention.gain + cheapest - mention.senses[area] for area in senses])
+    for other in context.mentions:
+        if other is not mention:
+            cost = _cost_of(other, senses, points, atlas)
+            in_province = any(area.is_wide and area.outline for area in other.senses)
+            limit = AREA.outside + NAME.capital * 2 if in_province else AREA.contradicting
+            if in_province:
+                cost = np.where(_inside(other, points.space), 0, np.maximum(cost, limit))
+            scores += np.where(other.is_firm & (cost >= limit), -np.inf, other.gain - cost)
+    yield from (pair for pair in zip(senses, scores.tolist(), strict=True) if pair[1] > -np.inf)
+
+
+def _cost_of(other: Mention, senses: list[Area], points: Points, atlas: Atlas) -> Floats:
+    return other.cost(points, atlas.areas)
+
+
+def _inside(mention: Mention, space: Floats) -> list[bool]:
+    return [any(area.holds(point) for area in mention.senses) for point in space]
+
+
+def _may_stand_in(area: Area, mention: Mention, context: Context) -> bool:
+    """Say whether an area is a fair answer, given the words that were not understood.
+
+    An unknown district is never passed off as its province, as the city of the province's name,
+    or as a district whose name it merely contains.
+    """
+    text = context.text
+    unknown = [i for i in context.unknown if text.is_content(i) or Role.CAPITAL in text.roles[i]]
+    others = [other for other in context.mentions if other is not mention]
+    if area.kind == "country":
+        return False
+    names_province = any(each.kind == "region" for each in mention.senses)
+    finer = [other for other in others if other.is_local and other.is_firm]
+    if area.is_wide:
+        return not unknown and not finer and not any(map(text.is_type, context.unknown))
+    if names_province and any(_names_district(other, text) for other in finer):
+        return False
+    if not unknown:
+        return True
+    is_administrative = any(each.kind in ("region", "district") for each in mention.senses)
+    if not mention.is_whole and (is_administrative or not (others or area.is_firm)):
+        return False
+    if not (area.is_firm or others or area.cells is not None or area.outline is not None):
+        return False
+    if area.kind in ("city", "town") and Role.DISTRICT in text.levels(context.unknown):
+        return bool(text.levels(mention.span))
+    return not names_province or all(
+        _is_in_a_street(text, i) or i > mention.span.start for i in unknown
+    )
+
+
+def _names_district(mention: Mention, text: Text) -> bool:
+    return not any(area.kind == "region" for area in mention.senses)
+
+
+def _is_in_a_street(text: Text, position: int) -> bool:
+    return any(text.is_type(i) or text.words[i].is_number for i in text.part_of(position))
+
+
+def _reading(text: Text, mention: Mention, area: Area, score: float) -> Reading:
+    """A town and the district named after it are one answer, as wide as the district."""
+    assert area.centre is not None
+    cost = mention.senses[area] + AREA.larger_namesake + NAME.capital / 2
+    around = [
+        each
+        for each, price in mention.senses.items()
+        if not each.is_wide and price < cost and each.holds(area.centre)
+    ]
+    radius_km = max(each.radius_km for each in [area, *around])
+    respelled = all(p.likeness.respelled for p in text.phrases if p.span == mention.span)
+
+    def describe() -> tuple[Kind, str]:
+        source = "" if area.source == "map" else f" ({area.source})"
+        return "place", area.label + source + RESPELLED * respelled
+
+    return Reading(score, Level.AREA, describe, area.centre, max(radius_km, 0.1), holds=area.holds)

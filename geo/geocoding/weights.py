@@ -1,0 +1,85 @@
+"""The tuning numbers of geocoding.
+
+Gains and costs are natural logarithms of odds: a reading that scores 2.3 more than another is ten
+times as likely.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class NameCosts:
+    """What it costs for a typed name to differ from the map's."""
+
+    small_word: float = 0.1  # `de`, `the` or `District`, on one side only
+    capital: float = 0.6  # `Mueang`, on one side only
+    title: float = 0.9
+    mark: float = 1.2  # a street's type or direction, on one side only
+    other_type: float = 1.0  # beyond two marks, for `Avenue` in place of `Street`
+    word_order: float = 1.0
+    slip: float = 1.5  # one letter added, dropped, replaced or swapped
+    initial: float = 0.5  # a word that is cut short
+    word: float = 2.0  # a word that is left out
+    last_word: float = 2.8  # the last one left out, or one added
+    most_abridged: float = 4.5
+    other_name: float = 1.5  # an alternative or former name
+    doubtful: float = 3.3  # from here on, another street may well be meant
+    street_letters: tuple[int, int] = (4, 10)  # the fewest letters that bear one slip, and two
+    place_letters: tuple[int, int] = (5, 10)
+
+
+@dataclass(frozen=True)
+class Gains:
+    """What a reading gains by explaining a word, and what it starts from."""
+
+    word: float = 3.0
+    letter: float = 0.1  # for each of a word's first ten
+    modifier: float = 1.0
+    small_word: float = 0.3
+    number: float = 1.0  # a house number that goes with a street
+    house: float = 3.0  # beyond that, for the house being on the map
+    between_houses: float = 1.5
+    off_the_end: float = -1.5  # a number for which the street seems too short
+    street: float = 0.0
+    town: float = -0.5
+    shop: float = -1.5
+    bare_street: float = -1.0  # a name with neither a street's type nor a number
+    crowded: float = -2.5  # an unknown word right beside a name, which may belong to it
+
+
+@dataclass(frozen=True)
+class AreaCosts:
+    """What it costs for a position to lie outside the town or postcode that was typed."""
+
+    outside: float = 1.5
+    spill: float = 5.0  # more, at the distance to which a postal town may spill over its border
+    least_spill_km: float = 3.0
+    border_km: float = 0.04  # a street often is the border, and then goes by either name
+    nearer_town: float = 2.0  # another settlement is much nearer
+    untagged: float = 1.2  # the house names no town, while another names this one
+    tagged_otherwise: float = 2.5
+    larger_namesake: float = 1.5  # the district or province of a town's name was meant
+    smaller_namesake: float = 3.0  # the hamlet of a town's name was meant
+    most_firm: float = 14.0  # the most that a well-known town can count against a position
+    most_loose: float = 3.0  # the same for a postcode, a suburb, or a town known from a few houses
+    confirming: float = 2.5  # below this, an area speaks for a position
+    contradicting: float = 5.0  # from here on, a house is not called the address
+
+
+@dataclass(frozen=True)
+class Radii:
+    """How far an address may lie from what it was matched to, and when readings are rivals."""
+
+    confidence: float = 0.92  # the share of the likelihood that `accuracy_km` covers
+    house_km: float = 0.06
+    street_km: float = 0.04
+    shop_km: float = 0.08
+    unknown_km: float = 10.0  # where the address may well lie in a town that the map lacks
+    other_street_km: float = 3.0  # where another street may well be meant
+    same_house_km: float = 0.2
+    same_street_km: float = 1.0
+    same_town_km: float = 4.0
+    rival_odds: float = 0.5  # rivals that are this likely, beside the best, make it ambiguous
+
+
+NAME, GAIN, AREA, RADIUS = NameCosts(), Gains(), AreaCosts(), Radii()
