@@ -18,8 +18,9 @@ from ..cover import smallest_cover
 from ..incumbent import Incumbent
 from ..plan import Plan
 from ..problem import Problem
-from .drafts import Draft, allowed_sites, outline_of
+from .drafts import Draft, allowed_sites, itinerary_of, outline_of
 from .model import build_model
+from .recombine import RoutePool, recombine
 from .runs import Outcome, Proposal, Run, Scale, anneal, propose, scale_of
 from .screening import build_screen, tick_off
 
@@ -72,6 +73,7 @@ class Race:
         self._elite: list[Draft] = []
         self._offered, self._offered_at = math.inf, -math.inf
         self._hurried = False
+        self._routes = RoutePool()
 
     @property
     def _over(self) -> bool:
@@ -217,19 +219,31 @@ class Race:
         ]
         self._run_all(runs, deadline - self._clock.elapsed)
 
+    def _recombined(self) -> Draft | None:
+        best = self._elite[0]
+        routes = recombine(self._problem, best, self._routes.routes_for(best), self._clock)
+        if routes is None:
+            return None
+        itinerary = itinerary_of(self._empty, best.supplies(), routes)
+        run = Run(self._empty, best.sites, 0, itinerary=itinerary)
+        return anneal(run, self._scale, self._clock).draft
+
     def _rerun(self, draft: Draft, effort: float, heat: tuple[float, float]) -> Run:
         return Run(draft, draft.sites, self._seed(), effort, heat, site_moves=True)
 
     def _run_all(self, runs: Sequence[Run], seconds: float = math.inf) -> None:
         end = self._clock.elapsed + seconds
 
+        pools = [RoutePool() for _ in runs]
+
         def carry_out(place: int) -> Outcome:
-            turns = math.ceil((len(runs) - place) / THREADS)
-            return anneal(
-                runs[place], self._scale, self._clock, (end - self._clock.elapsed) / turns
-            )
+            seconds = (end - self._clock.elapsed) / math.ceil((len(runs) - place) / THREADS)
+            return anneal(runs[place], self._scale, self._clock, seconds, pools[place].add)
 
         outcomes = list(self._pool.map(carry_out, range(len(runs))))
+        for pool, outcome in zip(pools, outcomes, strict=True):
+            self._routes.merge(pool)
+            self._routes.add(outcome.draft)
         self._hurried |= any(outcome.hurried for outcome in outcomes)
         self._admit([outcome.draft for outcome in outcomes])
 

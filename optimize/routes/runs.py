@@ -14,7 +14,9 @@ from .screening import Screen, new_walk, walk_on
 from .state import State, new_state
 
 #: The work of one call to a kernel: some milliseconds.
-SLICE = 8_000_000
+SLICE = 4_000_000
+#: The progress from which a run's routes are good enough to be recombined.
+WATCH_FROM = 0.25
 #: The penalty for an excess of ordinary size at the start of a run, in legs of a van.
 FIRST_PENALTY = 3.0
 #: Of a limit on length, this share is an excess of ordinary size.
@@ -82,7 +84,7 @@ def anneal(
     scale: Scale,
     clock: Clock,
     seconds: float = np.inf,
-    watch: Callable[[Draft, float], None] | None = None,
+    watch: Callable[[Draft], None] | None = None,
 ) -> Outcome:
     """Carry out a run. Its result depends on the seed alone, unless it has to hurry.
 
@@ -91,7 +93,7 @@ def anneal(
         scale: The unit of its temperatures.
         clock: Ends the run at once. Even so, its first plan is completed.
         seconds: A run that would take longer cools faster, so as to be cold by then.
-        watch: Is shown the current plan, which it may not keep, and the progress after each slice.
+        watch: Is shown the current plan, which it may not keep, after each slice of the cool part.
     """
     model, state, began = run.start.model, state_of(run, scale), clock.elapsed
     settings, hurried = state.run, False
@@ -99,8 +101,8 @@ def anneal(
         advance(model, state, run.sites, run.itinerary, 0 if clock.expired else SLICE)
         if settings["progress"] >= 1 or clock.expired:
             break
-        if watch:
-            watch(Draft(model, state.nodes), settings["progress"])
+        if watch and settings["progress"] > WATCH_FROM:
+            watch(Draft(model, state.nodes))
         # The first fifth of the time is free, so that a short stall changes nothing.
         settings["hurry"] = ((clock.elapsed - began) / max(seconds, 1e-9) - 0.2) / 0.8
         hurried |= settings["hurry"] > settings["progress"]
