@@ -36,37 +36,48 @@ def read_scenario(path: str | Path) -> Scenario:
 def build_scenario(path: Path | None, flags: Mapping[str, Any]) -> Scenario:
     """Join a scenario file, if there is one, with flags. A flag wins."""
     if path is None:
-        return checked_scenario({}, flags, Path(), lambda _key: "")
+        return checked_scenario({}, flags, None)
     text = read_text(path)
-
-    def place(key: tuple[str, ...]) -> str:
-        line = _line_of(key, text)
-        return f"{path}, line {line}" if line else str(path)
-
-    return checked_scenario(_tidy(_parse(text, path), path), flags, path.parent, place)
+    return checked_scenario(_tidy(_parse(text, path), path), flags, path, text)
 
 
 def checked_scenario(
-    keys: Mapping[str, Any],
-    flags: Mapping[str, Any],
-    folder: Path,
-    place: Callable[[tuple[str, ...]], str],
+    keys: Mapping[str, Any], flags: Mapping[str, Any], path: Path | None, toml: str = ""
 ) -> Scenario:
-    """Check the keys of a file in `folder`, under flags. `place` says where a key is written."""
+    """Check the keys that the file at `path` gives, under flags.
+
+    With the file's text as `toml`, a fault names the line of its key.
+    """
     merged = {**keys, **flags}
     if isinstance(keys.get("column"), dict) and "column" in flags:
         merged["column"] = keys["column"] | flags["column"]
     try:
         scenario = Scenario.model_validate(merged)
     except ValidationError as error:
-        faults: dict[tuple[str, ...], str] = {}
-        for detail in error.errors():
-            key = _key_of(detail)
-            where = f"--{key[0].replace('_', '-')}" if key[0] in flags else place(key)
-            faults.setdefault(key, f"{where}: {_fault(key, detail)}")
-        raise InputError("\n".join(faults.values())) from None
-    moved = with_paths(scenario, lambda path: _resolved(path, folder))
+        raise _refusal(error, flags, path, toml) from None
+    folder = path.parent if path else Path()
+    moved = with_paths(scenario, lambda named: _resolved(named, folder))
     return moved.model_copy(update={key: getattr(scenario, key) for key in flags})
+
+
+def _refusal(
+    error: ValidationError, flags: Mapping[str, Any], path: Path | None, toml: str
+) -> InputError:
+    """One error that names each faulty key once, at its flag or its line."""
+    faults: dict[tuple[str, ...], InputError] = {}
+    for detail in error.errors():
+        key = _key_of(detail)
+        text = _fault(key, detail)
+        if key[0] in flags:
+            fault = InputError(f"--{key[0].replace('_', '-')}: {text}", key=key[-1])
+        else:
+            line = _line_of(key, toml)
+            where = f"{path}, line {line}: " if line else f"{path}: " if path else ""
+            fault = InputError(where + text, file=path, row=line, key=key[-1])
+        faults.setdefault(key, fault)
+    first = next(iter(faults.values()))
+    message = "\n".join(map(str, faults.values()))
+    return InputError(message, file=first.file, row=first.row, key=first.key)
 
 
 def with_paths(scenario: Scenario, change: Callable[[Path], Path]) -> Scenario:
@@ -96,15 +107,20 @@ def read_text(path: Path, most_bytes: int = MOST_BYTES) -> str:
     except OSError as error:
         raise InputError(
             f"{path}: cannot read it ({error.strerror}).\n"
-            "Check the path; `depotwise init` writes a scenario to start from."
+            "Check the path; `depotwise init` writes a scenario to start from.",
+            file=path,
         ) from None
     if len(data) > most_bytes:
-        raise InputError(f"{path}: over {most_bytes:,} bytes, so this is no settings file.")
+        raise InputError(
+            f"{path}: over {most_bytes:,} bytes, so this is no settings file.", file=path
+        )
     try:
         text = data.decode(_MARKS.get(data[:2], "utf-8-sig"))
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}, line {line}: this is not UTF-8. Save it as UTF-8.") from None
+        raise InputError(
+            f"{path}, line {line}: this is not UTF-8. Save it as UTF-8.", file=path, row=line
+        ) from None
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
@@ -112,15 +128,19 @@ def _parse(text: str, path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except RecursionError:
-        raise InputError(f"{path}: its brackets are nested too deeply for a scenario.") from None
+        raise InputError(
+            f"{path}: its brackets are nested too deeply for a scenario.", file=path
+        ) from None
     except ValueError as error:
         found = re.search(r" \(at line (\d+), column \d+\)", str(error))
         if not found:
-            raise InputError(f"{path}: this is not valid TOML: {error}.") from None
+            raise InputError(f"{path}: this is not valid TOML: {error}.", file=path) from None
         line = text.split("\n")[int(found[1]) - 1]
         raise InputError(
             f"{path}, line {found[1]}: this is not valid TOML ({str(error)[: found.start()]}):\n"
-            f"    {line.strip()[:200]}\n{_syntax_remedy(line)}"
+            f"    {line.strip()[:200]}\n{_syntax_remedy(line)}",
+            file=path,
+            row=int(found[1]),
         ) from None
 
 
@@ -144,7 +164,9 @@ def _tidy(keys: dict[str, Any], path: Path) -> dict[str, Any]:
     for written, value in keys.items():
         key = _plain(written)
         if key in tidy:
-            raise InputError(f"{path}: {key} is set twice, in two spellings. Remove one.")
+            raise InputError(
+                f"{path}: {key} is set twice, in two spellings. Remove one.", file=path, key=key
+            )
         is_keyword = str(value).strip().lower() in _KEYWORDS.get(key, ())
         if isinstance(value, str) and (key in _CHOICES or is_keyword):
             value = value.strip().lower()

@@ -134,23 +134,33 @@ SOLVER = (
     Setting("seed", "N", "the same seed gives the same plan (default: 0)"),
     Setting("replications", "N", "runs of paper or genetic (default: 30)"),
 )
-OUTPUTS = (
-    Setting("title", "TEXT", "the title of the report"),
-    Setting("notes", "TEXT", "an assumption to state in the report", repeats=True),
+CAPTIONS = (
+    Setting("title", "TEXT", "the title of the report and the map"),
+    Setting("notes", "TEXT", "an assumption to state beside the results", repeats=True),
+)
+BANDS = (
     Setting(
         "bands", "KM", "show the share of demand within these distances of its server", repeats=True
     ),
-    Setting("bands_minutes", "MIN", "the same, by driving time", repeats=True),
+    Setting(
+        "bands_minutes", "MIN", "show the share of demand within these driving times", repeats=True
+    ),
+)
+DRAWING = (
     Setting(
         "reach", "KM", "draw the area within these road distances of each open site", repeats=True
     ),
-    Setting("reach_minutes", "MIN", "the same, by driving time", repeats=True),
+    Setting(
+        "reach_minutes", "MIN", "draw the area within these times of each open site", repeats=True
+    ),
     Setting("background", None, "show OpenStreetMap tiles in the QGIS project"),
 )
+OUTPUTS = CAPTIONS + BANDS + DRAWING
 
 GROUPS = {
     "geocode": {"sites": TABLES, "map": MAP},
     "matrix": {"output": MATRIX, "sites": TABLES, "map": MAP, "distances": DISTANCES},
+    "map": {"sites": TABLES, "map": MAP, "distances": DISTANCES, "outputs": CAPTIONS + DRAWING},
     "run": {
         "sites": INPUTS + TABLES,
         "map": MAP,
@@ -162,4 +172,5 @@ GROUPS = {
     },
     "demo": {"solver": SOLVER, "cache": MAP[-1:]},
     "init": {},
+    "qgis-plugin": {},
 }

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Sequence
 
-from .arguments import parse
+from .arguments import Request, parse
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -13,18 +13,32 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     request = parse(sys.argv[1:] if arguments is None else arguments)
     try:
-        from ...config.errors import DepotwiseError, InputError
-        from . import commands, terminal
-
-        with terminal.reporting():
-            try:
-                return commands.COMMANDS[request.command](request)
-            except DepotwiseError as error:
-                terminal.say(f"Error: {error}", style="red")
-                return BAD_INPUT if isinstance(error, InputError) else 1
-            except MemoryError:
-                terminal.say("Error: out of memory. Use a smaller map, or --region.", style="red")
-                return BAD_INPUT
+        return _run(request)
     except KeyboardInterrupt:
-        print("Interrupted. Earlier results are as they were.", file=sys.stderr)
+        text = "Interrupted. Earlier results are as they were."
+        if request.as_json:
+            from .json_lines import emit
+
+            emit("info", message=text)
+        else:
+            print(text, file=sys.stderr)
         return INTERRUPTED
+
+
+def _run(request: Request) -> int:
+    from ...config.errors import DepotwiseError, InputError
+    from ...config.messages import log
+    from .commands import COMMANDS
+    from .reporting import reporting
+    from .stopping import watching
+
+    with reporting(as_json=request.as_json):
+        try:
+            with watching(request.stop_file) as stop:
+                return COMMANDS[request.command](request, stop)
+        except DepotwiseError as error:
+            log.error("%s", error, extra={"error": error})
+            return BAD_INPUT if isinstance(error, InputError) else 1
+        except MemoryError as error:
+            log.error("out of memory. Use a smaller map, or --region.", extra={"error": error})
+            return BAD_INPUT

@@ -8,20 +8,26 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...config.settings import GROUPS, Setting
+from .businesses import BUSINESSES
 
 _PURPOSES = {
     "demo": "run a whole study on a real map, offline",
     "init": "write a commented scenario and a sites table to fill in",
     "geocode": "find the position of each address in a table",
     "matrix": "measure the road distances between sites",
+    "map": "put the sites and their roads on a QGIS map, with no plan",
     "run": "choose DCs and tours; write a map, a report and a workbook",
+    "qgis-plugin": "write the QGIS plug-in, as a zip to install",
 }
 _OUTPUTS = {
     "demo": ("DIR", "depotwise-demo", "the folder to write"),
     "geocode": ("FILE", "located.csv", "the table to write"),
     "matrix": ("FILE", "matrix.csv", "a .csv, .csv.gz, .parquet, .xlsx or .omx file"),
+    "map": ("DIR", "map", "the folder to write"),
     "run": ("DIR", "out", "the folder to write"),
+    "qgis-plugin": ("FILE", "depotwise.zip", "the zip to write"),
 }
+_TAKES_SITES = ("geocode", "matrix", "map")
 
 
 class Request(NamedTuple):
@@ -31,6 +37,8 @@ class Request(NamedTuple):
     scenario: Path | None
     output: Path
     flags: dict[str, Any]
+    as_json: bool = False
+    stop_file: Path | None = None
 
 
 def parse(arguments: Sequence[str]) -> Request:
@@ -53,7 +61,8 @@ def parse(arguments: Sequence[str]) -> Request:
         and flags["sites"][0].endswith(".toml")
     ):
         scenario = Path(flags.pop("sites")[0])
-    return Request(command, scenario, flags.pop("output"), flags)
+    as_json, stop_file = flags.pop("progress", None) == "json", flags.pop("stop_file", None)
+    return Request(command, scenario, flags.pop("output"), flags, as_json, stop_file)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -77,14 +86,47 @@ def _parser() -> argparse.ArgumentParser:
             group = command.add_argument_group(title)
             for flag in flags:
                 group.add_argument(_spelled(flag), **_options(flag))
+        if name == "init":
+            _add_businesses(command)
+        else:
+            _add_for_programs(command)
     return parser
+
+
+def _add_businesses(command: argparse.ArgumentParser) -> None:
+    command.formatter_class = argparse.RawDescriptionHelpFormatter
+    command.epilog = "kinds of business:\n" + "\n".join(
+        f"  {name:<12}{business.suits}" for name, business in BUSINESSES.items()
+    )
+    command.add_argument(
+        "--business",
+        metavar="KIND",
+        choices=BUSINESSES,
+        default=next(iter(BUSINESSES)),
+        help="which starter to write (default: %(default)s)",
+    )
+
+
+def _add_for_programs(command: argparse.ArgumentParser) -> None:
+    group = command.add_argument_group("for other programs")
+    group.add_argument(
+        "--progress",
+        choices=("text", "json"),
+        help="json writes progress, warnings and errors to standard error, an object a line",
+    )
+    group.add_argument(
+        "--stop-file",
+        metavar="FILE",
+        type=Path,
+        help="stop as on Ctrl-C once this file appears, keeping the best plan so far",
+    )
 
 
 def _add_places(command: argparse.ArgumentParser, name: str) -> None:
     if name == "init":
         command.add_argument("output", metavar="DIR", nargs="?", type=Path, default=Path())
         return
-    place = {"run": " [SCENARIO]", "demo": ""}.get(name, " SITES")
+    place = " SITES" if name in _TAKES_SITES else " [SCENARIO]" if name == "run" else ""
     value, default, meaning = _OUTPUTS[name]
     command.usage = f"depotwise {name}{place} [-o {value}] [flags]"
     if name == "run":
@@ -95,7 +137,7 @@ def _add_places(command: argparse.ArgumentParser, name: str) -> None:
             type=Path,
             help="a TOML file, or a plan.json to repeat; each flag is also a key, and a flag wins",
         )
-    elif name != "demo":
+    elif name in _TAKES_SITES:
         command.add_argument("sites", metavar="SITES", nargs="+", help="a table, or a scenario")
     command.add_argument(
         "-o",

@@ -5,56 +5,79 @@ from pathlib import Path
 from typing import Any
 
 from ...config.errors import InputError
-from ...config.messages import ATTRIBUTION, counted
+from ...config.messages import ATTRIBUTION, counted, log
 from ...config.scenario import Scenario
 from ...config.scenario_file import build_scenario
 from ..export.publish import SUPERSEDED, check_writable
 from .arguments import Request
 from .starters import copy_demo, write_starter
-from .terminal import confirm, say
+from .stopping import Stop
 
 NO_PLAN = 3
 
 
-def demo(request: Request) -> int:
-    say(
+def demo(request: Request, stop: Stop) -> int:
+    log.info(
         "The demo's streets, shops and addresses are real, from OpenStreetMap.\n"
         "Its depot, today's hubs, the trips and the limit are invented."
     )
     scenario = copy_demo(request.output / "inputs")
-    status = run(request._replace(scenario=scenario))
-    say(f"To try a change: depotwise run {scenario} --dcs 3..8 -o out")
+    status = run(request._replace(scenario=scenario), stop)
+    log.info(f"To try a change: depotwise run {scenario} --dcs 3..8 -o out")
     return status
 
 
-def init(request: Request) -> int:
-    scenario = write_starter(request.output)
-    say(f"Wrote {scenario}, with example sites and their map.\nTry it: depotwise run {scenario}")
+def init(request: Request, stop: Stop) -> int:
+    scenario = write_starter(request.output, request.flags["business"])
+    log.info(
+        f"Wrote {scenario}, with example sites and their map.\nTry it: depotwise run {scenario}"
+    )
     return 0
 
 
-def geocode(request: Request) -> int:
+def geocode(request: Request, stop: Stop) -> int:
     from ..inputs.review import geocode_table
 
     scenario = _scenario(request)
-    geocode_table(scenario, request.output, confirm=confirm)
+    geocode_table(scenario, request.output, confirm=_confirm(request))
     return 0
 
 
-def matrix(request: Request) -> int:
+def matrix(request: Request, stop: Stop) -> int:
     from ...geo.matrix_files import write_matrix
     from ..distances.matrix import build_matrix
 
     scenario, output = _scenario(request), request.output
     check_writable(output.parent, [output.name], scenario.input_files)
-    km, minutes = build_matrix(scenario, confirm=confirm)
+    km, minutes = build_matrix(scenario, confirm=_confirm(request))
     write_matrix(output, km, minutes=minutes, layout=scenario.layout)
-    say(f"Wrote {output}: {counted(len(km), 'origin')} by {counted(km.shape[1], 'destination')}.")
-    say(f"Map data {ATTRIBUTION}")
+    log.info(
+        f"Wrote {output}: {counted(len(km), 'origin')} by {counted(km.shape[1], 'destination')}."
+    )
+    log.info(f"Map data {ATTRIBUTION}")
     return 0
 
 
-def run(request: Request) -> int:
+def site_map(request: Request, stop: Stop) -> int:
+    from ..export.site_map import write_site_map
+
+    paths = write_site_map(_scenario(request), request.output, confirm=_confirm(request))
+    log.info(f"Wrote {', '.join(path.name for path in paths)} in {request.output}.")
+    return 0
+
+
+def qgis_plugin(request: Request, stop: Stop) -> int:
+    from ..qgis_plugin import write_plugin
+
+    write_plugin(request.output)
+    log.info(
+        f"Wrote {request.output}.\n"
+        "In QGIS, choose Plugins > Manage and Install Plugins > Install from ZIP."
+    )
+    return 0
+
+
+def run(request: Request, stop: Stop) -> int:
     scenario, folder = _scenario(request), request.output
     outputs = SUPERSEDED if scenario.matrix else (*SUPERSEDED, "matrix.csv")
     check_writable(folder, outputs, scenario.input_files)
@@ -62,18 +85,28 @@ def run(request: Request) -> int:
     from ..stages import run as run_study
     from .comparison import print_comparison
 
-    study = run_study(scenario, confirm=confirm)
+    study = run_study(scenario, confirm=_confirm(request))
+    stop.has_plan.set()
     plans = study.plans
     print_comparison(study._views)
     for plan in plans:
         if plan["reason"] and plan["featured"]:
             variant = f", variant {plan['variant']}" if plan["variant"] else ""
-            say(f"No plan for region {plan['region']}{variant}. {plan['reason']}", style="red")
+            log.error(f"No plan for region {plan['region']}{variant}. {plan['reason']}")
     if not _finished(plans) and _holds_finished_study(folder):
-        say(f"{folder} holds the results of a finished run. They are kept.")
+        log.info(f"{folder} holds the results of a finished run. They are kept.")
         folder /= "unfinished"
-    say(f"Wrote {', '.join(path.name for path in study.write(folder))} in {folder}.")
+    log.info(f"Wrote {', '.join(path.name for path in study.write(folder))} in {folder}.")
     return 0 if _all_planned(plans) else NO_PLAN
+
+
+def _confirm(request: Request) -> Callable[[str], bool] | None:
+    """A person is asked before a download. A program says --yes beforehand."""
+    if request.as_json:
+        return None
+    from .terminal import confirm
+
+    return confirm
 
 
 def _scenario(request: Request) -> Scenario:
@@ -112,6 +145,12 @@ def _holds_finished_study(folder: Path) -> bool:
         return (folder / "plan.json").exists()
 
 
-COMMANDS: dict[str, Callable[[Request], int]] = {
-    command.__name__: command for command in (demo, init, geocode, matrix, run)
+COMMANDS: dict[str, Callable[[Request, Stop], int]] = {
+    "demo": demo,
+    "init": init,
+    "geocode": geocode,
+    "matrix": matrix,
+    "map": site_map,
+    "run": run,
+    "qgis-plugin": qgis_plugin,
 }

@@ -6,36 +6,44 @@ from pathlib import Path
 from ...config.errors import InputError
 from ...config.files import whole_file
 from ...config.messages import log
+from .businesses import BUSINESSES
 
 _DATA = resources.files("depotwise.data")
 _MAP = "helsinki.osm.pbf"
+_PLACE_OF_RULES = "# <rules and costs>\n"
 
 
 def copy_demo(folder: Path) -> Path:
     """Copy the demo's inputs where a user can edit them, and return the scenario. Edits stay."""
     for name in ("scenario.toml", "sites.csv", _MAP, "README.md"):
         if not (folder / name).is_file():
-            _copy(name, folder / name)
-        elif (folder / name).read_bytes() != _DATA.joinpath(name).read_bytes():
+            _write((_DATA / name).read_bytes(), folder / name)
+        elif (folder / name).read_bytes() != (_DATA / name).read_bytes():
             log.warning(
                 "%s was changed, and is used as it is. Delete it to restore it.", folder / name
             )
     return folder / "scenario.toml"
 
 
-def write_starter(folder: Path) -> Path:
+def write_starter(folder: Path, business: str) -> Path:
     """Write a commented scenario that runs as it is, and return it. No file is replaced."""
-    files = {"starter.toml": folder / "scenario.toml", "starter.csv": folder / "sites.csv"}
-    for path in files.values():
+    scenario, sites = folder / "scenario.toml", folder / "sites.csv"
+    for path in (scenario, sites):
         if path.exists():
-            raise InputError(f"{path} exists already. Name another folder: depotwise init DIR")
+            raise InputError(
+                f"{path} exists already. Name another folder: depotwise init DIR", file=path
+            )
+    starters = _DATA / "starters"
+    frame, rules = (
+        (starters / f"{name}.toml").read_text(encoding="utf-8") for name in ("frame", business)
+    )
+    _write(frame.replace(_PLACE_OF_RULES, rules).encode(), scenario)
+    _write((starters / BUSINESSES[business].sites).read_bytes(), sites)
     if not (folder / _MAP).exists():
-        files[_MAP] = folder / _MAP
-    for name, path in files.items():
-        _copy(name, path)
-    return folder / "scenario.toml"
+        _write((_DATA / _MAP).read_bytes(), folder / _MAP)
+    return scenario
 
 
-def _copy(name: str, path: Path) -> None:
+def _write(content: bytes, path: Path) -> None:
     with whole_file(path) as scratch:
-        scratch.write_bytes(_DATA.joinpath(name).read_bytes())
+        scratch.write_bytes(content)

@@ -1,6 +1,5 @@
-"""Messages and progress, on standard error."""
+"""Messages and progress for a person, on standard error."""
 
-import io
 import logging
 import sys
 from collections.abc import Iterator
@@ -10,7 +9,7 @@ from functools import partial
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-from ...config.messages import Advance, listening, log
+from ...config.messages import Advance
 
 _console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
 _bars = Progress(
@@ -38,32 +37,22 @@ def confirm(question: str) -> bool:
         return False
 
 
-@contextmanager
-def reporting() -> Iterator[None]:
-    """Show the notices and the progress of whatever runs inside the block."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # A legacy console cannot show every site name.
-    handler, level = _Notices(), log.level
-    log.addHandler(handler)
-    log.setLevel(logging.INFO)
-    try:
-        with listening(_stage):
-            yield
-    finally:
-        log.removeHandler(handler)
-        log.setLevel(level)
+class Notices(logging.Handler):
+    """Prints each log record; a warning in yellow, an error in red."""
 
-
-class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        if record.levelno >= logging.WARNING:
+        if record.levelno >= logging.ERROR:
+            prefix = "Error: " if hasattr(record, "error") else ""
+            say(prefix + record.getMessage(), style="red")
+        elif record.levelno >= logging.WARNING:
             say(f"Warning: {record.getMessage()}", style="yellow")
         else:
             say(record.getMessage())
 
 
 @contextmanager
-def _stage(title: str, total: float | None) -> Iterator[Advance]:
+def stage(title: str, total: float | None) -> Iterator[Advance]:
+    """Show a bar while a stage lasts; in a log file, one line."""
     if not _console.is_terminal:
         say(f"{title} ...")
         yield lambda _amount: None

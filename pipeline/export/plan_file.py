@@ -72,7 +72,7 @@ def stored_scenario(path: Path, flags: dict[str, Any]) -> Scenario:
         file = path.parent / name
         if file.is_file() and digest != f"sha256:{checksum(file)}":
             log.warning("%s has changed since %s was written.", file, path)
-    return checked_scenario(settings, flags, path.parent, lambda _key: str(path))
+    return checked_scenario(settings, flags, path)
 
 
 def _seen_from(folder: Path, path: Path) -> Path:

@@ -82,7 +82,7 @@ def test_ctrl_c_while_writing_keeps_earlier_results(tmp_path, monkeypatch):
     def interrupt(views, folder):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("depotwise.pipeline.export.write_outputs", interrupt)
+    monkeypatch.setattr("depotwise.pipeline.export.outputs.write_outputs", interrupt)
     assert depotwise("run", scenario, "--dcs", 1, "-o", out) == 130
     assert contents(out) == before
     assert len(list(out.iterdir())) == len(before)
