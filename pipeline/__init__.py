@@ -6,15 +6,17 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .distances.matrix import build_matrix
     from .export.plan_file import read_plans
-    from .stages import run
+    from .stages import PreparedStudy, prepare, run
     from .study import Study
 
-__all__ = ["Study", "build_matrix", "read_plans", "run"]
+__all__ = ["PreparedStudy", "Study", "build_matrix", "prepare", "read_plans", "run"]
 
 # The command line lives in this package, and `--help` must not wait for numba and geopandas.
 _HOMES = {
+    "PreparedStudy": "stages",
     "Study": "study",
     "build_matrix": "distances.matrix",
+    "prepare": "stages",
     "read_plans": "export.plan_file",
     "run": "stages",
 }

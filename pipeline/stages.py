@@ -1,29 +1,45 @@
-"""A study from its scenario to its plans: the job of `depotwise run`."""
+"""A study from its scenario to its plans: the job of `depotwise run`.
+
+prepare   sites ─► locate ─► snap ─► distance matrix
+solve     regions, variants and sweeps ─► today ─► optimise ─► check
+"""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ..config.errors import InputError
 from ..config.files import checksum
-from ..config.messages import log, noting
+from ..config.messages import noting, remarking
 from ..config.scenario import Scenario
 from ..geo import Router
-from ..geo.sites import as_sites
-from .distances.measure import measure
-from .inputs.given_matrix import given_distances
+from ..geo.geocoding.locating import warn_of_least_certain
+from ..optimize.warm_up import compile_ahead
+from .distances.measure import measure_study
+from .distances.pairs import Measures
+from .export.plan_file import plan_entry, start_entries
+from .inputs.doubt import warn_of_doubt
+from .inputs.given_matrix import given_measures
 from .inputs.locating import locate_sites
-from .inputs.maps import find_map
+from .inputs.maps import find_maps
 from .inputs.sites import load_sites
+from .planning.borders import plan_regions_apart
 from .planning.cases import sweeps
-from .planning.caveats import warn_of_plans
-from .planning.regions import only_region, region_names
-from .planning.results import RegionPlan, Results
+from .planning.cautions import warn_of_plans, warn_of_settings
+from .planning.needs import Measurements, needs_of
+from .planning.regions import only_region
+from .planning.request import check_request
+from .planning.results import Results
+from .planning.rules import with_changes
 from .planning.solving import solve_sweeps
+from .planning.workers import Workers
 from .study import Study
+
+OnPlan = Callable[[dict[str, Any]], None]
+Confirm = Callable[[str], bool]
 
 
 def run(
@@ -31,87 +47,190 @@ def run(
     *,
     sites: pd.DataFrame | None = None,
     km: pd.DataFrame | None = None,
+    minutes: pd.DataFrame | None = None,
     executor: Executor | None = None,
-    confirm: Callable[[str], bool] | None = None,
+    confirm: Confirm | None = None,
+    stop: threading.Event | None = None,
+    on_plan: OnPlan | None = None,
 ) -> Study:
     """Plan every region, sweep and variant of a scenario.
 
+    This is `prepare` and then `PreparedStudy.solve`, which describe the arguments.
+    """
+    prepared = _prepare(scenario, sites, km, minutes, confirm, check_first=True)
+    return prepared.solve(executor=executor, stop=stop, on_plan=on_plan)
+
+
+def prepare(
+    scenario: Scenario,
+    *,
+    sites: pd.DataFrame | None = None,
+    km: pd.DataFrame | None = None,
+    minutes: pd.DataFrame | None = None,
+    confirm: Confirm | None = None,
+) -> "PreparedStudy":
+    """Read, locate and measure a scenario's sites once, to solve it as often as you like.
+
     Args:
+        scenario: Its rules are those that `solve` starts from. They are checked only there.
         sites: A sites table, in place of the scenario's file.
         km: Distances by site id, in place of the scenario's map or matrix file.
-        executor: Where plans are solved. By default, in threads on this machine.
+        minutes: Driving times, laid out as `km`.
         confirm: Asked before a map is downloaded, unless the scenario says `yes`.
+
+    Raises:
+        InputError: A file or a site cannot be used.
     """
-    with noting() as notices:
-        sites = load_sites(scenario) if sites is None else as_sites(sites)
+    return _prepare(scenario, sites, km, minutes, confirm, check_first=False)
+
+
+def _prepare(
+    scenario: Scenario,
+    sites: pd.DataFrame | None,
+    km: pd.DataFrame | None,
+    minutes: pd.DataFrame | None,
+    confirm: Confirm | None,
+    *,
+    check_first: bool,
+) -> "PreparedStudy":
+    compile_ahead(scenario)
+    with noting() as notices, remarking() as remarks:
+        sites = load_sites(scenario, sites)
         if scenario.region is not None:
             sites = only_region(sites, scenario.region)
-        sweeps(sites, scenario)  # A fault in the settings should not wait for the map.
-
-        roads: Path | None
-        router: Router | None
+        if check_first:  # A fault in the settings should not wait for the map.
+            check_request(sites, scenario)
         if km is None and scenario.matrix is None:
-            roads = find_map(scenario, sites, confirm=confirm)
-            sites = locate_sites(scenario, sites, roads)
-            router, distances = measure(scenario, sites, roads)
-            km = distances.km
+            survey = _on_roads(scenario, sites, confirm)
         else:
-            roads, router = scenario.roads if isinstance(scenario.roads, Path) else None, None
-            if roads is not None or scenario.geocoder != "map":
-                sites = locate_sites(scenario, sites, roads)
-            km = given_distances(scenario, sites, km)
+            survey = _by_matrix(scenario, sites, km, minutes)
+    files = dict.fromkeys([*scenario.input_files, *survey.road_files])
+    checksums = {str(path): checksum(path) for path in files if path.is_file()}
+    return PreparedStudy(scenario, survey, _Record(notices, remarks, checksums))
 
-        stop = threading.Event()
-        plans = solve_sweeps(sweeps(sites, scenario), km, scenario.solver, stop, executor)
-        within_borders = _within_borders(scenario, sites, km, stop, executor)
-        warn_of_plans(plans, sites)
 
-    files = [*scenario.input_files, *([roads] if roads else [])]
-    return Study(
-        Results(
-            scenario=scenario,
-            sites=sites,
-            skipped=tuple(sites.attrs.get("skipped", ())),
-            km=km,
-            router=router,
-            plans=plans,
-            within_borders=within_borders,
-            notices=tuple(notices),
-            checksums={
-                str(path): checksum(path) for path in dict.fromkeys(files) if path.is_file()
-            },
+class _Survey(NamedTuple):
+    """The located sites, and the ways between them."""
+
+    sites: pd.DataFrame
+    road_files: tuple[Path, ...]
+    router: Router | None
+    measurements: Measurements
+
+
+class _Record(NamedTuple):
+    """What every solve repeats of the preparation."""
+
+    notices: list[str]
+    remarks: list[str]
+    checksums: dict[str, str]
+
+
+def _on_roads(scenario: Scenario, sites: pd.DataFrame, confirm: Confirm | None) -> _Survey:
+    roads = find_maps(scenario, sites, confirm=confirm)
+    sites = locate_sites(scenario, sites, roads)
+    hubs, minutes = needs_of(sites, scenario, from_roads=True)
+    router, measures = measure_study(scenario, sites, roads[0], hubs=hubs, minutes=minutes)
+
+    def measure(*, hubs: list[str] | None, minutes: bool) -> Measures:
+        return measure_study(scenario, sites, roads[0], hubs=hubs, minutes=minutes)[1]
+
+    return _Survey(router.sites, roads, router, Measurements(measures, measure))
+
+
+def _by_matrix(
+    scenario: Scenario, sites: pd.DataFrame, km: pd.DataFrame | None, times: pd.DataFrame | None
+) -> _Survey:
+    roads = scenario.road_files
+    if roads or scenario.geocoder != "map":
+        sites = locate_sites(scenario, sites, roads or None)
+    else:
+        warn_of_least_certain(sites, scenario.units, scenario.km_per_unit)
+
+    def measure(*, hubs: list[str] | None, minutes: bool) -> Measures:
+        return given_measures(scenario, sites, km, times, hubs=hubs, needs_minutes=minutes)
+
+    hubs, minutes = needs_of(sites, scenario, from_roads=False)
+    return _Survey(sites, roads, None, Measurements(measure(hubs=hubs, minutes=minutes), measure))
+
+
+class PreparedStudy:
+    """Sites that are read, located and measured. `prepare` makes one; solving never changes it."""
+
+    def __init__(self, scenario: Scenario, survey: _Survey, record: _Record) -> None:
+        self._scenario, self._survey, self._record = scenario, survey, record
+
+    @property
+    def scenario(self) -> Scenario:
+        return self._scenario
+
+    @property
+    def sites(self) -> pd.DataFrame:
+        """A copy of the located sites table."""
+        return self._survey.sites.copy()
+
+    def solve(
+        self,
+        *,
+        start: Study | Mapping[str, Any] | list[dict[str, Any]] | None = None,
+        stop: threading.Event | None = None,
+        on_plan: OnPlan | None = None,
+        executor: Executor | None = None,
+        **changed_rules: Any,
+    ) -> Study:
+        """Plan every region, sweep and variant, under the scenario's rules or changed ones.
+
+        Args:
+            start: An earlier `Study`, or plans as plan.json has them. Each region sets out from
+                its closest one, and ends no worse than it if it keeps the rules.
+            stop: Once this is set, each case ends with the best plan that it has.
+            on_plan: Called with each better plan of each case, as plan.json would have it. Calls
+                come one at a time, from other threads.
+            executor: Where plans are solved. By default, in threads on this machine. Workers in
+                other processes report only their last plan, and end what they have begun.
+            **changed_rules: Scenario keys, such as `dcs=4`, for this solve alone. None restores a
+                default. Minutes or pairs that they need are measured, and kept.
+
+        Raises:
+            InputError: A rule is unknown, contradicts another, or would change the sites or roads.
+        """
+        scenario = with_changes(self._scenario, changed_rules)
+        sites, road_files, router, measurements = self._survey
+        starts = start_entries(start.plans if isinstance(start, Study) else start)
+        report = None if on_plan is None else lambda case: on_plan(plan_entry(case))
+        with (
+            noting() as notices,
+            remarking() as remarks,
+            Workers(executor, stop or threading.Event()) as workers,
+        ):
+            check_request(sites, scenario)
+            wanted = sweeps(sites, scenario)
+            warn_of_settings(wanted, scenario)
+            needs = needs_of(sites, scenario, from_roads=router is not None)
+            measures = measurements.covering(needs)
+            plans = solve_sweeps(
+                wanted, measures, scenario.solver, workers, starts=starts, on_plan=report
+            )
+            within_borders = plan_regions_apart(scenario, sites, measures, workers)
+            cautions = warn_of_plans(plans, sites, scenario)
+            warn_of_doubt(scenario, sites, plans)
+
+        return Study(
+            Results(
+                scenario=scenario,
+                sites=sites,
+                skipped=tuple(sites.attrs.get("skipped", ())),
+                measures=measures,
+                router=router,
+                road_files=road_files,
+                plans=plans,
+                within_borders=within_borders,
+                notices=tuple(dict.fromkeys([*self._record.notices, *notices])),
+                remarks=tuple(dict.fromkeys([*self._record.remarks, *remarks])),
+                cautions=cautions,
+                checksums=self._record.checksums,
+            )
         )
-    )
 
-
-def _within_borders(
-    scenario: Scenario,
-    sites: pd.DataFrame,
-    km: pd.DataFrame,
-    stop: threading.Event,
-    executor: Executor | None,
-) -> tuple[RegionPlan, ...]:
-    """Where borders are ignored, plan each region apart too, to show what the borders cost."""
-    if not scenario.ignore_regions or stop.is_set() or region_names(sites).explode().nunique() < 2:
-        return ()
-    # One number for all regions cannot be shared out, so each keeps today's, or takes its best.
-    dcs = scenario.dcs
-    if not isinstance(dcs, dict) and dcs != "auto":
-        dcs = None if sites["current_dc"].any() else "auto"
-    apart = scenario.model_copy(
-        update={
-            "ignore_regions": False,
-            "variants": {},
-            "dcs": dcs,
-            "max_round_trip": scenario.max_round_trip[:1],
-            "method": "search" if scenario.method in ("auto", "exact") else scenario.method,
-        }
-    )
-    try:
-        return solve_sweeps(sweeps(sites, apart), km, apart.solver, stop, executor)
-    except InputError as error:
-        log.warning(
-            "What the borders cost is unknown, since the regions cannot be planned apart. %s",
-            str(error).splitlines()[0],
-        )
-        return ()
+    def __repr__(self) -> str:
+        return f"<PreparedStudy: {len(self._survey.sites):,} sites>"

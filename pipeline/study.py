@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ..config.messages import progress
-from ..geo.matrix_files import write_matrix
-from .export.plan_file import plan_document
+from .export.plan_file import plan_document, plan_entry
 from .export.publish import whole_folder
+from .inputs.given_matrix import write_measures
 from .planning.results import Results
 from .views import Views
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 class Study:
-    """The plans of a scenario. `run` makes one; docs/outputs.md describes the columns."""
+    """The plans of a scenario. `run` or `solve` makes one; docs/outputs.md lists the columns."""
 
     def __init__(self, results: Results) -> None:
         self._results = results
@@ -39,13 +39,36 @@ class Study:
     @property
     def plans(self) -> list[dict[str, Any]]:
         """Each plan, as in plan.json."""
-        plans: list[dict[str, Any]] = plan_document(self._results, Path())["plans"]
-        return plans
+        return [plan_entry(case) for case in self._results.plans]
 
     @property
     def km(self) -> pd.DataFrame:
-        """The distances between the sites, by id."""
+        """The distances between the sites, by id.
+
+        Where only the pairs that the model reads were measured, the rows are the possible servers.
+        """
         return self._results.km
+
+    @property
+    def minutes(self) -> pd.DataFrame | None:
+        """The driving times, laid out as `km`, if the study has any."""
+        minutes = self._results.measures.minutes
+        return None if minutes is None else minutes.outward
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """The warnings of this run, and of no other."""
+        return self._results.notices
+
+    @property
+    def bands(self) -> pd.DataFrame:
+        """The share of retailers and of demand within each band of km or minutes."""
+        return self._views.bands
+
+    @property
+    def moves(self) -> pd.DataFrame:
+        """What each further move gains, in a sweep of `max_moved`."""
+        return self._views.moves
 
     @property
     def sites(self) -> "GeoDataFrame":
@@ -78,7 +101,7 @@ class Study:
             text = json.dumps(plan_document(results, folder), indent=1, ensure_ascii=False)
             (scratch / "plan.json").write_text(text + "\n", encoding="utf-8")
             if results.router is not None:
-                write_matrix(scratch / "matrix.csv", results.km)
+                write_measures(scratch / "matrix.csv", results.measures)
             write_outputs(self._views, scratch)
             return sorted(folder / path.name for path in scratch.iterdir())
 

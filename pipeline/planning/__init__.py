@@ -1,1 +1,1 @@
-"""From sites, distances and rules to plans: regions, variants, sweeps and today's network."""
+"""From sites and distances to solved cases: regions, variants, sweeps and today."""

@@ -2,133 +2,111 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
-from ...config.messages import listed
+from ...config.messages import log
 from ...config.scenario import DcCounts, Rules, Scenario, Variant
-from ...optimize.arrays import Floats, Ints
 from ...optimize.problem import Problem
+from .problems import Matrices, build_problem, filled, is_current_dc
 from .regions import known_region, split_regions
+from .rules import rule_sets
+
+#: These rules say where DCs may stand, so they leave today's network as it is.
+_SITING = {"dcs", "max_moved", "dc_sites"}
 
 
-@dataclass(frozen=True)
+class Case(NamedTuple):
+    """One step of a sweep. `dcs` is None where the solver chooses the number."""
+
+    limit_km: float | None
+    dcs: int | None
+    max_moved: int | None
+
+
+@dataclass(frozen=True, eq=False)
 class Sweep:
-    """A region under one variant, with every number of DCs and every limit asked for.
+    """A region under one variant, with every number of DCs, limit and number of moves asked for.
 
-    `counts` is `(None,)` where the solver chooses the number.
+    Attributes:
+        sites: The region's rows, as the variant changes them.
+        todays_sites: The same rows as the table has them.
+        rules: As typed, so distances and rates are in the scenario's units.
+        counts: The numbers of DCs; `(None,)` where the solver chooses.
     """
 
     region: str
     variant: str | None
     sites: pd.DataFrame
+    todays_sites: pd.DataFrame
     rules: Rules
     counts: tuple[int | None, ...]
+    km_per_unit: float
 
     @property
     def limits_km(self) -> tuple[float | None, ...]:
-        return self.rules.max_round_trip or (None,)
+        """In the order given, since the first is the one that is wanted most."""
+        return tuple(limit * self.km_per_unit for limit in self.rules.max_round_trip) or (None,)
+
+    @property
+    def cases(self) -> list[Case]:
+        """Every step, tightest first, so that each plan is a valid start for a later one."""
+        limits = sorted(set(self.limits_km), key=lambda limit: limit or np.inf)
+        moves = self.rules.max_moved
+        steps = product(limits, self.counts, moves if isinstance(moves, tuple) else [moves])
+        return [Case(*step) for step in steps]
 
     def asks_the_same_as(self, other: "Sweep") -> bool:
         """Whether a variant leaves this region as it is, so that one solve serves both."""
         return (
             self.counts == other.counts
-            and self.rules.model_dump(exclude={"dcs"}) == other.rules.model_dump(exclude={"dcs"})
+            and self.rules.model_dump() == other.rules.model_dump()
             and self.sites.equals(other.sites)
         )
 
-    def problems(self, km: pd.DataFrame) -> Iterator[tuple[int | None, float | None, Problem]]:
-        """Yield each number of DCs and limit, tightest first, with its problem."""
-        base = self._problem(km)
-        for limit in sorted(set(self.limits_km), key=lambda limit: limit or np.inf):
-            limits = _filled(self.sites["max_round_trip"], limit)
-            for dcs in self.counts:
-                number = {} if dcs is None else {"min_dcs": dcs, "max_dcs": dcs}
-                yield dcs, limit, base.but(max_round_trip_km=limits, **number)
+    def today_key(self, limit_km: float | None) -> tuple[object, ...]:
+        """Cases with equal keys measure today alike."""
+        rules = self.rules.model_dump(exclude={*_SITING, "max_round_trip"})
+        return self.region, limit_km, *rules.values()
 
-    def _problem(self, km: pd.DataFrame) -> Problem:
-        sites, rules = self.sites, self.rules
-        is_facility = sites["role"] == "facility"
-        return Problem(
-            km.loc[sites["id"], sites["id"]].to_numpy(),
-            facilities=_where(is_facility),
-            dcs=None,
-            retailers=_where(sites["role"] == "retailer"),
-            candidates=_where(~is_facility & (sites["dc"] != "never")),
-            must_open=_where(~is_facility & (sites["dc"] == "must")),
-            current_dcs=_where(_is_current_dc(sites)),
-            max_moved=rules.max_moved if isinstance(rules.max_moved, int) else None,
-            trips=sites["trips"].to_numpy(),
-            over_limit_rate=rules.over_limit_rate,
-            retailer_rate=rules.retailer_rate,
-            tour_rate=rules.tour_rate,
-            fixed_cost=_filled(sites["fixed_cost"], rules.fixed_cost),
-            open_cost=rules.open_cost,
-            close_cost=rules.close_cost,
-            demand=_filled(sites["demand"], 0),
-            capacity=np.where(
-                is_facility,
-                _filled(sites["capacity"], None),
-                _filled(sites["capacity"], rules.capacity),
-            ),
-            vehicles=_filled(sites["vehicles"], rules.vehicles),
-            max_tour_km=rules.max_tour,
-            truck_capacity=rules.truck_capacity,
-        )
+    def problems(self, matrices: Matrices) -> Iterator[tuple[Case, Problem]]:
+        base = build_problem(self.sites, self.rules, matrices, km_per_unit=self.km_per_unit)
+        for case in self.cases:
+            limits = filled(self.sites["max_round_trip"], case.limit_km)
+            number = {} if case.dcs is None else {"min_dcs": case.dcs, "max_dcs": case.dcs}
+            yield case, base.but(max_round_trip_km=limits, max_moved=case.max_moved, **number)
+
+    def todays_problem(self, matrices: Matrices, limit_km: float | None) -> Problem:
+        """Today's sites under this sweep's prices and limits."""
+        sites = self.todays_sites
+        problem = build_problem(sites, self.rules, matrices, km_per_unit=self.km_per_unit)
+        return problem.but(max_round_trip_km=filled(sites["max_round_trip"], limit_km))
 
 
 def sweeps(sites: pd.DataFrame, scenario: Scenario) -> list[Sweep]:
     """List what the scenario asks for, its own regions first. This needs no distances."""
     regions = split_regions(sites, ignore_borders=scenario.ignore_regions)
-    _check_variants(sites, scenario)
-    own = Rules(**{key: getattr(scenario, key) for key in Rules.model_fields if key != "dcs"})
+    for name in [name for name, rows in regions.items() if (rows["role"] == "facility").all()]:
+        log.warning("Region %s has only facilities, so there is nothing to plan there.", name)
+        del regions[name]
+    own = _asked(scenario.dcs, list(regions), sites, scenario)
     found = []
-    for name, variant in [(None, Variant()), *scenario.variants.items()]:
-        changes = {key: getattr(variant, key) for key in variant.model_fields_set}
-        rules = own.model_copy(update={k: v for k, v in changes.items() if k in Rules.model_fields})
+    for name, rules in rule_sets(scenario).items():
+        variant = Variant() if name is None else scenario.variants[name]
+        asked = own | _asked(variant.dcs, list(regions), sites, scenario)
         for region, rows in regions.items():
-            asked = _asked(variant.dcs, region, sites, scenario) or _asked(
-                scenario.dcs, region, sites, scenario
-            )
-            varied = _varied(rows, variant)
-            _check_rules(varied, rules, name)
-            found.append(Sweep(region, name, varied, rules, _counts(asked, rows, sites)))
+            counts = _counts(asked.get(region), rows)
+            varied = vary(rows, variant)
+            found.append(Sweep(region, name, varied, rows, rules, counts, scenario.km_per_unit))
     return found
 
 
-def _asked(
-    dcs: DcCounts | dict[str, DcCounts] | None, region: str, sites: pd.DataFrame, scenario: Scenario
-) -> DcCounts | None:
-    if not isinstance(dcs, dict):
-        return dcs
-    if scenario.region is not None:
-        return next((n for name, n in dcs.items() if name.casefold() == region.casefold()), None)
-    regions = split_regions(sites)
-    by_region = {known_region(name, list(regions), "dcs"): counts for name, counts in dcs.items()}
-    if not scenario.ignore_regions:
-        return by_region.get(region)
-    each = [_counts(by_region.get(name), rows, sites) for name, rows in regions.items()]
-    if any(len(counts) > 1 or counts == (None,) for counts in each):
-        raise InputError("dcs: ranges by region cannot be added up. Give one --dcs for all sites.")
-    return (sum(counts[0] or 0 for counts in each),)
-
-
-def _counts(
-    asked: DcCounts | None, rows: pd.DataFrame, sites: pd.DataFrame
-) -> tuple[int | None, ...]:
-    if asked is not None:
-        return (None,) if asked == "auto" else asked
-    if not sites["current_dc"].any():
-        raise InputError(
-            "How many DCs should open? Give --dcs (a number, a range such as 3..8, or auto), "
-            "or write `yes` in a current_dc column for each DC of today."
-        )
-    return (int(_is_current_dc(rows).sum()),)
-
-
-def _varied(rows: pd.DataFrame, variant: Variant) -> pd.DataFrame:
+def vary(rows: pd.DataFrame, variant: Variant) -> pd.DataFrame:
+    """Return the sites with a variant's changes of role."""
     rows = rows.copy()
     ids = rows["id"]
     rows.loc[ids.isin(variant.remove_facility), ["role", "dc"]] = ["candidate", "never"]
@@ -138,50 +116,32 @@ def _varied(rows: pd.DataFrame, variant: Variant) -> pd.DataFrame:
     return rows
 
 
-def _check_variants(sites: pd.DataFrame, scenario: Scenario) -> None:
-    roles = dict(zip(sites["id"], sites["role"], strict=True))
-    for name, variant in scenario.variants.items():
-        named = [*variant.close, *variant.open, *variant.add_facility]
-        twice = [site for site in set(named) if named.count(site) > 1]
-        unknown = [site for site in [*named, *variant.remove_facility] if site not in roles]
-        faults = {
-            "is named twice; say one thing of it": twice,
-            # With --region, a variant may well speak of sites elsewhere.
-            "is not an id in the sites table; add its row": [] if scenario.region else unknown,
-            "is a facility; use remove_facility to close it": [
-                site for site in named if roles.get(site) == "facility"
-            ],
-            "is no facility; use close for a DC": [
-                site
-                for site in variant.remove_facility
-                if roles.get(site, "facility") != "facility"
-            ],
-        }
-        for fault, ids in faults.items():
-            if ids:
-                raise InputError(f"Variant {name!r}: {listed(ids)} {fault}.")
-
-
-def _check_rules(rows: pd.DataFrame, rules: Rules, variant: str | None) -> None:
-    if not (rows["role"] == "facility").any():
-        raise InputError(f"Variant {variant!r} leaves a region without a facility. Add one.")
-    has_limit = rules.capacity is not None or rules.truck_capacity is not None
-    unknown = rows["source"][(rows["role"] == "retailer") & rows["demand"].isna()]
-    if len(unknown) and (has_limit or rows["capacity"].notna().any()):
+def _asked(
+    dcs: DcCounts | dict[str, DcCounts] | None,
+    regions: list[str],
+    sites: pd.DataFrame,
+    scenario: Scenario,
+) -> dict[str, DcCounts]:
+    """Return what `dcs` asks of each region that it speaks of."""
+    if not isinstance(dcs, dict):
+        return {} if dcs is None else dict.fromkeys(regions, dcs)
+    if scenario.region is not None:
+        wanted = scenario.region.strip().casefold()
+        own = {name.casefold(): counts for name, counts in dcs.items()}.get(wanted)
+        return {} if own is None else {regions[0]: own}
+    apart = split_regions(sites)
+    by_region = {known_region(name, list(apart), "dcs"): counts for name, counts in dcs.items()}
+    if not scenario.ignore_regions:
+        return by_region
+    each = [_counts(by_region.get(name), rows) for name, rows in apart.items()]
+    if any(len(counts) > 1 or counts == (None,) for counts in each):
         raise InputError(
-            "There are capacities, and these retailers have no demand: "
-            f"{listed([*unknown], 5, '; ')}.\n"
-            "Fill in a demand column (0 is allowed), or name one with --column demand=HEADER."
+            "dcs: ranges by region cannot be added up. Give one --dcs for all sites.", key="dcs"
         )
+    return {regions[0]: (sum(counts[0] or 0 for counts in each),)}
 
 
-def _is_current_dc(sites: pd.DataFrame) -> "pd.Series[bool]":
-    return sites["current_dc"] & (sites["role"] != "facility")
-
-
-def _where(chosen: "pd.Series[bool]") -> Ints:
-    return np.flatnonzero(chosen.to_numpy())
-
-
-def _filled(values: "pd.Series[float]", default: float | None) -> Floats:
-    return np.asarray(values.fillna(np.inf if default is None else default), dtype=np.float64)
+def _counts(asked: DcCounts | None, rows: pd.DataFrame) -> tuple[int | None, ...]:
+    if asked is None:
+        return (int(is_current_dc(rows).sum()),)
+    return (None,) if asked == "auto" else asked

@@ -5,7 +5,8 @@ import difflib
 import pandas as pd
 
 from ...config.errors import InputError
-from ...config.messages import listed, log
+from ...config.messages import listed
+from ...geo.sites.faults import place_of
 
 #: The one region of sites that have none, or whose borders are ignored.
 EVERYWHERE = "all"
@@ -13,24 +14,23 @@ EVERYWHERE = "all"
 
 def split_regions(sites: pd.DataFrame, *, ignore_borders: bool = False) -> dict[str, pd.DataFrame]:
     """Return the sites of each region, in the order that the table first names the regions."""
+    if ignore_borders:
+        return {EVERYWHERE: sites}
     names = region_names(sites)
-    if ignore_borders or not names.map(len).any():
-        regions = {EVERYWHERE: sites}
-    else:
-        _check_names(sites, names)
-        regions = {
-            str(region): sites.loc[rows.index]
-            for region, rows in names.explode().pipe(lambda s: s.groupby(s, sort=False))
-        }
+    if not names.map(len).any():
+        return {EVERYWHERE: sites}
+    _check_names(sites, names)
+    return {
+        str(region): sites.loc[rows.index]
+        for region, rows in names.explode().pipe(lambda s: s.groupby(s, sort=False))
+    }
+
+
+def check_supplied(regions: dict[str, pd.DataFrame]) -> None:
+    """Refuse a region without a facility."""
     supplied = [name for name, rows in regions.items() if (rows["role"] == "facility").any()]
     if faults := [_unsupplied(name, regions, supplied) for name in regions if name not in supplied]:
-        raise InputError(listed(faults, separator="\n"))
-    for name in [name for name, rows in regions.items() if (rows["role"] == "facility").all()]:
-        if len(regions) == 1:
-            raise InputError(f"{sites['source'].iloc[0]}: there are only facilities. Add shops.")
-        log.warning("Region %s has only facilities, so there is nothing to plan there.", name)
-        del regions[name]
-    return regions
+        raise InputError(listed(faults, separator="\n"), key="role")
 
 
 def only_region(sites: pd.DataFrame, region: str) -> pd.DataFrame:
@@ -47,14 +47,16 @@ def known_region(name: str, regions: list[str], setting: str) -> str:
     if name in regions or same:
         return name if name in regions else same[0]
     choice = f"Choose from: {listed(regions, 30)}." if regions else "The sites have no regions."
-    raise InputError(f"{setting}: there is no region {name!r}. {choice}")
+    raise InputError(f"{setting}: there is no region {name!r}. {choice}", key=setting.lstrip("-"))
 
 
 def region_names(sites: pd.DataFrame) -> "pd.Series[list[str]]":
     """Return the regions that each site belongs to."""
-    return sites["region"].map(
-        lambda text: list(dict.fromkeys(filter(None, map(str.strip, text.split(";")))))
-    )
+    names = {
+        text: list(dict.fromkeys(filter(None, map(str.strip, text.split(";")))))
+        for text in sites["region"].unique()
+    }
+    return sites["region"].astype(object).map(names.__getitem__)
 
 
 def _check_names(sites: pd.DataFrame, names: pd.Series) -> None:
@@ -66,7 +68,10 @@ def _check_names(sites: pd.DataFrame, names: pd.Series) -> None:
     ]
     if faults:
         lines = listed(faults, 50, "\n")
-        raise InputError(f"{lines}\nCorrect the region column, or use --ignore-regions.")
+        faulty = (counts == 0) | ((counts > 1) & (sites["role"] != "facility"))
+        file, row = place_of(sites, int(faulty.to_numpy().argmax()))
+        remedy = "Correct the region column, or use --ignore-regions."
+        raise InputError(f"{lines}\n{remedy}", file=file, row=row, key="region")
 
 
 def _unsupplied(region: str, regions: dict[str, pd.DataFrame], supplied: list[str]) -> str:
@@ -74,7 +79,8 @@ def _unsupplied(region: str, regions: dict[str, pd.DataFrame], supplied: list[st
     if region == EVERYWHERE:
         return (
             f"{source.rpartition(', row')[0] or 'The sites table'}: no site is a facility. Write "
-            "`facility` in the role column of each factory, or list them in a --facilities file."
+            "`facility` in the role column of each factory, or list them in a --facilities file. "
+            "To place DCs with no regard to their supply, use --supply none."
         )
     spellings = {name.casefold(): name for name in supplied}
     close = difflib.get_close_matches(region.casefold(), spellings, n=1, cutoff=0.85)

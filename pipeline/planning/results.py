@@ -2,25 +2,30 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 import pandas as pd
 
-from ...config.scenario import Scenario
+from ...config.scenario import Rules, Scenario
 from ...geo import Router
 from ...optimize.plan import Plan, Solution
 from ...optimize.problem import Problem
 from ...optimize.today import Today
+from ..distances.pairs import Measures
 
 
 @dataclass(frozen=True)
 class RegionPlan:
-    """One solved case: a region, under one variant, one number of DCs and one limit.
+    """One solved case: a region, under one variant, number of DCs, limit and number of moves.
 
     Attributes:
         region: Its name; `all` where the sites have no regions or the borders are ignored.
         variant: The name of the what-if, or None for the scenario itself.
         dcs: The number asked for; with `auto`, the number chosen, or None without a plan.
         max_round_trip_km: The scenario's limit for this case. A site may have its own.
+        max_moved: The most DCs that may open at new sites, or None for any number.
+        dcs_chosen: Whether the solver chose the number of DCs.
+        rules: The scenario's or the variant's, as typed.
         site_ids: The id of each site number that `problem`, `solution` and `today` use.
         today: Today's network, or None where the table marks no DC of today.
         reason: Why there is no plan, and what would help.
@@ -31,6 +36,9 @@ class RegionPlan:
     variant: str | None
     dcs: int | None
     max_round_trip_km: float | None
+    max_moved: int | None
+    dcs_chosen: bool
+    rules: Rules
     site_ids: tuple[str, ...]
     problem: Problem
     solution: Solution
@@ -50,23 +58,34 @@ class Results:
     Attributes:
         sites: The located sites table.
         skipped: A sentence for each faulty row that was left out.
-        km: The distances between the sites, by id; NaN where there is no route.
+        measures: The km, and perhaps the minutes, between the sites.
         router: The source of snaps and road paths; None where the run had only a matrix.
+        road_files: The maps that were used.
         plans: Every case that was asked for.
         within_borders: Where borders were ignored, each region planned apart, for comparison.
         notices: The warnings of the run.
+        remarks: How its inputs were understood.
+        cautions: The facts among the warnings that belong beside the answer.
         checksums: The SHA-256 of each input file, by path.
     """
 
     scenario: Scenario
     sites: pd.DataFrame
     skipped: tuple[str, ...]
-    km: pd.DataFrame
+    measures: Measures
     router: Router | None
+    road_files: tuple[Path, ...]
     plans: tuple[RegionPlan, ...]
     within_borders: tuple[RegionPlan, ...]
     notices: tuple[str, ...]
+    remarks: tuple[str, ...]
+    cautions: tuple[str, ...]
     checksums: dict[str, str]
+
+    @property
+    def km(self) -> pd.DataFrame:
+        """From each site that was measured as a possible server to every site, by id."""
+        return self.measures.km.outward
 
     @cached_property
     def featured(self) -> tuple[RegionPlan, ...]:

@@ -1,187 +1,233 @@
 """Solve sweeps side by side, each plan starting from its solved neighbours."""
 
-import os
 import threading
-from collections.abc import Generator, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 
-import pandas as pd
-
-from ...config.messages import counted, log, progress
+from ...config.messages import counted
 from ...config.scenario import SolverSettings
 from ...optimize.plan import Plan, Solution
 from ...optimize.problem import Problem
 from ...optimize.reasons import explain
 from ...optimize.solve import solve
-from ...optimize.today import evaluate_today
-from .cases import Sweep
+from ...optimize.today import Today
+from ..distances.pairs import Measures
+from .cases import Case, Sweep
+from .problems import Matrices, is_current_dc, matrices_among, todays_links
 from .results import RegionPlan
+from .starts import Entry, closest_entry, no_worse_than, plan_of_entry
+from .today import improved_by, measure_today
+from .workers import Chain, Workers
 
-Answer = tuple[Solution, str | None]
-#: Yields each solve as it submits it, and ends with the sweep's plans.
-Chain = Generator[Future[Answer], None, list[RegionPlan]]
+Todays = dict[tuple[object, ...], Today]
+_UNSOLVED = Solution("unknown", None, None, 0.0)
 
 
 def solve_sweeps(
     sweeps: Sequence[Sweep],
-    km: pd.DataFrame,
+    measures: Measures,
     settings: SolverSettings,
-    stop: threading.Event,
-    executor: Executor | None,
+    workers: Workers,
+    *,
+    starts: Sequence[Entry] = (),
+    on_plan: Callable[[RegionPlan], None] | None = None,
+    today_at_best: bool = True,
 ) -> tuple[RegionPlan, ...]:
-    """Return a plan for every case. Ctrl-C sets `stop`, and each case ends with what it has."""
+    """Return a plan for every case, beside today. Once stopped, each case ends with what it has.
+
+    Today comes first, so that a stop cannot leave it worse planned than the plan it is set against.
+    `on_plan` hears of each better plan of each case, one call at a time.
+    """
     own = {sweep.region: sweep for sweep in sweeps if sweep.variant is None}
     distinct = [
         sweep
         for sweep in sweeps
         if sweep.variant is None or not sweep.asks_the_same_as(own[sweep.region])
     ]
-    has_today = any(sweep.sites["current_dc"].any() for sweep in sweeps)
     # The largest start first, so that the last to finish is a small one.
     distinct.sort(key=lambda sweep: -len(sweep.sites))
-    pool = executor or ThreadPoolExecutor(min(os.cpu_count() or 1, len(distinct)))
-    # Only threads can share an event. Other workers run to their time limit.
-    shared_stop = stop if isinstance(pool, ThreadPoolExecutor) else None
+    matrices = {name: matrices_among(list(own[name].sites["id"]), measures) for name in own}
+    todays = _todays(distinct, matrices, settings, workers, today_at_best)
+
+    solver = _SweepSolver(settings, workers, todays, starts, _Reporter(on_plan))
+    chains = {sweep: solver.chain(sweep, matrices[sweep.region]) for sweep in distinct}
+    cases = sum(len(sweep.cases) for sweep in distinct)
+    solved = workers.drive(chains, f"Solving {counted(cases, 'plan')}", cases)
+
+    todays = _improved(todays, solved) if today_at_best else todays
+    found = []
+    for sweep in sweeps:
+        plans = solved.get(sweep, solved[own[sweep.region]])
+        featured = _featured(plans, sweep)
+        for case in plans:
+            today = todays.get(sweep.today_key(case.max_round_trip_km))
+            found.append(
+                replace(case, variant=sweep.variant, today=today, featured=case is featured)
+            )
+    return tuple(found)
+
+
+def _todays(
+    sweeps: Sequence[Sweep],
+    matrices: dict[str, Matrices],
+    settings: SolverSettings,
+    workers: Workers,
+    at_best: bool,
+) -> Todays:
+    """Measure today once for each region, limit and set of prices."""
+    if not any(_tells_of_today(sweep) for sweep in sweeps):
+        return {}
+
+    def chain(sweep: Sweep, limit_km: float | None) -> Chain[Today]:
+        problem = sweep.todays_problem(matrices[sweep.region], limit_km)
+        links, supply = todays_links(sweep.todays_sites), sweep.rules.current_supply
+        job = workers.submit(measure_today, problem, links, supply, settings, at_best)
+        yield job
+        return job.result()
+
     chains = {
-        (sweep.region, sweep.variant): _chain(sweep, km, settings, pool, shared_stop)
-        for sweep in distinct
-    }
-    cases = sum(len(sweep.counts) * len(set(sweep.limits_km)) for sweep in distinct)
-    try:
-        solved = _drive(chains, cases, shared_stop)
-    except BaseException:
-        stop.set()
-        raise
-    finally:
-        if executor is None:
-            pool.shutdown(wait=False, cancel_futures=True)
-
-    return tuple(
-        case
+        sweep.today_key(limit): chain(sweep, limit)
         for sweep in sweeps
-        for case in _completed(
-            solved.get((sweep.region, sweep.variant), solved[sweep.region, None]),
-            sweep,
-            solved[sweep.region, None][0].problem if has_today else None,
-        )
-    )
+        for limit in sweep.limits_km
+        if _can_have_today(sweep)
+    }
+    return workers.drive(chains, "Measuring today", len(chains))
 
 
-def _completed(
-    cases: list[RegionPlan], sweep: Sweep, unvaried: Problem | None
-) -> Iterator[RegionPlan]:
-    """Mark the featured case, and measure today's sites under each case's prices and limits."""
-    dcs_today = None if unvaried is None else len(unvaried.current_dcs)
-    featured = min(
+def _tells_of_today(sweep: Sweep) -> bool:
+    sites = sweep.todays_sites
+    return bool(sites["current_dc"].any() or (sites["current_server"] != "").any())
+
+
+def _can_have_today(sweep: Sweep) -> bool:
+    """A variant may add the first facility, and today's DCs then have no supply to be priced."""
+    return sweep.rules.supply == "none" or bool((sweep.todays_sites["role"] == "facility").any())
+
+
+def _improved(todays: Todays, solved: dict[Sweep, list[RegionPlan]]) -> Todays:
+    plans = defaultdict(list)
+    for sweep, cases in solved.items():
+        for case in cases:
+            if case.plan:
+                plans[sweep.today_key(case.max_round_trip_km)].append(case.plan)
+    return {key: improved_by(plans[key], today) for key, today in todays.items()}
+
+
+def _featured(cases: list[RegionPlan], sweep: Sweep) -> RegionPlan:
+    """Prefer a plan to none, then the first limit given, today's number of DCs, and a low cost."""
+    dcs_today = int(is_current_dc(sweep.todays_sites).sum()) if _tells_of_today(sweep) else None
+    return min(
         cases,
         key=lambda case: (
             case.plan is None,
             sweep.limits_km.index(case.max_round_trip_km),
-            case.dcs != dcs_today,
-            case.plan.objective if case.plan else -(case.dcs or 0),
+            not case.dcs_chosen and case.dcs != dcs_today,
+            case.plan.objective if case.plan else -(case.dcs or 0) - (case.max_moved or 0),
         ),
     )
-    for case in cases:
-        today = None
-        if unvaried is not None:
-            today = evaluate_today(
-                case.problem.but(
-                    facilities=unvaried.facilities,
-                    retailers=unvaried.retailers,
-                    current_dcs=unvaried.current_dcs,
-                )
-            )
-        yield replace(case, variant=sweep.variant, today=today, featured=case is featured)
 
 
-def _drive(
-    chains: dict[tuple[str, str | None], Chain], cases: int, stop: threading.Event | None
-) -> dict[tuple[str, str | None], list[RegionPlan]]:
-    solved = {}
-    running: dict[Future[Answer], tuple[str, str | None]] = {}
+class _Reporter:
+    """Passes on each plan that is better than the last of its case, whichever thread found it."""
 
-    def step(key: tuple[str, str | None]) -> None:
-        try:
-            running[next(chains[key])] = key
-        except StopIteration as end:
-            solved[key] = end.value
+    def __init__(self, on_plan: Callable[[RegionPlan], None] | None) -> None:
+        self._on_plan = on_plan
+        self._lock = threading.Lock()
+        self._least: dict[Problem, float] = {}
 
-    with progress(f"Solving {counted(cases, 'plan')}", cases) as advance:
-        try:
-            for key in chains:
-                step(key)
-            while running:
-                for future in _finished(running, stop):
-                    advance(1)
-                    step(running.pop(future))
-        finally:
-            for future in running:
-                future.cancel()
-    return solved
+    def __call__(self, case: RegionPlan, plan: Plan) -> None:
+        with self._lock:
+            if self._on_plan and plan.objective < self._least.get(case.problem, float("inf")):
+                self._least[case.problem] = plan.objective
+                found = Solution("feasible", plan, None, 0.0)
+                self._on_plan(replace(case, dcs=len(plan.open_dcs), solution=found))
 
 
-def _finished(
-    running: dict[Future[Answer], tuple[str, str | None]], stop: threading.Event | None
-) -> set[Future[Answer]]:
-    try:
-        # Without a timeout, Windows would deliver Ctrl-C only when a solve ends.
-        return wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done
-    except KeyboardInterrupt:
-        if stop is None or stop.is_set():
-            raise
-        stop.set()
-        log.warning("The solve was interrupted; the plans are the best found until then.")
-        return set()
+@dataclass(frozen=True)
+class _SweepSolver:
+    settings: SolverSettings
+    workers: Workers
+    todays: Todays
+    starts: Sequence[Entry]
+    report: _Reporter
+
+    def chain(self, sweep: Sweep, matrices: Matrices) -> Chain[list[RegionPlan]]:
+        """Solve the cases of a sweep one after another."""
+        ids = tuple(sweep.sites["id"])
+        names = [
+            f"{name} ({site})" if name and name != site else site
+            for site, name in zip(ids, sweep.sites["name"].tolist(), strict=True)
+        ]
+        solved: dict[Case, RegionPlan] = {}
+        for step, problem in sweep.problems(matrices):
+            case = _unsolved(sweep, step, ids, problem)
+            starts = _neighbours(step, solved) + self._given_start(case)
+            today = self.todays.get(sweep.today_key(step.limit_km))
+            stay = [today.best] if today and today.best else []
+            # Routes take long to mature, so those of today's DCs are a start worth having.
+            starts += stay if problem.delivery == "routes" else []
+            arguments = problem, self.settings, starts, stay, names, sweep.km_per_unit
+            job = self.workers.submit(_answer, *arguments, on_plan=partial(self.report, case))
+            yield job
+            solution, reason = job.result()
+            if solution.plan:
+                self.report(case, solution.plan)
+                case = replace(case, dcs=len(solution.plan.open_dcs))
+            solved[step] = replace(case, solution=solution, reason=reason)
+        return list(solved.values())
+
+    def _given_start(self, case: RegionPlan) -> list[Plan]:
+        entry = closest_entry(self.starts, case.region, case.variant, case.problem)
+        plan = plan_of_entry(entry, case.problem, case.site_ids) if entry else None
+        return [plan] if plan else []
 
 
-def _chain(
-    sweep: Sweep,
-    km: pd.DataFrame,
-    settings: SolverSettings,
-    pool: Executor,
-    stop: threading.Event | None,
-) -> Chain:
-    ids = tuple(sweep.sites["id"])
-    names = [
-        f"{name} ({site})" if name and name != site else site
-        for site, name in zip(ids, sweep.sites["name"], strict=True)
-    ]
-    cases: list[RegionPlan] = []
-    for dcs, limit_km, problem in sweep.problems(km):
-        # This number of DCs at the limit before, and the case just solved.
-        neighbours = [case for case in cases[:-1] if case.dcs == dcs][-1:] + cases[-1:]
-        starts = [case.plan for case in neighbours if case.plan is not None]
-        future = pool.submit(_answer, problem, settings, starts, names, stop)
-        yield future
-        solution, reason = future.result()
-        if solution.plan is not None:
-            dcs = len(solution.plan.open_dcs)
-        cases.append(
-            RegionPlan(
-                region=sweep.region,
-                variant=sweep.variant,
-                dcs=dcs,
-                max_round_trip_km=limit_km,
-                site_ids=ids,
-                problem=problem,
-                solution=solution,
-                today=None,
-                reason=reason,
-                featured=False,
-            )
-        )
-    return cases
+def _unsolved(sweep: Sweep, step: Case, ids: tuple[str, ...], problem: Problem) -> RegionPlan:
+    return RegionPlan(
+        region=sweep.region,
+        variant=sweep.variant,
+        dcs=step.dcs,
+        max_round_trip_km=step.limit_km,
+        max_moved=step.max_moved,
+        dcs_chosen=step.dcs is None,
+        rules=sweep.rules,
+        site_ids=ids,
+        problem=problem,
+        solution=_UNSOLVED,
+        today=None,
+        reason=None,
+        featured=False,
+    )
+
+
+def _neighbours(step: Case, solved: dict[Case, RegionPlan]) -> list[Plan]:
+    """The plans of the same step at the limit before, and of the case just solved."""
+    earlier = list(solved)
+    alike = [other for other in earlier[:-1] if other._replace(limit_km=step.limit_km) == step]
+    return [plan for other in alike[-1:] + earlier[-1:] if (plan := solved[other].plan)]
 
 
 def _answer(
     problem: Problem,
     settings: SolverSettings,
     starts: list[Plan],
+    fallbacks: list[Plan],
     names: list[str],
-    stop: threading.Event | None,
-) -> Answer:
-    solution = solve(problem, settings, starts=starts, stop=stop)
+    km_per_unit: float,
+    *,
+    stop: threading.Event | None = None,
+    on_plan: Callable[[Plan], None] | None = None,
+) -> tuple[Solution, str | None]:
+    """Solve one case, and say why if it has no plan."""
+    solution = solve(problem, settings, starts=starts, stop=stop, on_plan=on_plan)
+    solution = no_worse_than([*starts, *fallbacks], solution, problem, settings)
     return solution, explain(
-        problem, solution, names=names, time_limit=settings.time_limit, stop=stop
+        problem,
+        solution,
+        names=names,
+        time_limit=settings.time_limit,
+        stop=stop,
+        km_per_unit=km_per_unit,
     )
