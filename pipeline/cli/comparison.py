@@ -9,102 +9,123 @@ from rich.table import Table
 
 from ..planning.results import RegionPlan
 from ..views import Views
-from ..views.comparison import Comparison, compare
-from ..views.units import Units, exact, number, percent
+from ..views.comparison import Comparison, Totals, compare
+from ..views.headline import limit_words
+from ..views.units import Units, number, percent
+from ..views.what_if import other_prices
+
+#: Beyond this many columns of regions, the list of cases has a row for each instead.
+_MOST_ABREAST = 7
+#: A file or a pipe has no edge to wrap figures at.
+_UNBOUNDED_WIDTH = 200
 
 
 def print_comparison(views: Views) -> None:
     """Print the featured plans beside today, then any other cases, then the answer in words."""
     console = Console(markup=False, highlight=False, emoji=False)
     if not sys.stdout.isatty():
-        console.width = 200  # A file or a pipe has no edge to wrap figures at.
-    results, units = views.results, views.units
-    columns = {case.region: compare([case], results.scenario) for case in results.featured}
-    titles, comparisons = list(columns), list(columns.values())
+        console.width = _UNBOUNDED_WIDTH
+    results = views.results
+    columns = [(case.region, compare([case], results.scenario)) for case in results.featured]
     if len(views.overall.cases) > 1:
-        titles, comparisons = [*titles, "Total"], [*comparisons, views.overall]
-    # Beyond what fits side by side, the list of cases below has a row for each region.
-    shown = slice(None) if len(titles) <= 7 else slice(-1, None)
-    console.print(_before_and_after(titles[shown], comparisons[shown], units))
-    if len(results.plans) > len(results.featured) or len(titles) > 7:
+        columns.append(("Total", views.overall))
+    too_many = len(columns) > _MOST_ABREAST
+    console.print(_before_and_after(columns[-1:] if too_many else columns, views.units))
+    if len(results.plans) > len(results.featured) or too_many:
         console.print(_cases(results.plans, views))
+        for note in _price_notes(views):
+            console.print(note, soft_wrap=True)
     for sentence in views.headline:
         console.print(sentence, soft_wrap=True)
 
 
-def _before_and_after(titles: list[str], comparisons: list[Comparison], units: Units) -> Table:
-    table = _table("", titles)
-    for section in (_today, _plan):
-        cells = [section(comparison, units) for comparison in comparisons]
-        for label in max(cells, key=len):
+def _before_and_after(columns: list[tuple[str, Comparison]], units: Units) -> Table:
+    table = _table("", [title for title, _ in columns])
+    for section in (_today, _best, _plan):
+        cells = [section(comparison, units) for _, comparison in columns]
+        for label in dict.fromkeys(label for own in sorted(cells, key=len)[::-1] for label in own):
             table.add_row(label, *(column.get(label, "") for column in cells))
         table.add_section()
     return table
 
 
 def _today(comparison: Comparison, units: Units) -> dict[str, str]:
-    today, toured = comparison.today, comparison.toured
-    if not (today and toured):
+    if (today := comparison.today) is None:
         return {}
-    cells = {
-        "Today: DCs": str(today.dcs),
-        " retailers, km": number(today.retailer_km, units.km_decimals),
-        " direct supply, km": number(today.tour_km, units.km_decimals),
-        " (on tours, km)": number(toured.tour_km, units.km_decimals),
-        " total, km": number(today.km, units.km_decimals),
-        " farthest, km": number(today.farthest_km, units.trip_decimals),
-        " over the limit": str(today.over_limit),
-    }
-    if units.measure == "cost":
-        cells[units.in_currency(" cost")] = number(today.cost, units.cost_decimals)
-    return cells
+    cells = {"Today: DCs": str(today.dcs), **_network(today, comparison, units)}
+    return cells | ({" over capacity": str(today.overloaded)} if today.overloaded else {})
+
+
+def _best(comparison: Comparison, units: Units) -> dict[str, str]:
+    if (best := comparison.best) is None:
+        return {}
+    unit = units.length if units.measure == "km" else units.currency or "cost"
+    cells = {f"Today's DCs at best, {unit}": number(best.cost, units.amount_decimals)}
+    return cells | {" keeps the rules": "yes" if comparison.best_keeps_rules else "no"}
 
 
 def _plan(comparison: Comparison, units: Units) -> dict[str, str]:
-    plan = comparison.plan
-    if plan is None:
-        return {"Plan": _standing(comparison)}
-    cells = {
-        "Plan": _standing(comparison),
-        " DCs": str(plan.dcs),
-        " retailers, km": number(plan.retailer_km, units.km_decimals),
-        " tours, km": number(plan.tour_km, units.km_decimals),
-        " total, km": number(plan.km, units.km_decimals),
-        " farthest, km": number(plan.farthest_km, units.trip_decimals),
-        " over the limit": str(plan.over_limit),
-    }
-    if units.measure == "cost":
-        cells[units.in_currency(" cost")] = number(plan.cost, units.cost_decimals)
-    if saving := comparison.saving(units.measure):
+    cells = {"Plan": comparison.nearness}
+    if (limit := limit_words(comparison.cases, units)) != "none":
+        cells[" limit"] = limit
+    if (plan := comparison.plan) is None:
+        return cells
+    cells |= {" DCs": str(plan.dcs), **_network(plan, comparison, units)}
+    if saving := comparison.saving():
         cells[" saved"] = percent(saving.percent)
+        if saving.by_moving is not None:
+            cells[" of that, by moving"] = percent(saving.share(saving.by_moving))
+    return cells
+
+
+def _network(totals: Totals, comparison: Comparison, units: Units) -> dict[str, str]:
+    def length(km: float, decimals: int = units.km_decimals) -> str:
+        return number(units.distance(km), decimals)
+
+    rules, unit = comparison.cases[0].rules, units.length
+    cells = {" van routes": f"{totals.routes:,}"} if rules.delivery == "routes" else {}
+    if rules.supply != "none":
+        drivers = "vans" if rules.delivery == "routes" else "retailers"
+        cells[f" {drivers}, {unit}"] = length(totals.retailer_km)
+        cells[f" trucks, {unit}"] = length(totals.tour_km)
+    cells[f" total, {unit}"] = length(totals.km)
+    cells[f" farthest, {unit}"] = length(totals.farthest_km, units.trip_decimals)
+    if limit_words(comparison.cases, units) != "none":
+        cells[" over the limit"] = str(totals.over_limit)
+    if units.measure == "cost":
+        cells[units.in_currency(" cost")] = number(totals.cost, units.cost_decimals)
     return cells
 
 
 def _cases(cases: Sequence[RegionPlan], views: Views) -> Table:
-    units = views.units
-    table = _table("Case", ["DCs", "Limit, km", units.amount_label, "Saved", "Plan"])
+    units, results = views.units, views.results
+    moves = ["Moves"] if any(case.max_moved is not None for case in cases) else []
+    table = _table("Case", ["DCs", *moves, "Limit", units.amount_label, "Saved", "Plan"])
     for case in cases:
-        comparison = compare([case], views.results.scenario)
-        saving = comparison.saving(units.measure)
+        comparison = compare([case], results.scenario)
+        saving = comparison.saving()
+        name = f"{case.region}: {case.variant}" if case.variant else case.region
         table.add_row(
-            f"{case.region}: {case.variant}" if case.variant else case.region,
+            name + (" *" if other_prices([case], results) else ""),
             "" if case.dcs is None else str(case.dcs),
-            "" if case.max_round_trip_km is None else exact(case.max_round_trip_km),
+            *("any" if case.max_moved is None else str(case.max_moved) for _ in moves),
+            limit_words([case], units),
             number(case.plan.objective, units.amount_decimals) if case.plan else "",
             percent(saving.percent if saving else None),
-            _standing(comparison),
+            comparison.nearness,
         )
     return table
 
 
-def _standing(comparison: Comparison) -> str:
-    if comparison.plan is None:
-        proven = all(case.solution.status == "infeasible" for case in comparison.cases)
-        return "impossible" if proven else "not found"
-    if comparison.proven:
-        return "optimal"
-    gap = comparison.gap_percent
-    return "feasible" if gap is None else f"gap {gap:.2f}%"
+def _price_notes(views: Views) -> list[str]:
+    """Say which variants' totals cannot be set against the plan's."""
+    results = views.results
+    differing = {case.variant: other_prices([case], results) for case in results.plans}
+    return [
+        f"* {variant} has its own {', '.join(keys)}: its total and its today are priced that way."
+        for variant, keys in differing.items()
+        if keys
+    ]
 
 
 def _table(corner: str, titles: list[str]) -> Table:

@@ -1,31 +1,45 @@
 """One way to run the whole network: the plan, today's network or a what-if."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import pandas as pd
 
 from ..planning.results import RegionPlan, Results
-from .tables import Part, assignment_table, site_table, stop_table, tour_table
+from .bands import Bands
+from .parts import Part, as_it_is, planned
+from .tables import assignment_table, site_table
+from .trips import Fleet, lane_table
 
 
 class Design:
-    """At most one case for each region, with the tables that describe them together."""
+    """At most one case for each region, with the tables that describe them together.
+
+    `network` picks what to show of each case: its plan, today, or today's DCs at their best.
+    """
 
     def __init__(
-        self, name: str, cases: Sequence[RegionPlan], results: Results, *, today: bool = False
+        self,
+        name: str,
+        cases: Sequence[RegionPlan],
+        results: Results,
+        bands: Bands,
+        network: Callable[[RegionPlan], Part] = planned,
     ) -> None:
         self.name = name
         self.cases = tuple(cases)
-        self.is_today = today
-        self._results = results
-        self._parts = [
-            Part(case, case.today.direct if today and case.today else case.plan) for case in cases
-        ]
+        self.is_today = network is as_it_is
+        self._results, self._bands = results, bands
+        self._parts = [network(case) for case in cases]
+
+    @property
+    def has_routes(self) -> bool:
+        """Whether vans deliver."""
+        return any(part.problem.delivery == "routes" for part in self._parts)
 
     @cached_property
     def sites(self) -> pd.DataFrame:
-        return site_table(self._parts, self.stops, self._results)
+        return site_table(self._parts, self.stops, self.route_stops, self._bands, self._results)
 
     @cached_property
     def assignments(self) -> pd.DataFrame:
@@ -33,8 +47,31 @@ class Design:
 
     @cached_property
     def tours(self) -> pd.DataFrame:
-        return tour_table(self._parts, self._results)
+        """Every trip of a truck. A lane is a tour with one stop and a number of `truckloads`."""
+        return self._trucks.trips()
 
     @cached_property
     def stops(self) -> pd.DataFrame:
-        return stop_table(self._parts, self._results)
+        return self._trucks.stops()
+
+    @cached_property
+    def supply(self) -> pd.DataFrame:
+        """The lanes: a row for each DC that is supplied directly."""
+        return lane_table(self.tours, self._results)
+
+    @cached_property
+    def routes(self) -> pd.DataFrame:
+        """Every van route of one round. Its `cost` is that of all rounds."""
+        return self._vans.trips()
+
+    @cached_property
+    def route_stops(self) -> pd.DataFrame:
+        return self._vans.stops()
+
+    @cached_property
+    def _trucks(self) -> Fleet:
+        return Fleet(self._parts, self._results, vans=False)
+
+    @cached_property
+    def _vans(self) -> Fleet:
+        return Fleet(self._parts, self._results, vans=True)

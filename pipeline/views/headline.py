@@ -5,43 +5,99 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...config.messages import counted, listed
+from ...geo.sites.left_out import left_out_share
 from ..planning.results import RegionPlan, Results
-from .comparison import Comparison, Saving, Totals, compare
-from .units import Units, exact, percent
+from .comparison import Comparison, Totals, compare
+from .sweep_sentences import cheaper_cases, gains_of_moves, swapped_cases
+from .today_sentences import assumed, breaches, steps
+from .units import Units, brief, exact
 
 
 def headline(results: Results, overall: Comparison, units: Units) -> tuple[str, ...]:
-    """Say what the plan saves, what changes, how sure that is, and what was left out."""
-    sentences = list(_missing_plans(results.featured))
+    """Say what the plan saves and what that rests on, what changes, and how sure that is."""
+    sentences = [*_missing_plans(results.featured), *swapped_cases(results, units)]
     if plan := overall.plan:
         sentences += [
             _outcome(overall, plan, units, _scope(overall.cases, results.featured)),
-            _split(overall, units),
+            *assumed(overall, results, units),
+            steps(overall, units),
             _changes(overall, plan),
+            _payback(overall, units),
             _service(overall, plan, units),
-            _unreached(overall),
-            proof(overall),
+            _mean_distance(overall, plan, units),
+            *breaches(overall, results, units),
+            proof(overall, units),
+            cheaper_cases(overall, results, units),
+            gains_of_moves(results, units),
             borders(results, units),
+            *results.cautions,
         ]
+    if left_out := left_out_share(results.sites, results.scenario.region):
+        sentences.append(left_out.sentence)
     if any(case.solution.interrupted for case in results.plans):
         sentences.append("The run was interrupted, so it shows only what had been found by then.")
     return tuple(filter(None, sentences))
 
 
-def proof(comparison: Comparison) -> str:
-    """Say how near to the best possible a plan is."""
+def proof(comparison: Comparison, units: Units | None = None) -> str:
+    """Say how near to the best possible a plan is, and among which plans."""
+    among = terms(comparison, units) if units else "under these rules"
     if comparison.proven:
-        return "It is proven that no better plan exists under these rules."
+        return f"It is proven that no better plan exists {among}."
     if comparison.gap_percent is None:
-        return "No bound shows how near this is to the best possible plan."
-    return f"The plan is proven to be within {comparison.gap_percent:.2f}% of the best possible."
+        return f"This is the best plan found {among}. No bound shows how near the best possible is."
+    return (
+        f"The plan is proven to be within {comparison.gap_percent:.2f}% of the best possible "
+        f"{among}."
+    )
+
+
+def terms(comparison: Comparison, units: Units) -> str:
+    """Say which plans a proof speaks of: `with 2 DCs and a round-trip limit of 30 km`."""
+    cases = comparison.cases
+    each = " in each region" if len(cases) > 1 else ""
+    if all(case.dcs_chosen for case in cases):
+        parts = ["any number of DCs"]
+    else:
+        parts = [counted(sum(case.dcs or 0 for case in cases), "DC")]
+        parts[0] += ", shared among the regions as here," if each else ""
+    if len(moves := {case.max_moved for case in cases}) > 1:
+        parts.append("each region's own number of moves")
+    elif (most := moves.pop()) is not None:
+        parts.append(f"at most {counted(most, 'move')}{each}")
+    limit = limit_words(cases, units)
+    words = {"none": "no limit on round trips", "mixed": "each retailer's own round-trip limit"}
+    soft = "soft " if cases[0].problem.over_limit_rate is not None else ""
+    last = words.get(limit, f"a {soft}round-trip limit of {limit}")
+    return f"with {', '.join(parts).replace(',,', ',')} and {last}"
+
+
+def limit_words(cases: Sequence[RegionPlan], units: Units) -> str:
+    """Write the limit that all retailers share, or else `none` or `mixed`."""
+    km, minutes = common_limit(cases), common_limit(cases, "max_round_trip_minutes")
+    if km is None or minutes is None:
+        return "mixed"
+    limits = [units.limit(km)] if km < np.inf else []
+    limits += [f"{exact(minutes)} minutes"] if minutes < np.inf else []
+    return " and ".join(limits) or "none"
+
+
+def common_limit(cases: Sequence[RegionPlan], field: str = "max_round_trip_km") -> float | None:
+    """The limit L that all retailers share: infinite if none has one, None if they differ."""
+    limits: set[float] = {
+        limit
+        for case in cases
+        for limit in np.unique(getattr(case.problem, field)[case.problem.retailers]).tolist()
+    }
+    return None if len(limits) > 1 else max(limits, default=np.inf)
 
 
 def borders(results: Results, units: Units) -> str:
     """Say what it costs to plan each region apart, where the run ignored the borders."""
-    cases = bordered_cases(results)
+    if not (cases := bordered_cases(results)):
+        return ""
     apart, across = compare(cases, results.scenario), compare(results.featured, results.scenario)
-    if not cases or across.plan is None:
+    if across.plan is None:
         return ""
     if apart.plan is None:
         failed = listed([case.region for case in cases if case.plan is None])
@@ -51,25 +107,14 @@ def borders(results: Results, units: Units) -> str:
     if apart.plan.dcs != across.plan.dcs:
         counts = f", with {counted(apart.plan.dcs, 'DC')} in place of {across.plan.dcs}"
     total = f"planned apart, the regions come to {units.amount(apart.plan.cost)}{counts}"
-    if extra <= 0 or _negligible(extra, units):
+    if extra <= 0 or units.is_negligible(extra):
         return f"Crossing the borders gains nothing here: {total}."
-    share = _in_brackets(100 * extra / across.plan.cost if across.plan.cost else None)
-    return f"The borders cost {units.amount(extra)}{share}: {total}."
+    return f"The borders cost {units.part(extra, across.plan.cost)}: {total}."
 
 
 def bordered_cases(results: Results) -> list[RegionPlan]:
     """The regions, each planned apart, that stand beside the featured plan across borders."""
     return [case for case in results.within_borders if case.featured and case.variant is None]
-
-
-def common_limit(cases: Sequence[RegionPlan]) -> float | None:
-    """The limit L that all retailers share: infinite if none has one, None if they differ."""
-    limits = {
-        limit
-        for case in cases
-        for limit in np.unique(case.problem.max_round_trip_km[case.problem.retailers]).tolist()
-    }
-    return None if len(limits) > 1 else max(limits, default=np.inf)
 
 
 def _missing_plans(cases: Sequence[RegionPlan]) -> Iterator[str]:
@@ -89,63 +134,76 @@ def _scope(covered: Sequence[RegionPlan], cases: Sequence[RegionPlan]) -> str:
 
 
 def _outcome(overall: Comparison, plan: Totals, units: Units, subject: str) -> str:
-    opening = f"{subject} {'drives' if units.measure == 'km' else 'costs'}"
-    amount = units.amount(plan.cost)
-    saving = overall.saving(units.measure)
+    opening = (
+        f"{subject} {'drives' if units.measure == 'km' else 'costs'} {units.amount(plan.cost)}"
+    )
+    saving = overall.saving()
     if saving is None or overall.today is None:
-        return (
-            f"{opening} {amount}: retailers drive {units.km(plan.retailer_km)} "
-            f"and the tours {units.km(plan.tour_km)}."
-        )
-    if _negligible(saving.total, units):
-        sentence = f"{opening} {amount}, the same as today."
+        rules = overall.cases[0].rules
+        drivers = "vans" if rules.delivery == "routes" else "retailers"
+        trucks = {"tours": "tours", "direct": "trucks"}.get(rules.supply)
+        supply = f" and the {trucks} {units.km(plan.tour_km)}" if trucks else ""
+        if units.measure == "km" and not trucks:
+            return f"{opening}."
+        return f"{opening}: {drivers} drive {units.km(plan.retailer_km)}{supply}."
+    if units.is_negligible(saving.total):
+        sentence = f"{opening}, the same as today."
     else:
         direction = "less" if saving.total > 0 else "more"
         sentence = (
-            f"{opening} {amount} against {units.amount(saving.today)} today: "
-            f"{_part(saving, saving.total, units)} {direction}."
+            f"{opening} against {units.amount(saving.today)} today: "
+            f"{units.part(saving.total, saving.today)} {direction}."
         )
     if units.measure == "cost":
         sentence += f" It drives {units.km(plan.km)} against {units.km(overall.today.km)}."
     return sentence
 
 
-def _split(overall: Comparison, units: Units) -> str:
-    saving = overall.saving(units.measure)
-    if saving is None or not (overall.today and overall.today.dcs):
-        return ""
-
-    def effect(amount: float) -> str:
-        if _negligible(amount, units):
-            return "makes no difference"
-        return f"{'saves' if amount > 0 else 'adds'} {_part(saving, amount, units)}"
-
-    changes = overall.changes
-    # Today's DCs are put on nearest-neighbour tours, so a plan can gain without moving any.
-    rest = "relocation" if changes["new"] or changes["closed"] else "replanning their work"
-    return (
-        f"Supplying today's DCs by tours {effect(saving.by_tours)}; "
-        f"{rest} then {effect(saving.by_relocation)}."
-    )
-
-
 def _changes(overall: Comparison, plan: Totals) -> str:
     changes = overall.changes
+    vans = f" Vans drive {counted(plan.routes, 'route')} a round." if plan.routes else ""
     if changes["kept"] or changes["closed"]:
         kept, closed = changes["kept"] or "none", changes["closed"] or "none"
         opened = counted(changes["new"], "new DC") if changes["new"] else "no new DC"
-        return f"Open {opened}, keep {kept} of today's and close {closed}."
+        return f"Open {opened}, keep {kept} of today's and close {closed}.{vans}"
     if not plan.dcs:
-        return "No DC opens: every retailer is served by a facility."
-    return f"Open {counted(plan.dcs, 'DC')}, supplied by {counted(plan.tours, 'tour')}."
+        return f"No DC opens: every retailer is served by a facility.{vans}"
+    supply = {
+        "tours": f", supplied by {counted(plan.tours, 'tour')}",
+        "direct": f", supplied by {brief(plan.truckloads, 1)} "
+        + ("truckload" if round(plan.truckloads, 1) == 1 else "truckloads"),
+        "none": "",
+    }
+    return f"Open {counted(plan.dcs, 'DC')}{supply[overall.cases[0].rules.supply]}.{vans}"
+
+
+def _payback(overall: Comparison, units: Units) -> str:
+    if (payback := overall.payback) is None:
+        return ""
+
+    def periods(count: float) -> str:
+        written = brief(count, 1 if count >= 1 else 2)
+        return f"{written} {'period' if written == '1' else 'periods'}"
+
+    opening = (
+        f"The plan's cost includes {units.amount(payback.one_off)} once, to open and close DCs"
+    )
+    if payback.periods is None:
+        return f"{opening}; it costs no less to run than today, so that is never paid back."
+    sentence = f"{opening}; lower running costs pay that back in {periods(payback.periods)}"
+    if overall.best is None or payback.periods_on_best == payback.periods:
+        return f"{sentence}."
+    if payback.periods_on_best is None:
+        return f"{sentence}, but the gain of moving alone never does."
+    return f"{sentence}, and the gain of moving alone in {periods(payback.periods_on_best)}."
 
 
 def _service(overall: Comparison, plan: Totals, units: Units) -> str:
-    limit = common_limit(overall.cases)
-    words = "their limit" if limit is None else f"the limit of {exact(limit)} km"
+    limit = limit_words(overall.cases, units)
+    words = "their limit" if limit == "mixed" else f"the limit of {limit}"
     today = overall.today
     if today and today.over_limit:
-        saving = overall.saving(units.measure)
+        saving = overall.saving()
         sentence = (
             f"Round trips over {words}: {today.over_limit:,} today, "
             f"{plan.over_limit or 'none'} in the plan."
@@ -155,26 +213,15 @@ def _service(overall: Comparison, plan: Totals, units: Units) -> str:
         return sentence
     if plan.over_limit:
         return f"The plan leaves {counted(plan.over_limit, 'retailer')} over {words}, at a price."
+    if plan.routes:
+        return ""
     before = f", against {units.trip(today.farthest_km)} today" if today else ""
     return f"The longest round trip is {units.trip(plan.farthest_km)}{before}."
 
 
-def _unreached(overall: Comparison) -> str:
-    if not overall.unreached:
+def _mean_distance(overall: Comparison, plan: Totals, units: Units) -> str:
+    if not plan.demand or plan.mean_km is None:
         return ""
-    return (
-        f"Today's figures leave out {counted(overall.unreached, 'site')} with no route to a "
-        "supplier, so the two totals do not cover the same work."
-    )
-
-
-def _part(saving: Saving, amount: float, units: Units) -> str:
-    return units.amount(abs(amount)) + _in_brackets(saving.share(abs(amount)))
-
-
-def _in_brackets(share: float | None) -> str:
-    return "" if share is None else f" ({percent(share)})"
-
-
-def _negligible(amount: float, units: Units) -> bool:
-    return round(amount, units.amount_decimals) == 0
+    today = overall.today.mean_km if overall.today else None
+    before = "" if today is None else f", against {units.trip(today)} today"
+    return f"A unit of demand lies {units.trip(plan.mean_km)} from its server on average{before}."

@@ -3,12 +3,13 @@
 from .units import Units
 
 COST_PARTS = {
-    "retailers": "retailers' trips",
+    "retailers": "transport to retailers",
     "tours": "supplying the DCs",
     "fixed": "running the DCs",
     "opening": "opening DCs",
     "closing": "closing DCs",
     "over_limit": "trips over the limit",
+    "handling": "handling",
 }
 
 STATUSES = {
@@ -76,8 +77,8 @@ _LABELS = {
     "dcs": "DCs",
     "featured": "Featured",
     "gap_percent": "Gap to the best possible, at most (%)",
-    "retailer_km": "Retailers' trips (km)",
-    "tour_km": "Tours (km)",
+    "retailer_km": "{to_retailers} (km)",
+    "tour_km": "{to_dcs} (km)",
     "total_km": "Total (km)",
     "tours": "Tours",
     "farthest_km": "Longest round trip (km)",
@@ -86,8 +87,8 @@ _LABELS = {
     "dcs_kept": "DCs to keep",
     "dcs_closed": "DCs to close",
     "current_dcs": "Today: DCs",
-    "current_retailer_km": "Today: retailers' trips (km)",
-    "current_direct_km": "Today: supplying the DCs (km)",
+    "current_retailer_km": "Today: to retailers (km)",
+    "current_direct_km": "Today: supplying the DCs directly (km)",
     "current_tour_km": "Today's DCs on tours (km)",
     "current_total_km": "Today: total (km)",
     "current_farthest_km": "Today: longest round trip (km)",
@@ -103,9 +104,45 @@ _LABELS = {
     "seconds": "Time to solve (s)",
     "interrupted": "Interrupted",
     "reason": "Why there is no plan",
+    "accuracy_km": "Position good to (km)",
+    "max_moved": "Moves allowed",
+    "supply": "Supply",
+    "delivery": "Delivery",
+    "dc_name": "DC",
+    "truckloads": "Truckloads",
+    "minutes": "Time (minutes)",
+    "leg_minutes": "From the stop before (minutes)",
+    "elapsed_minutes": "Time so far (minutes)",
+    "ferry_km": "By ferry (km)",
+    "route": "Van route",
+    "route_stop": "Stop on the van route",
+    "routes": "Van routes",
+    "server": "Leaves from (id)",
+    "server_name": "Leaves from",
+    "round_trip_minutes": "Round trip (minutes)",
+    "distance_km": "From its server (km)",
+    "distance_minutes": "From its server (minutes)",
+    "band_km": "Band (km)",
+    "band_minutes": "Band (minutes)",
+    "within_km": "Within (km)",
+    "within_minutes": "Within (minutes)",
+    "retailers_percent": "Retailers (%)",
+    "demand_percent": "Demand (%)",
+    "mean_km": "Mean distance from the server (km)",
+    "mean_minutes": "Mean time from the server (minutes)",
+    "farthest_minutes": "Longest round trip (minutes)",
+    "current_overloaded": "Today: sites over capacity",
+    "optimised_total_km": "Today's DCs at their best: total (km)",
+    "optimised_keeps_rules": "Today's DCs can keep the rules",
+    "saved_km_in_place": "Saved with today's DCs (km)",
+    "saved_km_by_moving": "Saved by moving DCs (km)",
+    "payback_periods": "Payback (periods)",
+    "payback_periods_by_moving": "Payback by moving alone (periods)",
+    "opens": "Opens",
+    "closes": "Closes",
 }
 
-#: Fields in the unit of the objective: the currency, or km where nothing is priced.
+#: Fields in the unit of the objective: the currency, or a distance where nothing is priced.
 AMOUNTS = {
     "objective": "Total cost",
     "lower_bound": "No plan costs less than",
@@ -115,13 +152,34 @@ AMOUNTS = {
     "saved_cost": "Cost saved",
     "saved_cost_by_tours": "Cost saved by tours alone",
     "saved_cost_by_relocation": "Cost saved by relocation",
+    "optimised_cost": "Today's DCs at their best: total cost",
+    "saved_cost_in_place": "Cost saved with today's DCs",
+    "saved_cost_by_moving": "Cost saved by moving DCs",
+    "one_off_cost": "One-off cost",
+    "gain": "Gain on the step before",
+    "cost_to_serve": "Cost to serve",
+    "current_cost_to_serve": "Today: cost to serve",
+    "change_cost": "Change in cost to serve",
+    "cost_per_unit": "Cost for a unit",
+    "current_cost_per_unit": "Today: cost for a unit",
+    "delivery_cost": "Cost of reaching its retailers",
+    "supply_cost": "Cost of its supply",
+    "server_cost": "Cost of serving its retailers",
+    "server_cost_per_unit": "Cost for each unit that it serves",
     **{f"cost_{part}": f"Cost: {words}" for part, words in COST_PARTS.items()},
     **{f"current_cost_{part}": f"Today's cost: {words}" for part, words in COST_PARTS.items()},
 }
 
 
 def label(field: str, units: Units) -> str:
-    """Name one of our own fields, with its unit."""
-    if field not in AMOUNTS:
-        return _LABELS[field]
-    return f"{AMOUNTS[field]} (km)" if units.measure == "km" else units.in_currency(AMOUNTS[field])
+    """Name one of our own fields, with its unit. A field in miles is named after its twin in km."""
+    if field in AMOUNTS:
+        words = AMOUNTS[field]
+        return f"{words} ({units.length})" if units.measure == "km" else units.in_currency(words)
+    if "miles" in field.split("_"):
+        in_km = label(field.replace("miles", "km"), units)
+        return in_km.replace("(km)", "(miles)").replace("Km ", "Miles ")
+    if field not in _LABELS and field.startswith("current_"):
+        words = label(field.removeprefix("current_"), units)
+        return f"Today: {words[0].lower()}{words[1:]}"
+    return _LABELS[field].format(to_retailers=units.to_retailers, to_dcs=units.to_dcs)

@@ -9,23 +9,60 @@ import pandas as pd
 from ...config.messages import ATTRIBUTION, counted, listed
 from ...config.scenario import Rules, Scenario, Variant
 from ..planning.results import Results
-from .tables import site_names
+from ..planning.rules import is_set, rule_sets
+from .parts import site_names
 from .units import exact
 from .views import Views
 
 #: How each rule reads when it differs from its default.
 _RULES = {
-    "over_limit_rate": "each km over the limit costs a further {price}",
+    "over_limit_rate": "each {unit} over the limit costs a further {price}",
+    "max_round_trip_minutes": "a round trip takes at most {} minutes",
     "max_moved": "at most {} of the DCs may be at new sites",
-    "retailer_rate": "a retailer's km costs {price}",
-    "tour_rate": "a km on tour costs {price}",
+    "demand_factor": "demand and trips are {} times the table's",
+    "retailer_rate": "a {unit} driven for retailers costs {price}",
+    "retailer_hour_rate": "an hour of that costs {price}",
+    "outbound_rate": "carrying a unit one {unit} to a retailer costs {price}",
+    "tour_rate": "a truck's {unit} costs {price}",
+    "tour_hour_rate": "a truck's hour costs {price}",
+    "truck_cost": "sending a truck out costs {price}",
+    "inbound_rate": "carrying a unit one {unit} to a DC costs {price}",
+    "van_cost": "sending a van out costs {price}",
+    "handling_cost": "handling a unit costs {price}",
     "fixed_cost": "running a DC costs {price}",
     "open_cost": "opening a DC costs {price}",
     "close_cost": "closing a DC costs {price}",
     "capacity": "a DC serves a demand of at most {}",
     "vehicles": "each facility has {} vehicles",
-    "max_tour": "a tour is at most {} km long",
+    "max_tour": "a truck's trip is at most {} {units} long",
+    "max_tour_minutes": "a truck's trip takes at most {} minutes",
     "truck_capacity": "a truck carries at most {}",
+    "van_capacity": "a van carries at most {}",
+    "max_route": "a van route is at most {} {units} long",
+    "max_route_minutes": "a van route takes at most {} minutes",
+    "rounds": "the van routes are driven {} times in a period",
+    "stop_minutes": "a stop takes {} minutes",
+}
+#: How each choice reads.
+_CHOICES: dict[str, dict[object, str]] = {
+    "delivery": {
+        "direct": "each retailer has trips of its own, to one server and back",
+        "routes": "vans deliver to the retailers on routes, each from one server",
+    },
+    "supply": {
+        "tours": "each DC is supplied on a closed tour from a facility",
+        "direct": "each DC gets as many truckloads as it needs from one facility",
+        "none": "the supply of the DCs is left out",
+    },
+    "facilities_serve": {True: "facilities serve retailers too", False: "only DCs serve retailers"},
+    "dc_sites": {
+        "any": "a DC may open at any site",
+        "candidates": "a DC may open only at a candidate or where one stands",
+    },
+    "current_supply": {
+        "direct": "today's DCs are supplied directly",
+        "tours": "today's DCs are supplied on tours",
+    },
 }
 _SITE_CHANGES = {
     "close": "no DC at",
@@ -33,7 +70,10 @@ _SITE_CHANGES = {
     "add_facility": "a facility at",
     "remove_facility": "no facility at",
 }
-_OWN_VALUES = ("max_round_trip", "fixed_cost", "capacity", "vehicles")
+_OWN_VALUES = (
+    *("max_round_trip", "max_round_trip_minutes", "fixed_cost", "handling_cost"),
+    *("capacity", "vehicles", "stop_minutes"),
+)
 
 
 def title(results: Results) -> str:
@@ -46,9 +86,10 @@ def credit(results: Results) -> str:
 
 
 def data_quality(results: Results) -> list[str]:
-    """List the rows left out, the warnings of the run, and what the maps cannot show."""
-    notes = [f"Left out: {row}" for row in results.skipped]
-    notes += [notice for notice in results.notices if notice not in results.skipped]
+    """List what was understood and left out, the warnings, and what the maps cannot show."""
+    skipped = set(results.skipped)
+    notes = [*results.remarks, *(f"Left out: {row}" for row in results.skipped)]
+    notes += [notice for notice in results.notices if notice not in skipped]
     unplaced = results.sites.loc[results.sites["lat"].isna(), "id"].tolist()
     if len(unplaced) == len(results.sites):
         return [*notes, "The sites have no positions, so there is no map."]
@@ -60,7 +101,7 @@ def data_quality(results: Results) -> list[str]:
     if results.router is None:
         notes.append(
             "The distances came from a matrix, so the maps join sites by straight lines. "
-            "The km are those of the matrix, not of the lines."
+            "The distances are those of the matrix, not of the lines."
         )
     return notes
 
@@ -68,24 +109,31 @@ def data_quality(results: Results) -> list[str]:
 def assumptions(results: Results) -> list[str]:
     """Say how distances, today and the plan were worked out."""
     scenario, sites = results.scenario, results.sites
-    rules = _rules(scenario, scenario, only={key for key in _RULES if _is_set(scenario, key)})
+    rules = rule_sets(scenario)[None]
+    changed = {key for key in (*_RULES, "max_round_trip") if is_set(rules, key)}
+    choices = {"delivery", "supply", *(key for key in _CHOICES if is_set(rules, key))}
     own = [column for column in _OWN_VALUES if sites[column].notna().any()]
-    factors = [("a retailer's km", scenario.retailer_co2), ("a km on tour", scenario.tour_co2)]
+    unit = _unit(scenario)
+    factors = {"for retailers": scenario.retailer_co2, "to the DCs": scenario.tour_co2}
     sentences = [
         *scenario.notes,
-        "Each retailer drives to one DC or facility and back. Each DC is supplied on a closed "
-        "tour from a facility. Totals are for one period, and count each retailer's trips in it. "
-        "Each figure is rounded by itself, so a sum may differ in its last digit.",
-        _sentence(list(rules)),
+        _sentence(list(_rules(rules, scenario, only=choices))),
+        "Totals are for one period, and count every trip in it"
+        + (", and one-off costs in full" if rules.open_cost or rules.close_cost else "")
+        + ". Each figure is rounded by itself, so a sum may differ in its last digit.",
+        _sentence(list(_rules(rules, scenario, only=changed))),
         f"Sites with a value of their own use it for: {', '.join(own)}." if own else "",
         _distances(results),
-        "Today, each retailer is taken to use its nearest DC or facility, and each DC to make its "
-        "own round trip to the nearest facility. “Tours alone” keeps those DCs and has each truck "
-        "drive on to the nearest one left. Neither has to keep the plan's limits."
+        "Today is measured at the plan's prices, and need not keep its limits. “At their best” "
+        "keeps today's DCs, and lets the solver choose all else under the plan's rules."
         if any(case.today for case in results.plans)
         else "",
-        "CO₂: " + ", ".join(f"{exact(kg or 0)} kg for {km}" for km, kg in factors) + "."
-        if any(kg is not None for _, kg in factors)
+        "The cost to serve shares each tour and route by load times distance, and a DC's own costs "
+        "by load. It leaves out one-off costs.",
+        "CO₂: "
+        + ", ".join(f"{exact(kg or 0)} kg for a {unit} driven {to}" for to, kg in factors.items())
+        + "."
+        if any(kg is not None for kg in factors.values())
         else "",
         f"Made by depotwise {version('depotwise')} with the method {scenario.method}, seed "
         f"{scenario.seed} and at most {exact(scenario.time_limit)} s for each plan"
@@ -128,16 +176,19 @@ def note_table(views: Views) -> pd.DataFrame:
 
 
 def _rules(rules: Rules, scenario: Scenario, only: set[str]) -> Iterator[str]:
-    if rules.max_round_trip:
-        yield f"a round trip is limited to {' or '.join(map(exact, rules.max_round_trip))} km"
+    yield from (words[getattr(rules, key)] for key, words in _CHOICES.items() if key in only)
+    if "max_round_trip" in only:
+        limits = " or ".join(map(exact, rules.max_round_trip))
+        yield f"a round trip is limited to {limits} {scenario.units}" if limits else "no limit"
     for key, words in _RULES.items():
         if key in only and (value := getattr(rules, key)) is not None:
-            price = f"{exact(value)} {scenario.currency or ''}".strip()
-            yield words.format(exact(value), price=price)
+            written = " or ".join(map(exact, value if isinstance(value, tuple) else [value]))
+            price = f"{written} {scenario.currency or ''}".strip()
+            yield words.format(written, price=price, unit=_unit(scenario), units=scenario.units)
 
 
-def _is_set(scenario: Scenario, key: str) -> bool:
-    return bool(getattr(scenario, key) != Rules.model_fields[key].default)
+def _unit(scenario: Scenario) -> str:
+    return "mile" if scenario.units == "miles" else "km"
 
 
 def _sentence(clauses: list[str]) -> str:
@@ -156,6 +207,11 @@ def _distances(results: Results) -> str:
         f"Distances follow the {scenario.route} route for {vehicle}{avoiding}. They "
         f"{'include' if scenario.snap_legs else 'leave out'} the straight line from each site to "
         "its road."
+        + (
+            f" Speeds are {exact(scenario.speed_factor)} times the profile's."
+            if scenario.speed_factor != 1
+            else ""
+        )
     )
 
 

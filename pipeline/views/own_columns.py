@@ -9,12 +9,13 @@ from ..planning.results import Results
 
 #: Names that a GeoPackage, SQLite or geopandas would take for their own.
 _RESERVED = ("fid", "geom", "geometry", "rowid")
+_LOCATION = ["dc", "vehicles", "lat", "lon", "address", "match", "matched", "accuracy_km"]
 
 
 def location_columns(results: Results) -> pd.DataFrame:
     """Where each site is and how it was found, in the order of the sites table."""
     sites = results.sites
-    table = sites.reindex(columns=["dc", "vehicles", "lat", "lon", "address", "match", "matched"])
+    table = sites.reindex(columns=_LOCATION)
     table = table.astype({"match": object, "matched": object})
     snaps = results.router.snaps["snap_km"] if results.router else pd.Series(dtype=float)
     return table.assign(snap_km=sites["id"].map(snaps).astype(float).round(3))

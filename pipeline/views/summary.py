@@ -10,12 +10,14 @@ from ...optimize.plan import Costs
 from ..planning.results import RegionPlan
 from .comparison import Comparison, Totals, compare
 
-_TEXT = ("region", "variant", "status", "reason")
+_TEXT = ("region", "variant", "status", "reason", "supply", "delivery")
 _FLAGS = ("featured", "interrupted")
 _COUNTS = (
     *("dcs", "retailers", "tours", "over_limit", "dcs_new", "dcs_kept", "dcs_closed"),
     *("current_dcs", "current_over_limit", "current_unreached"),
+    *("max_moved", "routes", "current_routes", "current_overloaded"),
 )
+_MEANS = ("mean_km", "mean_minutes", "cost_per_unit", "farthest_minutes", "routes", "truckloads")
 _COST_PARTS = [f"cost_{part.name}" for part in fields(Costs)]
 
 COLUMNS = (
@@ -30,6 +32,10 @@ COLUMNS = (
     *_COST_PARTS,
     *(f"current_{part}" for part in _COST_PARTS),
     *("co2_kg", "current_co2_kg", "seconds", "interrupted", "reason"),
+    *("max_moved", "supply", "delivery", *_MEANS, *(f"current_{name}" for name in _MEANS)),
+    *("current_overloaded", "optimised_cost", "optimised_total_km", "optimised_keeps_rules"),
+    *("saved_cost_in_place", "saved_cost_by_moving", "saved_km_in_place", "saved_km_by_moving"),
+    *("one_off_cost", "payback_periods", "payback_periods_by_moving"),
 )
 
 
@@ -41,6 +47,7 @@ def summarise(cases: Sequence[RegionPlan], scenario: Scenario) -> pd.DataFrame:
         | dict.fromkeys(_TEXT, "str")
         | dict.fromkeys(_FLAGS, "bool")
         | dict.fromkeys(_COUNTS, "Int64")
+        | {"optimised_keeps_rules": "boolean"}
     )
     return pd.DataFrame(rows, columns=list(COLUMNS)).astype(types).round(6)
 
@@ -51,6 +58,9 @@ def _settings(case: RegionPlan) -> dict[str, object]:
         "variant": case.variant or "",
         "dcs": case.dcs,
         "max_round_trip_km": case.max_round_trip_km,
+        "max_moved": case.max_moved,
+        "supply": case.rules.supply,
+        "delivery": case.rules.delivery,
         "featured": case.featured,
         "status": case.solution.status,
         "lower_bound": case.solution.lower_bound,
@@ -69,22 +79,34 @@ def figures(comparison: Comparison) -> dict[str, object]:
     if plan := comparison.plan:
         row |= _network(plan, "")
         row |= {"objective": plan.cost, "tour_km": plan.tour_km, "tours": plan.tours}
+        row["one_off_cost"] = plan.one_off_cost
         row |= {f"dcs_{kind}": count for kind, count in comparison.changes.items()}
-    if comparison.today and comparison.toured:
+    if comparison.today:
+        todays = [case.today for case in comparison.cases if case.today]
         row |= _network(comparison.today, "current_") | {
-            "current_direct_km": comparison.today.tour_km,
-            "current_tour_km": comparison.toured.tour_km,
+            "current_direct_km": sum(today.direct.tour_km for today in todays),
+            "current_tour_km": sum(today.toured.tour_km for today in todays),
+            "current_overloaded": comparison.today.overloaded,
             "current_cost": comparison.today.cost,
             "current_unreached": comparison.unreached,
         }
+    if best := comparison.best:
+        row |= {"optimised_cost": best.cost, "optimised_total_km": best.km}
+        row["optimised_keeps_rules"] = comparison.best_keeps_rules
+    if payback := comparison.payback:
+        row["payback_periods"] = payback.periods
+        row["payback_periods_by_moving"] = payback.periods_on_best
     for measure in ("km", "cost"):
         if saving := comparison.saving(measure):
             row |= {
                 f"saved_{measure}": saving.total,
                 f"saved_{measure}_percent": saving.percent,
-                f"saved_{measure}_by_tours": saving.by_tours,
-                f"saved_{measure}_by_relocation": saving.by_relocation,
+                f"saved_{measure}_in_place": saving.in_place,
+                f"saved_{measure}_by_moving": saving.by_moving,
             }
+            if comparison.toured:
+                row[f"saved_{measure}_by_tours"] = saving.by_tours
+                row[f"saved_{measure}_by_relocation"] = saving.by_relocation
     return row
 
 
@@ -96,5 +118,8 @@ def _network(totals: Totals, prefix: str) -> dict[str, object]:
         "farthest_km": totals.farthest_km,
         "over_limit": totals.over_limit,
         "co2_kg": totals.co2_kg,
+        **{name: getattr(totals, name) for name in _MEANS},
+        "routes": totals.routes or None,
+        "truckloads": totals.truckloads or None,
     } | {f"cost_{part}": cost for part, cost in asdict(totals.costs).items()}
     return {prefix + name: value for name, value in values.items()}

@@ -1,27 +1,31 @@
-"""The sites, assignments and tours of some plans as tables, by site id and without geometry."""
+"""The sites and assignments of some plans as tables, by site id and without geometry."""
 
 from collections.abc import Sequence
-from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...optimize.plan import Plan, site_loads
-from ..planning.results import RegionPlan, Results
-from .comparison import dc_changes, journeys
+from ...optimize.arrays import SLACK
+from ...optimize.plan import service_of, site_loads
+from ..planning.results import Results
+from .bands import Bands, band_of
+from .comparison import dc_changes
+from .cost_to_serve import cost_to_serve
+from .parts import Part, as_it_is, site_names, typed
 
-
-class Part(NamedTuple):
-    """One region of a network: its case, and the plan to show, which may be today's."""
-
-    case: RegionPlan
-    plan: Plan | None
-
+__all__ = ["OPEN", "assignment_table", "site_names", "site_table"]
 
 #: The statuses of the sites that serve retailers.
 OPEN = ("facility", "new", "kept")
 
+_SERVER_COSTS = ["delivery_cost", "supply_cost", "server_cost"]
+#: What a retailer's row says beyond its round trip.
+_SERVICE = [
+    *("round_trip_minutes", "distance_km", "distance_minutes", "band_km", "band_minutes"),
+    *("cost_to_serve", "cost_per_unit", "current_distance_km", "current_distance_minutes"),
+    *("current_band_km", "current_cost_to_serve", "change_cost"),
+]
 _SITE_TYPES = {
     **dict.fromkeys(["id", "name", "role", "status", "region", "served_by"], "object"),
     "served_by_name": "object",
@@ -32,103 +36,45 @@ _SITE_TYPES = {
     "facility": "object",
     **dict.fromkeys(["tour", "stop", "retailers"], "Int64"),
     **dict.fromkeys(["load", "capacity", "fixed_cost", "trips", "demand"], "float64"),
-}
-_STOP_TYPES = {
-    "region": "object",
-    **dict.fromkeys(["tour", "stop"], "Int64"),
-    **dict.fromkeys(["facility", "id", "name"], "object"),
-    **dict.fromkeys(["leg_km", "driven_km", "drop", "on_board"], "float64"),
-}
-_TOUR_TYPES = {
-    "region": "object",
-    "tour": "int64",
-    **dict.fromkeys(["facility", "facility_name", "stops"], "object"),
-    "dcs": "int64",
-    **dict.fromkeys(["km", "load", "cost"], "float64"),
+    **dict.fromkeys(["route", "route_stop"], "Int64"),
+    **dict.fromkeys([*_SERVICE, *_SERVER_COSTS, "server_cost_per_unit", "current_load"], "float64"),
 }
 
 
-def site_names(results: Results) -> dict[str, str]:
-    """What to call each site: its name, or else its id."""
-    sites = results.sites
-    return {site: name or site for site, name in zip(sites["id"], sites["name"], strict=True)}
-
-
-def site_table(parts: Sequence[Part], stops: pd.DataFrame, results: Results) -> pd.DataFrame:
+def site_table(
+    parts: Sequence[Part],
+    stops: pd.DataFrame,
+    route_stops: pd.DataFrame,
+    bands: Bands,
+    results: Results,
+) -> pd.DataFrame:
     """Give every site of the run a row, in the order of the sites table."""
-    given = results.sites.set_index("id")
-    rows = pd.concat([_case_sites(*part) for part in parts])
+    given = results.sites[["id", "name", "role", "region", "current_dc", "demand"]].set_index("id")
+    rows = pd.concat([_case_sites(part) for part in parts])
     # A facility of several regions has one row, with its work in all of them.
-    work = rows[["retailers", "load"]].groupby(level=0).sum(min_count=1)
+    sums = ["retailers", "load", "current_load", "own_load", *_SERVER_COSTS]
+    work = rows[sums].groupby(level=0, sort=False).sum(min_count=1)
     table = rows[~rows.index.duplicated()].assign(**work).reindex(given.index)
     visits = stops[stops["stop"].notna()].set_index("id")
-    table = table.join(visits[["facility", "tour", "stop"]]).assign(
+    table = table.join([visits[["facility", "tour", "stop"]], _van_calls(route_stops)]).assign(
         name=given["name"],
         role=table["role"].fillna(given["role"]),
         status=table["status"].fillna("unplanned"),
         region=given["region"].mask(given["region"] == "", table["region"].fillna("")),
         served_by_name=table["served_by"].map(site_names(results)),
         current_dc=given["current_dc"],
+        demand=table["demand"].fillna(given["demand"]).where(given["demand"].notna()),
         change_km=table["round_trip_km"] - table["current_round_trip_km"],
-        demand=given["demand"],
+        change_cost=table["cost_to_serve"] - table["current_cost_to_serve"],
+        cost_per_unit=table["cost_to_serve"] / table["demand"].replace(0, np.nan),
+        server_cost_per_unit=table["server_cost"] / table["own_load"].replace(0, np.nan),
+        band_km=band_of(table["distance_km"].to_numpy(), bands.km),
+        band_minutes=band_of(table["distance_minutes"].to_numpy(), bands.minutes),
+        current_band_km=band_of(table["current_distance_km"].to_numpy(), bands.km),
     )
     gone = (given["role"] == "facility") & (table["role"] != "facility")
     table.loc[gone, "status"] = "closed"
-    return _typed(table.reset_index(), _SITE_TYPES, results)
-
-
-def stop_table(parts: Sequence[Part], results: Results) -> pd.DataFrame:
-    """List each tour from its facility, stop by stop, and home again. Only DCs have a `stop`."""
-    names = site_names(results)
-    rows: list[dict[str, object]] = []
-    number = 0
-    for case, plan in parts:
-        loads = site_loads(case.problem, plan) if plan else np.empty(0)
-        for tour in plan.tours if plan else ():
-            number += 1
-            driven, on_board = 0.0, tour.load
-            route = (tour.facility, tour.facility, *tour.stops, tour.facility)
-            for stop, (before, site) in enumerate(pairwise(route)):
-                is_dc = site != tour.facility
-                leg = case.problem.km[before, site]
-                driven += leg
-                on_board -= loads[site] if is_dc else 0
-                rows.append(
-                    {
-                        "region": case.region,
-                        "tour": number,
-                        "stop": stop if is_dc else None,
-                        "facility": case.site_ids[tour.facility],
-                        "id": case.site_ids[site],
-                        "name": names[case.site_ids[site]],
-                        "leg_km": leg if stop else None,
-                        "driven_km": driven,
-                        "drop": loads[site] if is_dc else None,
-                        "on_board": max(on_board, 0),
-                    }
-                )
-    return _typed(pd.DataFrame(rows), _STOP_TYPES, results)
-
-
-def tour_table(parts: Sequence[Part], results: Results) -> pd.DataFrame:
-    """Give each tour a row, numbered as in `stop_table`."""
-    names = site_names(results)
-    tours = [(case, tour) for case, plan in parts if plan for tour in plan.tours]
-    rows = [
-        {
-            "region": case.region,
-            "tour": number,
-            "facility": case.site_ids[tour.facility],
-            "facility_name": names[case.site_ids[tour.facility]],
-            "stops": " > ".join(case.site_ids[stop] for stop in tour.stops),
-            "dcs": len(tour.stops),
-            "km": tour.km,
-            "load": tour.load,
-            "cost": tour.km * case.problem.tour_rate,
-        }
-        for number, (case, tour) in enumerate(tours, 1)
-    ]
-    return _typed(pd.DataFrame(rows), _TOUR_TYPES, results)
+    return typed(table.reset_index(names="id"), _SITE_TYPES, results)
 
 
 def assignment_table(sites: pd.DataFrame) -> pd.DataFrame:
@@ -136,63 +82,87 @@ def assignment_table(sites: pd.DataFrame) -> pd.DataFrame:
     columns = [
         *("id", "name", "region", "served_by", "served_by_name", "round_trip_km", "trips"),
         *("demand", "max_round_trip_km", "over_limit_km"),
-        *("current_served_by", "current_round_trip_km", "change_km"),
+        *("current_served_by", "current_round_trip_km", "change_km", "route", "route_stop"),
+        *_SERVICE,
     ]
     return sites.loc[sites["served_by"].notna(), columns].reset_index(drop=True)
 
 
-def _case_sites(case: RegionPlan, plan: Plan | None) -> pd.DataFrame:
-    problem = case.problem
-    role = np.full(len(case.site_ids), "candidate", dtype=object)
+def _van_calls(route_stops: pd.DataFrame) -> pd.DataFrame:
+    """Each retailer's route. One that also gets full vans has the route that it shares."""
+    calls = route_stops[route_stops["stop"].notna()]
+    calls = calls.assign(length=calls.groupby("route")["stop"].transform("size"))
+    calls = calls.sort_values("length", ascending=False, kind="stable").drop_duplicates("id")
+    return calls.set_index("id")[["route", "stop"]].rename(columns={"stop": "route_stop"})
+
+
+def _case_sites(part: Part) -> pd.DataFrame:
+    case, problem, plan = part
+    ids = np.array(case.site_ids, dtype=object)
+    role = np.full(len(ids), "candidate", dtype=object)
     role[problem.retailers] = "retailer"
+    if case.today and problem is case.today.problem:
+        role[np.intersect1d(case.today.unreached, case.problem.retailers).astype(int)] = "retailer"
     role[problem.facilities] = "facility"
     is_retailer = role == "retailer"
+    today = _service(as_it_is(case), ids)
     columns: dict[str, Any] = {
         "region": case.region,
         "role": role,
         "status": np.where(role == "facility", role, "unplanned"),
         "max_round_trip_km": np.where(is_retailer, problem.max_round_trip_km, np.nan),
-        "trips": np.where(is_retailer, problem.trips, np.nan),
-        **dict.fromkeys(["retailers", "load", "capacity", "fixed_cost"], np.nan),
-        **_trips(case, plan, ""),
-        **_trips(case, case.today.direct if case.today else None, "current_"),
+        "trips": np.where(is_retailer & (problem.delivery == "direct"), problem.trips, np.nan),
+        "demand": problem.demand,
+        **dict.fromkeys(["capacity", "fixed_cost"], np.nan),
+        **_service(part, ids),
+        **{f"current_{name}": values for name, values in today.items()},
     }
     if plan:
         status = role.copy()
         for kind, sites in dc_changes(problem, plan).items():
             status[sites] = kind
         is_open = np.isin(status, OPEN)
-        retailers = np.bincount(journeys(problem, plan)[1], minlength=len(status))
         columns |= {
             "status": status,
-            "retailers": np.where(is_open, retailers, np.nan),
-            "load": np.where(is_open, site_loads(problem, plan), np.nan),
             "capacity": np.where(is_open, problem.capacity, np.nan),
             "fixed_cost": np.where(is_open & (role != "facility"), problem.fixed_cost, np.nan),
         }
-    return pd.DataFrame(columns, index=pd.Index(case.site_ids, name="id"))
+    return pd.DataFrame(columns, index=pd.Index(ids, name="id"))
 
 
-def _trips(case: RegionPlan, plan: Plan | None, prefix: str) -> dict[str, Any]:
-    size = len(case.site_ids)
-    served_by = np.full(size, None, dtype=object)
-    round_trip, over = np.full(size, np.nan), np.full(size, np.nan)
-    if plan:
-        retailers, servers, km, km_over = journeys(case.problem, plan)
-        served_by[retailers] = [case.site_ids[server] for server in servers]
-        round_trip[retailers], over[retailers] = km, km_over
-    return {
-        f"{prefix}served_by": served_by,
-        f"{prefix}round_trip_km": round_trip,
-        f"{prefix}over_limit_km": over,
-    }
-
-
-def _typed(table: pd.DataFrame, types: dict[str, str], results: Results) -> pd.DataFrame:
-    """Fix the columns and types. No limit is missing, not infinite; so is a load without demand."""
-    table = table.reindex(columns=list(types)).astype(types)
-    numbers = [name for name, kind in types.items() if kind == "float64"]
-    table[numbers] = table[numbers].replace(np.inf, np.nan).round(6)
-    if results.sites["demand"].isna().all():
-        table[table.columns.intersection(["load", "drop", "on_board"])] = np.nan
-    return table
+def _service(part: Part, ids: Any) -> dict[str, Any]:
+    """The columns that depend on who serves whom. Without a plan, all are missing."""
+    _, problem, plan = part
+    names = (
+        *("round_trip_km", "over_limit_km", "round_trip_minutes", "distance_km"),
+        *("distance_minutes", "cost_to_serve", "retailers", "load", "own_load", *_SERVER_COSTS),
+    )
+    columns: dict[str, Any] = {name: np.full(len(ids), np.nan) for name in names}
+    columns["served_by"] = np.full(len(ids), None, dtype=object)
+    if plan is None:
+        return columns
+    service, costs = service_of(problem, plan), cost_to_serve(problem, plan)
+    retailers, servers = service.destinations, service.origins
+    limit = problem.max_round_trip_km[retailers]
+    beyond = service.km > limit + SLACK
+    for name, values in {
+        "served_by": ids[servers],
+        "round_trip_km": service.km,
+        "over_limit_km": np.subtract(service.km, limit, out=np.zeros(len(limit)), where=beyond),
+        "round_trip_minutes": service.minutes,
+        "distance_km": service.outward_km,
+        "distance_minutes": service.outward_minutes,
+        "cost_to_serve": costs.retailer[retailers],
+    }.items():
+        columns[name][retailers] = values
+    open_sites = [*problem.facilities, *plan.open_dcs]
+    for name, values in {
+        "retailers": np.bincount(servers, minlength=len(ids)),
+        "load": site_loads(problem, plan),
+        "own_load": np.bincount(servers, problem.demand[retailers], len(ids)),
+        "delivery_cost": costs.delivery,
+        "supply_cost": costs.supply,
+        "server_cost": costs.server,
+    }.items():
+        columns[name][open_sites] = values[open_sites]
+    return columns

@@ -2,32 +2,73 @@
 
 from dataclasses import dataclass
 
+import pandas as pd
+
+from ...config.scenario import KM_PER_MILE
 from ..planning.results import Results
 from .comparison import Measure, compare, is_priced
+
+#: Three decimals would read as thousands where a point groups them.
+MOST_DECIMALS = 2
+
+_TO_RETAILERS = {"direct": "Retailers' trips", "routes": "Van routes"}
+_TO_DCS = {"tours": "Tours", "direct": "Truckloads"}
 
 
 @dataclass(frozen=True)
 class Units:
-    """The study's measure of merit, and the decimals that suit its totals, trips and costs."""
+    """The study's measure of merit, its unit of length, and the decimals that suit its figures.
+
+    Attributes:
+        measure: `km` where nothing is priced, so that the objective is a distance in `length`.
+        length: `km` or `miles`. Methods that write a distance take km, and convert.
+        to_retailers: What to call the driving to retailers, and `to_dcs` that to the DCs.
+    """
 
     measure: Measure
     currency: str
     km_decimals: int
     trip_decimals: int
     cost_decimals: int
+    length: str = "km"
+    to_retailers: str = "Retailers' trips"
+    to_dcs: str = "Tours"
 
-    def km(self, value: float) -> str:
-        return f"{number(value, self.km_decimals)} km"
+    @property
+    def km_per_unit(self) -> float:
+        return KM_PER_MILE if self.length == "miles" else 1.0
 
-    def trip(self, value: float) -> str:
-        return f"{number(value, self.trip_decimals)} km"
+    def distance(self, km: float) -> float:
+        """Convert km to the unit that the user reads."""
+        return km / self.km_per_unit
+
+    def km(self, km: float) -> str:
+        """Write a total distance."""
+        return f"{brief(self.distance(km), self.km_decimals)} {self.length}"
+
+    def trip(self, km: float) -> str:
+        """Write the distance of one trip."""
+        return f"{brief(self.distance(km), self.trip_decimals)} {self.length}"
+
+    def limit(self, km: float) -> str:
+        """Write a distance that the user gave."""
+        return f"{exact(round(self.distance(km), 4))} {self.length}"
 
     def cost(self, value: float) -> str:
         return f"{number(value, self.cost_decimals)} {self.currency}".strip()
 
     def amount(self, value: float) -> str:
         """Write a value of the objective, with its unit."""
-        return self.km(value) if self.measure == "km" else self.cost(value)
+        return self.km(value * self.km_per_unit) if self.measure == "km" else self.cost(value)
+
+    def part(self, amount: float, whole: float) -> str:
+        """Write the size of an amount, with its share of a whole: `40 km (5.3%)`."""
+        share = f" ({percent(100 * abs(amount) / whole)})" if whole > 0 else ""
+        return self.amount(abs(amount)) + share
+
+    def is_negligible(self, amount: float) -> bool:
+        """Whether an amount is too small to show."""
+        return round(amount, self.amount_decimals) == 0
 
     @property
     def amount_decimals(self) -> int:
@@ -35,24 +76,47 @@ class Units:
 
     @property
     def amount_label(self) -> str:
-        return "Total km" if self.measure == "km" else self.in_currency("Total cost")
+        return f"Total {self.length}" if self.measure == "km" else self.in_currency("Total cost")
 
     def in_currency(self, label: str) -> str:
         return f"{label} ({self.currency})" if self.currency else label
 
+    def convert(self, table: pd.DataFrame, *, keep_km: bool = False) -> pd.DataFrame:
+        """In a study in miles, turn each of our fields in km into one in miles, named so."""
+        if self.length == "km":
+            return table
+        table = table.copy()
+        for field in [str(name) for name in table if "km" in str(name).split("_")]:
+            renamed = "_".join("miles" if word == "km" else word for word in field.split("_"))
+            is_share = field.endswith("percent")
+            if renamed in table or (is_share and keep_km):
+                continue
+            values = table[field].astype("float64") / (1 if is_share else KM_PER_MILE)
+            table.insert(list(table).index(field) + 1, renamed, values.round(6))
+            if not keep_km:
+                del table[field]
+        return table
+
 
 def choose_units(results: Results) -> Units:
     """Measure in cost where any case has prices, and fit the decimals to the featured cases."""
-    scenario = results.scenario
+    scenario, cases = results.scenario, results.plans
     comparisons = [compare([case], scenario) for case in results.featured]
     networks = [found for each in comparisons for found in (each.plan, each.today) if found]
-    priced = scenario.currency or any(is_priced(case.problem) for case in results.plans)
+    priced = scenario.currency or any(map(is_priced, cases))
+
+    def shared(words: dict[str, str], kinds: set[str], otherwise: str) -> str:
+        return words.get(kinds.pop(), otherwise) if len(kinds) == 1 else otherwise
+
     return Units(
         measure="cost" if priced else "km",
         currency=scenario.currency or "",
-        km_decimals=_decimals([network.km for network in networks], most=3),
-        trip_decimals=_decimals([network.farthest_km for network in networks], most=3),
+        km_decimals=_decimals([each.km / scenario.km_per_unit for each in networks]),
+        trip_decimals=_decimals([each.farthest_km / scenario.km_per_unit for each in networks]),
         cost_decimals=0 if any(network.cost >= 1000 for network in networks) else 2,
+        length=scenario.units,
+        to_retailers=shared(_TO_RETAILERS, {c.rules.delivery for c in cases}, "To retailers"),
+        to_dcs=shared(_TO_DCS, {case.rules.supply for case in cases}, "To DCs"),
     )
 
 
@@ -61,16 +125,22 @@ def number(value: float, decimals: int = 0) -> str:
     return f"{value:z,.{decimals}f}"
 
 
+def brief(value: float, decimals: int) -> str:
+    """Round a number for a sentence, where zeros at its end would only mislead."""
+    text = number(value, decimals)
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
 def exact(value: float) -> str:
     """Write a number that the user gave, such as a limit or a rate, without padding it."""
-    return number(value, 6).rstrip("0").rstrip(".")
+    return brief(value, 6)
 
 
 def percent(value: float | None) -> str:
     return "" if value is None else f"{number(value, 1)}%"
 
 
-def _decimals(values: list[float], *, most: int) -> int:
+def _decimals(values: list[float]) -> int:
     """Show four figures of the largest value."""
     largest = max(values, default=0)
-    return min(most, max(0, 4 - len(f"{largest:.0f}")))
+    return min(MOST_DECIMALS, max(0, 4 - len(f"{largest:.0f}")))

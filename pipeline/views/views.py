@@ -6,11 +6,15 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ..planning.results import Results
+from .bands import Bands, band_table, choose_bands
 from .comparison import Comparison, comparable, compare
 from .design import Design
 from .headline import headline
 from .own_columns import field_names, location_columns, user_columns
+from .parts import as_it_is, at_its_best
 from .summary import summarise
+from .sweeps import move_table
+from .today_sentences import assumed
 from .units import Units, choose_units
 from .what_if import other_designs
 
@@ -48,17 +52,48 @@ class Views:
         return headline(self.results, self.overall, self.units)
 
     @cached_property
+    def assumed(self) -> tuple[str, ...]:
+        """The sentences of the headline that say what the saving takes for granted."""
+        return assumed(self.overall, self.results, self.units)
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """The sentences of the headline that say where the model may mislead."""
+        return self.results.cautions
+
+    @cached_property
+    def band_edges(self) -> Bands:
+        return choose_bands(self.results)
+
+    @cached_property
+    def bands(self) -> pd.DataFrame:
+        """The share of retailers and of demand within each band, in the plan and today."""
+        return band_table(self.overall.cases, self.band_edges)
+
+    @cached_property
+    def moves(self) -> pd.DataFrame:
+        """What each step of a sweep of `max_moved` gains."""
+        return move_table(self.results)
+
+    @cached_property
     def plan(self) -> Design:
-        return Design("Plan", self.results.featured, self.results)
+        return Design("Plan", self.results.featured, self.results, self.band_edges)
 
     @cached_property
     def today(self) -> Design | None:
         cases = [case for case in self.results.featured if case.today]
-        return Design("Today", cases, self.results, today=True) if cases else None
+        return Design("Today", cases, self.results, self.band_edges, as_it_is) if cases else None
+
+    @cached_property
+    def best(self) -> Design | None:
+        """Today's DCs at their best."""
+        cases = [case for case in self.results.featured if case.today and case.today.best]
+        name = "Today's DCs at their best"
+        return Design(name, cases, self.results, self.band_edges, at_its_best) if cases else None
 
     @cached_property
     def what_ifs(self) -> list[Design]:
-        return other_designs(self.results)
+        return other_designs(self.results, self.band_edges)
 
     @property
     def has_map(self) -> bool:

@@ -1,0 +1,100 @@
+"""What the headline says of the other cases of a sweep."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from ...config.messages import counted, listed
+from ..planning.results import RegionPlan, Results
+from .comparison import Comparison
+from .sweeps import move_table, step_name, swept
+from .units import Units
+
+_ORDINALS = ("first", "second", "third", "fourth", "fifth")
+
+
+def swapped_cases(results: Results, units: Units) -> Iterator[str]:
+    """Own up where the featured case is not the one asked for first, as that has no plan."""
+    for case in results.featured:
+        if case.plan is None:
+            continue
+        sweep = _sweep_of(case, results)
+        where = f" in {case.region}" if len(results.featured) > 1 else ""
+        limits = [limit * units.km_per_unit for limit in case.rules.max_round_trip]
+        if limits and case.max_round_trip_km not in (None, limits[0]):
+            first = [other for other in sweep if other.max_round_trip_km == limits[0]]
+            yield (
+                f"{_no_plan(first)} with the limit of {units.limit(limits[0])}{where}, so "
+                f"this one keeps {units.limit(case.max_round_trip_km or 0)}."
+            )
+        dcs_today = len(case.problem.current_dcs)
+        as_today = [
+            other
+            for other in sweep
+            if other.dcs == dcs_today and other.max_round_trip_km == case.max_round_trip_km
+        ]
+        if case.today and as_today and not case.dcs_chosen and case.dcs != dcs_today:
+            yield (
+                f"{_no_plan(as_today)} with today's {counted(dcs_today, 'DC')}{where}, "
+                f"so this one has {case.dcs}."
+            )
+
+
+def cheaper_cases(overall: Comparison, results: Results, units: Units) -> str:
+    """Name each region's cheapest case, where that is not the featured one."""
+    found = []
+    for case in overall.cases:
+        sweep = _sweep_of(case, results)
+        cost, best = min(((o.plan.objective, o) for o in sweep if o.plan), key=lambda pair: pair[0])
+        gain = case.plan.objective - cost if case.plan else 0
+        if not units.is_negligible(gain):
+            where = f"{case.region} with " if len(results.featured) > 1 else ""
+            name = step_name(best, swept(sweep), results)
+            found.append(f"{where}{name}, at {units.amount(cost)} ({units.amount(gain)} less)")
+    if not found:
+        return ""
+    better = "shorter" if units.measure == "km" else "cheaper"
+    cases = f"a {better} case" if len(found) == 1 else f"{better} cases"
+    return f"The sweep holds {cases}: {listed(found, 5, '; ')}."
+
+
+def gains_of_moves(results: Results, units: Units) -> str:
+    """Say what the first moves gain, summed over the regions, beside the featured cases."""
+    moves = move_table(results)
+    if moves.empty:
+        return ""
+    lines = [_line_of(case, moves) for case in results.featured]
+    clauses = []
+    for count, ordinal in enumerate(_ORDINALS, 1):
+        gains = [line["gain"].get(count) for line in lines if _follows_on(line, count)]
+        if len(gains) == len(lines) and pd.notna(gains).all():
+            gain = sum(gains)
+            amount = "nothing" if units.is_negligible(gain) else units.amount(gain)
+            clauses.append(
+                f"the {ordinal} {amount}" if clauses else f"{ordinal} move gains {amount}"
+            )
+    each = "In each region, allow one move at a time: together, the" if len(lines) > 1 else "The"
+    return f"{each} {', '.join(clauses)}." if clauses else ""
+
+
+def _line_of(case: RegionPlan, moves: pd.DataFrame) -> pd.DataFrame:
+    """The steps that differ from a case only in the number of moves, by that number."""
+    alike = (moves["region"] == case.region) & (moves["variant"] == "")
+    alike &= moves["max_round_trip_km"].fillna(0) == round(case.max_round_trip_km or 0, 6)
+    if not case.dcs_chosen:
+        alike &= moves["dcs"] == case.dcs
+    return moves[alike].set_index("max_moved")
+
+
+def _follows_on(line: pd.DataFrame, count: int) -> bool:
+    """Whether a step's gain is that of one move, and not of several that the sweep skipped."""
+    return count in line.index and (count == 1 or count - 1 in line.index)
+
+
+def _sweep_of(case: RegionPlan, results: Results) -> list[RegionPlan]:
+    return [o for o in results.plans if (o.region, o.variant) == (case.region, case.variant)]
+
+
+def _no_plan(cases: list[RegionPlan]) -> str:
+    proven = all(case.solution.status == "infeasible" for case in cases)
+    return "No plan exists" if proven else "No plan was found"

@@ -1,0 +1,134 @@
+"""What the headline says of today: what was assumed, the steps to the plan, and broken limits."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from ...config.messages import counted, listed
+from ...optimize.today import Today
+from ..planning.results import Results
+from .comparison import Comparison, Totals
+from .parts import site_names
+from .units import Units, brief
+
+#: The headline names this many sites of a kind, and counts the rest.
+_NAMED = 5
+
+
+def assumed(overall: Comparison, results: Results, units: Units) -> tuple[str, ...]:
+    """Say what the saving takes for granted about today, and how much of it rests on that."""
+    todays = [case.today for case in overall.cases if case.today]
+    if not (todays and overall.today and overall.plan):
+        return ()
+    clauses = list(_assumptions(todays, overall.today))
+    sentences = [f"This assumes that today {_and(clauses)}." if clauses else ""]
+    if overall.toured and todays[0].supply == "direct":
+        sentences.append(_if_on_tours(overall.today, overall.toured, overall.plan, units))
+    if (factor := overall.cases[0].rules.demand_factor) != 1:
+        sentences.append(f"Today and the plan both carry {brief(factor, 6)} times today's demand.")
+    if overall.unreached:
+        sentences.append(
+            f"Today's figures leave out {counted(overall.unreached, 'site')} with no route to a "
+            "supplier, so the two totals do not cover the same work."
+        )
+    return tuple(filter(None, sentences))
+
+
+def steps(overall: Comparison, units: Units) -> str:
+    """Split the saving into what today's DCs could do, and the gain of moving them."""
+    saving = overall.saving()
+    if saving is None or not (overall.today and overall.today.dcs):
+        return ""
+    if saving.in_place is None or saving.by_moving is None:
+        return (
+            "No way was found to run today's DCs within the plan's rules, so the gain of moving "
+            "DCs cannot be told from that of running them better."
+        )
+
+    def effect(amount: float) -> str:
+        if units.is_negligible(amount):
+            return "makes no difference"
+        return f"{'saves' if amount > 0 else 'adds'} {units.part(amount, saving.today)}"
+
+    changes = overall.changes
+    if not (changes["new"] or changes["closed"]) and units.is_negligible(saving.by_moving):
+        return "" if units.is_negligible(saving.total) else "None of this comes from moving DCs."
+    breaking = "" if overall.best_keeps_rules else ", still breaking limits that they break today,"
+    rest = "moving DCs" if changes["new"] or changes["closed"] else "the rest of the plan"
+    return (
+        f"Running today's DCs at their best{breaking} {effect(saving.in_place)}; "
+        f"{rest} then {effect(saving.by_moving)}."
+    )
+
+
+def breaches(overall: Comparison, results: Results, units: Units) -> Iterator[str]:
+    """Name the sites at which today breaks one of the plan's rules."""
+    todays = [(case.site_ids, case.today) for case in overall.cases if case.today]
+    names = site_names(results) if todays else {}
+
+    def named(sites: Callable[[Today], Iterable[int]]) -> list[str]:
+        return [names[ids[site]] for ids, today in todays for site in sites(today)]
+
+    overloads = [
+        f"{names[ids[site]]} ({brief(load, 2)} of {brief(today.problem.capacity[site], 2)})"
+        for ids, today in todays
+        for site, load in today.overloaded.items()
+    ]
+    found = {
+        "over capacity": overloads,
+        "beyond the round-trip limit": named(lambda today: today.over_limit),
+        "supplied by a trip that is longer than a tour may be": named(lambda t: t.on_long_tours),
+        "beyond the reach of a van route": named(lambda today: today.on_long_routes),
+        "served by a facility, which the plan rules out": named(lambda t: t.at_facilities),
+    }
+    for words, sites in found.items():
+        if sites:
+            yield f"Today {words}: {listed(sites, _NAMED, '; ')}."
+    saving = overall.saving()
+    if overloads and saving and saving.total < 0 and not units.is_negligible(saving.total):
+        yield "The plan has to keep a capacity that today's network exceeds."
+
+
+def _assumptions(todays: list[Today], totals: Totals) -> Iterator[str]:
+    problem = todays[0].problem
+    servers = sum(today.assumed_servers for today in todays)
+    away = sum(shop != site for today in todays for shop, site in today.actual.served_by.items())
+    if servers:
+        who = "each retailer uses its" if servers >= away else _some(servers, "retailer", "server")
+        kinds = "DC or facility" if problem.facilities_serve and len(problem.facilities) else "DC"
+        yield f"{who} nearest {kinds}"
+    if facilities := sum(today.assumed_facilities for today in todays):
+        who = (
+            "each DC uses its" if facilities >= totals.dcs else _some(facilities, "DC", "facility")
+        )
+        yield f"{who} nearest facility"
+    if totals.dcs and problem.supply != "none":
+        yield (
+            "each DC is supplied by trucks of its own"
+            if todays[0].supply == "direct"
+            else "trucks tour the DCs in nearest-neighbour order"
+        )
+    if totals.routes:
+        yield "vans are routed by the same search as in the plan"
+
+
+def _some(count: int, noun: str, link: str) -> str:
+    return (
+        f"{counted(count, noun)} with no current_{link} {'uses its' if count == 1 else 'use their'}"
+    )
+
+
+def _if_on_tours(today: Totals, toured: Totals, plan: Totals, units: Units) -> str:
+    if units.is_negligible(today.cost - toured.cost):
+        return ""
+    rest = toured.cost - plan.cost
+    outcome = f"the saving is {units.part(rest, toured.cost)}"
+    if units.is_negligible(rest):
+        outcome = "nothing is saved"
+    elif rest < 0:
+        outcome = f"the plan adds {units.part(rest, toured.cost)}"
+    return f"If trucks already tour today's DCs, {outcome}."
+
+
+def _and(clauses: list[str]) -> str:
+    if len(clauses) < 3:
+        return " and ".join(clauses)
+    return f"{', '.join(clauses[:-1])}, and {clauses[-1]}"
