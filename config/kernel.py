@@ -9,11 +9,11 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import register_jitable
+
+from .linking import compile_into_callers
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_jitable: Any = register_jitable
 _OURS = __name__.partition(".")[0] + "."
 _cached_kernels: list[Any] = []
 
@@ -62,7 +62,8 @@ def vectorised(function: Function) -> Function:
 
 def _compiled_into_callers(function: Function, **options: object) -> Function:
     vars(function)["is_compiled"] = True
-    return cast("Function", _jitable(_nrt=False, error_model="numpy", **options)(function))
+    compile_into_callers(function, **options)
+    return function
 
 
 def sources_digest(module: str) -> str:
