@@ -10,6 +10,7 @@ from ...config.scenario import Scenario
 from ...config.scenario_file import build_scenario
 from ..export.publish import SUPERSEDED, check_writable
 from .arguments import Request
+from .json_lines import emit_plan
 from .starters import copy_demo, write_starter
 from .stopping import Stop
 
@@ -85,7 +86,18 @@ def run(request: Request, stop: Stop) -> int:
     from ..stages import run as run_study
     from .comparison import print_comparison
 
-    study = run_study(scenario, confirm=_confirm(request))
+    def on_plan(plan: dict[str, Any]) -> None:
+        stop.has_plan.set()
+        if request.as_json:
+            emit_plan(plan)
+
+    is_watched = request.as_json or request.stop_file is not None
+    study = run_study(
+        scenario,
+        confirm=_confirm(request),
+        stop=stop.asked,
+        on_plan=on_plan if is_watched else None,
+    )
     stop.has_plan.set()
     plans = study.plans
     print_comparison(study._views)

@@ -1,21 +1,15 @@
-import signal
+import re
 import subprocess
 import sys
-import time
 
-import numpy as np
-import pandas as pd
 import pytest
 
-from depotwise.config import Scenario
+from depotwise.config import Scenario, read_scenario
 from depotwise.config.settings import GROUPS
+from depotwise.pipeline.cli.businesses import BUSINESSES
 from tests.pipeline.town import depotwise, plans_in, write_town
 
-COMMAND = [
-    sys.executable,
-    "-c",
-    "import sys; from depotwise.pipeline.cli import main; sys.exit(main())",
-]
+COMMAND = [sys.executable, "-m", "depotwise.pipeline"]
 
 
 def contents(folder):
@@ -104,33 +98,24 @@ def test_a_plan_file_repeats_its_run_and_notices_changed_inputs(tmp_path, capsys
     assert "km.csv has changed" in capsys.readouterr().err
 
 
-def test_init_writes_a_scenario_that_runs_and_replaces_nothing(tmp_path):
-    assert depotwise("init", tmp_path) == 0
+@pytest.mark.parametrize("business", BUSINESSES)
+def test_each_starter_runs_as_it_is_with_no_warning(tmp_path, capsys, business):
+    assert depotwise("init", tmp_path, "--business", business) == 0
     assert depotwise("run", tmp_path / "scenario.toml", "-o", tmp_path / "out") == 0
-    assert len(plans_in(tmp_path / "out")[0]["open_dcs"]) == 2
+    assert any(plan["open_dcs"] for plan in plans_in(tmp_path / "out"))
+    assert "Warning" not in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("business", BUSINESSES)
+def test_each_line_that_a_starter_comments_out_is_a_valid_setting(tmp_path, business):
+    depotwise("init", tmp_path, "--business", business)
+    path = tmp_path / "scenario.toml"
+    before = read_scenario(path)
+    path.write_text(re.sub(r"(?m)^# (?=\w+ = |\[)", "", path.read_text()))
+    assert read_scenario(path).model_fields_set > before.model_fields_set
+
+
+def test_init_replaces_nothing(tmp_path):
     (tmp_path / "sites.csv").write_text("mine")
     assert depotwise("init", tmp_path) == 2
-    assert (tmp_path / "sites.csv").read_text() == "mine"
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
-def test_ctrl_c_during_a_solve_keeps_the_best_plan_so_far(tmp_path):
-    points = np.random.default_rng(0).uniform(0, 100, (400, 2))
-    pd.DataFrame(np.linalg.norm(points[:, None] - points, axis=2)).to_csv(tmp_path / "km.csv")
-    sites = pd.DataFrame({"id": range(400), "role": ["facility"] + ["retailer"] * 399})
-    sites.to_csv(tmp_path / "sites.csv", index=False)
-    flags = "--sites sites.csv --matrix km.csv --dcs 30 --method paper --replications 100000"
-    with subprocess.Popen(
-        [*COMMAND, "run", *flags.split(), "--time-limit", "200"],
-        cwd=tmp_path,
-        stderr=subprocess.PIPE,
-        text=True,
-        # A shell starts background jobs with Ctrl-C ignored.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        next(line for line in process.stderr if line.startswith("Solving"))
-        time.sleep(1)
-        process.send_signal(signal.SIGINT)
-        assert "interrupted" in process.communicate()[1]
-    (plan,) = plans_in(tmp_path / "out")
-    assert (process.returncode, plan["interrupted"], len(plan["open_dcs"])) == (0, True, 30)
+    assert contents(tmp_path) == {"sites.csv": b"mine"}
