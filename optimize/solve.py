@@ -184,8 +184,8 @@ class _Job:
         )
         if method in _BASELINES:
             self._offer(self._baseline())
-        narrowed = exact.narrow(problem)
-        if narrowed is None:
+        presolved = exact.presolve(problem)
+        if presolved is None:
             incumbent.raise_bound(math.inf)
             return
         if problem.delivery == "routes":
@@ -197,12 +197,12 @@ class _Job:
         elif method in _SEARCH_SHARE:
             self._offer(self._search(clock.share(_SEARCH_SHARE[method]), self._starts, effort=1))
         if incumbent.plan is None and not (incumbent.settled or clock.expired):
-            most = narrowed.max_dcs
-            if smallest_cover(narrowed, clock.share(0.5), enough=most).at_least > most:
+            most = presolved.max_dcs
+            if smallest_cover(presolved, clock.share(0.5), enough=most).at_least > most:
                 incumbent.raise_bound(math.inf)
         can_prove = method in _SEARCH_SHARE and problem.delivery == "direct"
         if can_prove and not (incumbent.settled or clock.expired):
-            self._prove(narrowed)
+            self._prove(presolved)
 
     def _baseline(self) -> Plan | None:
         from .baselines import genetic, paper
@@ -218,11 +218,11 @@ class _Job:
         if plan is not None and not self._incumbent.offer(plan):
             _checked(self._problem, plan)
 
-    def _prove(self, narrowed: Problem) -> None:
+    def _prove(self, presolved: Problem) -> None:
         clock, incumbent = self._clock, self._incumbent
         first = incumbent.plan
         starts = [first] if first else self._starts
-        tree = exact.begin_proof(narrowed, incumbent, clock)
+        tree = exact.begin_proof(presolved, incumbent, clock)
         if tree is None:
             if not (incumbent.settled or clock.expired):
                 enough = incumbent.bound * (1 + PROOF_GAP / 2)

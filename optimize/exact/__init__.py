@@ -1,6 +1,10 @@
-"""Lower bounds and proofs. docs/proof.md explains why they hold."""
+"""Dual bounds and proofs of optimality. docs/proof.md gives the integer program and the reasons.
 
-from .presolve import narrow
+`presolve` drops what no plan can use. `begin_proof` raises the incumbent's bound by Lagrangian
+relaxation, and returns the branch-and-cut tree that can close the rest of the gap.
+"""
+
+from .presolving import presolve
 from .proof import begin_proof, prepare
 
-__all__ = ["begin_proof", "narrow", "prepare"]
+__all__ = ["begin_proof", "prepare", "presolve"]

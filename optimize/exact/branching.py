@@ -1,4 +1,4 @@
-"""Choose the column to split on: try the likely ones, until past splits predict their effect."""
+"""Reliability branching: strong branching on a column, until its pseudocosts can be trusted."""
 
 import math
 from typing import NamedTuple
@@ -6,92 +6,91 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .model import Model
-from .relaxation import Box, Relaxation, Result
-
-#: So many columns are tried for each split, each for this many simplex iterations.
-_PROBES = 8
-_PROBE_ITERATIONS = 60
-#: After this many trials on both sides, a column's record stands in for a new trial.
-_RELIABLE = 2
+from .formulation import Formulation
+from .relaxation import LpResult, Relaxation, VariableBounds
+from .tuning import BRANCHING, TOLERANCES
 
 
-class Split(NamedTuple):
-    """Two ranges that divide a column, and the value and objective that the relaxation had."""
+class Branch(NamedTuple):
+    """A column and the two ranges that divide it: one for each child of a node."""
 
     column: int
-    ranges: list[tuple[float, float]]
-    value: float
-    objective: float
+    ranges: list[tuple[float, float]]  #: Down, then up.
+    value: float  #: The column's value in the parent's relaxation.
+    objective: float  #: That relaxation's objective.
 
 
 class Brancher:
-    def __init__(self, model: Model, relaxation: Relaxation) -> None:
+    """Chooses branches. A pseudocost is what a unit of change in a column has gained on average."""
+
+    def __init__(self, model: Formulation, relaxation: Relaxation) -> None:
         self._relaxation = relaxation
         # Sites settle most of the cost, so legs and assignments wait until those are whole.
-        self._ranks = [
+        self._priorities = [
             model.tours,
             np.union1d(model.opens, model.visits),
             model.pairs.column,
             model.drives,
         ]
         # For each column and side: the summed gain for a unit of change, and the number of trials.
-        self._gains = np.zeros((model.width, 2))
+        self._pseudocost_sums = np.zeros((model.width, 2))
         self._trials = np.zeros((model.width, 2))
 
     def fractional(self, values: Floats) -> Ints:
-        """Return the columns of the first rank that has any which should be whole and are not."""
-        for columns in self._ranks:
-            found: Ints = columns[abs(values[columns] - np.rint(values[columns])) > 1e-6]
+        """Return the fractional columns of the highest priority that has any."""
+        for columns in self._priorities:
+            distance = abs(values[columns] - np.rint(values[columns]))
+            found: Ints = columns[distance > TOLERANCES.integrality]
             if len(found):
                 break
         return found
 
-    def learn(self, split: Split, side: int, objective: float) -> None:
-        change = abs(split.value - split.ranges[side][1 - side])
-        gain = objective - split.objective
-        if change > 1e-6 and math.isfinite(gain):
-            self._gains[split.column, side] += max(gain, 0) / change
-            self._trials[split.column, side] += 1
+    def learn(self, branch: Branch, side: int, objective: float) -> None:
+        """Update a pseudocost from the objective that one side of a branch reached."""
+        change = abs(branch.value - branch.ranges[side][1 - side])
+        gain = objective - branch.objective
+        if change > TOLERANCES.integrality and math.isfinite(gain):
+            self._pseudocost_sums[branch.column, side] += max(gain, 0) / change
+            self._trials[branch.column, side] += 1
 
-    def choose(self, result: Result, box: Box, cutoff: float) -> Split | None:
-        """Return None only if the box leaves no choice open."""
+    def choose(self, result: LpResult, bounds: VariableBounds, cutoff: float) -> Branch | None:
+        """Return the branch that should raise both children most, or None if no choice is open."""
         values = result.values
         if values is None or not len(columns := self.fractional(values)):
-            return self._any_split(values, box)
-        splits = [_split(column, values[column], result.objective, box) for column in columns]
+            return self._any_branch(values, bounds)
+        branches = [_branch(column, values[column], result.objective, bounds) for column in columns]
         scores = self._predict(columns, values[columns] % 1)
         order = np.argsort(-scores, kind="stable")
-        untried = order[self._trials[columns[order]].min(axis=1) < _RELIABLE]
+        untried = order[self._trials[columns[order]].min(axis=1) < BRANCHING.reliable]
         scores[untried] = 0
-        for place in untried[:_PROBES] if len(columns) > 1 else ():
-            split = splits[place]
-            estimates = np.minimum(
-                self._relaxation.probe(split.column, split.ranges, _PROBE_ITERATIONS), cutoff
-            )
+        for place in untried[: BRANCHING.strong_candidates] if len(columns) > 1 else ():
+            branch = branches[place]
+            trials = self._relaxation.strong_branch(branch.column, branch.ranges)
+            estimates = np.minimum(trials, cutoff)
             for side, estimate in enumerate(estimates):
-                self.learn(split, side, estimate)
-            scores[place] = np.maximum(estimates - result.objective, 1e-3).prod()
-        return splits[int(scores.argmax())]
+                self.learn(branch, side, estimate)
+            scores[place] = np.maximum(estimates - result.objective, BRANCHING.least_gain).prod()
+        return branches[int(scores.argmax())]
 
     def _predict(self, columns: Ints, fraction: Floats) -> Floats:
-        gains, trials = self._gains[columns], self._trials[columns]
+        """Score columns by their pseudocosts; one that has none takes the mean of the others."""
+        gains, trials = self._pseudocost_sums[columns], self._trials[columns]
         usual = (gains.sum(axis=0) + 1) / (trials.sum(axis=0) + 1)
-        rates = np.where(trials > 0, gains / np.maximum(trials, 1), usual)
+        pseudocosts = np.where(trials > 0, gains / np.maximum(trials, 1), usual)
         changes = np.column_stack([fraction, 1 - fraction])
-        return np.asarray(np.maximum(rates * changes, 1e-3).prod(axis=1))
+        return np.asarray(np.maximum(pseudocosts * changes, BRANCHING.least_gain).prod(axis=1))
 
-    def _any_split(self, values: Floats | None, box: Box) -> Split | None:
+    def _any_branch(self, values: Floats | None, bounds: VariableBounds) -> Branch | None:
         """Go on without guidance, where rounding errors or a missing cut leave none."""
-        columns = np.concatenate(self._ranks)
-        columns = columns[box.lower[columns] < box.upper[columns]]
+        columns = np.concatenate(self._priorities)
+        columns = columns[bounds.lower[columns] < bounds.upper[columns]]
         if not len(columns):
             return None
         column = columns[0 if values is None else (values[columns] > 0.5).argmax()]
-        return _split(column, box.lower[column], np.nan, box)
+        return _branch(column, bounds.lower[column], np.nan, bounds)
 
 
-def _split(column: int, value: float, objective: float, box: Box) -> Split:
+def _branch(column: int, value: float, objective: float, bounds: VariableBounds) -> Branch:
     below = math.floor(value)
-    ranges = [(box.lower[column], below), (below + 1, box.upper[column])]
-    return Split(int(column), ranges, value, objective)
+    ranges = [(bounds.lower[column], below), (below + 1, bounds.upper[column])]
+    return Branch(int(column), ranges, value, objective)

@@ -7,9 +7,8 @@ import numpy as np
 
 from ..arrays import SLACK, Floats, Ints
 from ..problem import Problem
+from .tuning import STAGES
 
-#: Beyond this many legs, all facilities share one layer.
-_MOST_LAYERED_LEGS = 500_000
 #: Stands for no limit, and still bars a leg that has no route.
 _ANY_LENGTH = float(np.finfo(np.float64).max)
 
@@ -23,11 +22,11 @@ class LegList(NamedTuple):
 
     tail: Ints  #: The stop where each leg starts.
     head: Ints  #: The stop where it ends.
-    layer: Ints
+    layer: Ints  #: The copy of the network that it belongs to.
     times: Ints  #: How often it is driven: 1, or 2 for a tour with one stop.
     cost: Floats  #: For all those times.
     limit_shares: Floats  #: A row for each limit on tours: the share of it that each leg takes.
-    directed: bool
+    directed: bool  #: Whether legs are arcs, or edges that may be driven either way.
     facility_layer: Ints  #: The layer of each facility.
 
 
@@ -66,7 +65,7 @@ def list_legs(problem: Problem) -> LegList:
     count, facilities = len(problem.candidates), len(problem.facilities)
     limits = tour_limits(problem)
     tables, directed = _leg_tables(problem, list(limits))
-    layered = facilities * count**2 / (1 if directed else 2) <= _MOST_LAYERED_LEGS
+    layered = facilities * count**2 / (1 if directed else 2) <= STAGES.most_layered_legs
     facility_layer = np.arange(facilities) * layered
 
     parts = []

@@ -21,7 +21,7 @@ class Rows(NamedTuple):
 
 
 class Program:
-    """Every column has finite bounds, so any prices for the rows give a finite lower bound."""
+    """Every column has finite bounds, so any duals for the rows give a finite lower bound."""
 
     def __init__(self) -> None:
         self.cost, self.lower, self.upper = np.zeros(0), np.zeros(0), np.zeros(0)

@@ -1,7 +1,7 @@
 """The linear relaxation in HiGHS, which holds only the columns and cuts that matter so far.
 
-Nothing that HiGHS says is taken on trust. Its row prices are turned into a bound here, over every
-column of the model, and any prices at all give a valid one.
+Nothing that HiGHS says is taken on trust. Its duals are turned into a Lagrangian bound here, over
+every column of the model, and any duals at all give a valid one.
 """
 
 from typing import Any, NamedTuple
@@ -12,8 +12,9 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints
 from ..clock import Clock
-from .model import ALL_LAYERS, Model
+from .formulation import ALL_LAYERS, Formulation
 from .program import Rows
+from .tuning import BRANCHING, SIMPLEX, TOLERANCES
 
 _Status = highspy.HighsModelStatus
 _BASIC = highspy.HighsBasisStatus.kBasic
@@ -25,7 +26,7 @@ _OPTIONS: dict[str, Any] = {
 }
 
 
-class Box(NamedTuple):
+class VariableBounds(NamedTuple):
     """Bounds on the columns at one node of the search tree."""
 
     lower: Floats
@@ -36,11 +37,11 @@ class Box(NamedTuple):
         return cost * np.where(cost > 0, self.lower, self.upper)
 
 
-class Result(NamedTuple):
+class LpResult(NamedTuple):
     """One solve of the relaxation.
 
     Attributes:
-        bound: No plan in the box costs less, in the model's units. It may be infinite.
+        bound: No plan of the node costs less, in the model's units. It may be infinite.
         reduced: What each column adds to `bound` for each unit that it moves from its better end.
         values: The solution, or None if HiGHS has none.
         objective: The cost of `values`. It is a bound only once no missing column would lower it.
@@ -53,13 +54,19 @@ class Result(NamedTuple):
 
 
 class Relaxation:
-    def __init__(self, model: Model, clock: Clock) -> None:
+    """The restricted linear program. Its rows are the model's fixed rows, and then the cuts.
+
+    Attributes:
+        columns: The model's number for each column that HiGHS holds, in HiGHS's order.
+    """
+
+    def __init__(self, model: Formulation, clock: Clock) -> None:
         self.model, self._clock = model, clock
         self.columns = np.zeros(0, np.int64)
-        self._box = Box(np.zeros(0), np.zeros(0))
+        self._bounds = VariableBounds(np.zeros(0), np.zeros(0))
         self._fixed = sparse.csc_array(model.fixed_rows.matrix)
         self._cuts = model.rows(0, (self.columns, 0, 0))
-        # For each of `_cuts`: the border column that it defines or -1, and solves since it bound.
+        # For each of `_cuts`: the cut-set column that it defines or -1, and solves since it bound.
         self._defines = np.zeros(0, np.int64)
         self._idle = np.zeros(0, np.int64)
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
@@ -73,7 +80,7 @@ class Relaxation:
         model, columns = self.model, np.setdiff1d(columns, self.columns)
         if not len(columns):
             return 0
-        static = columns[columns < model.first_border]
+        static = columns[columns < model.first_cut_set]
         known = self._fixed[:, static]
         starts = np.pad(known.indptr, (0, len(columns) - len(static)), "edge")
         fixed = sparse.csc_array(
@@ -86,71 +93,75 @@ class Relaxation:
             len(columns), model.cost[columns], lower, upper, matrix.nnz, *_packed(matrix)
         )
         self.columns = np.append(self.columns, columns)
-        self._box = Box(np.append(self._box.lower, lower), np.append(self._box.upper, upper))
+        self._bounds = VariableBounds(
+            np.append(self._bounds.lower, lower), np.append(self._bounds.upper, upper)
+        )
         return len(columns)
 
     def add_cuts(self, blocks: list[Rows]) -> None:
+        """Add cuts, and a column and its defining row for each new cut set that they use."""
         model = self.model
         cuts = model.stack(blocks)
         used = np.unique(cuts.matrix.indices)
-        borders = np.setdiff1d(used[used >= model.first_border], self.columns)
+        cut_sets = np.setdiff1d(used[used >= model.first_cut_set], self.columns)
         self._cuts = model.stack([self._cuts])
-        self.add_columns(borders)
-        definitions = model.border_rows(borders)
-        defines = np.append(borders, np.full(len(cuts.lower), -1))
+        self.add_columns(cut_sets)
+        definitions = model.cut_set_rows(cut_sets)
+        defines = np.append(cut_sets, np.full(len(cuts.lower), -1))
         rows = model.stack([definitions, cuts])
         self._add_rows(rows._replace(matrix=self._entries(rows.matrix, defines, self.columns)))
         self._cuts = model.stack([self._cuts, rows])
         self._defines = np.append(self._defines, defines)
         self._idle = np.append(self._idle, np.zeros_like(defines))
 
-    def solve(self, box: Box) -> Result:
+    def solve(self, bounds: VariableBounds) -> LpResult:
+        """Solve one node by the dual simplex method, from the basis of the last solve."""
         model, highs = self.model, self._highs
-        if (box.lower > box.upper).any():
-            return Result(np.inf, np.zeros(model.width), None, np.inf)
-        self._restrict(box)
+        if (bounds.lower > bounds.upper).any():
+            return LpResult(np.inf, np.zeros(model.width), None, np.inf)
+        self._restrict(bounds)
         status = self._run()
         if status == _Status.kInfeasible:
-            return self._refute(box)
+            return self._refute(bounds)
         solution = highs.getSolution()
-        prices = np.array(solution.row_dual)
-        bound, reduced = self._bound(prices, model.cost, box)
+        duals = np.array(solution.row_dual)
+        bound, reduced = self._bound(duals, model.cost, bounds)
         bound += model.scale * model.problem.base_cost
         if status != _Status.kOptimal:
             highs.clearSolver()
-            return Result(bound, reduced, None, -np.inf)
-        self._idle = np.where(prices[self._fixed.shape[0] :] != 0, 0, self._idle + 1)
+            return LpResult(bound, reduced, None, -np.inf)
+        self._idle = np.where(duals[self._fixed.shape[0] :] != 0, 0, self._idle + 1)
         values = np.zeros(model.width)
         values[self.columns] = solution.col_value
-        return Result(bound, reduced, values, self._objective())
+        return LpResult(bound, reduced, values, self._objective())
 
-    def probe(self, column: int, ranges: list[tuple[float, float]], iterations: int) -> list[float]:
-        """Estimate the objective with the column held to each range in turn."""
+    def strong_branch(self, column: int, ranges: list[tuple[float, float]]) -> list[float]:
+        """Estimate the objective with the column held to each range in turn. It is no bound."""
         highs, basis = self._highs, self._highs.getBasis()
         place = int(np.flatnonzero(self.columns == column)[0])
         estimates = []
         for lower, upper in ranges:
             highs.changeColBounds(place, lower, upper)
-            infeasible = self._iterate(iterations) == _Status.kInfeasible
+            infeasible = self._iterate(BRANCHING.strong_iterations) == _Status.kInfeasible
             estimates.append(np.inf if infeasible else self._objective())
             highs.setBasis(basis)
-        highs.changeColBounds(place, self._box.lower[place], self._box.upper[place])
+        highs.changeColBounds(place, self._bounds.lower[place], self._bounds.upper[place])
         return estimates
 
-    def tidy(self, spare: Ints, patience: int) -> None:
-        """Drop `spare` columns, cuts idle for `patience` solves, and borders that no cut uses."""
+    def purge(self, spare: Ints, age_limit: int) -> None:
+        """Drop `spare` columns, cuts idle for `age_limit` solves, and cut sets that no cut uses."""
         basis, start = self._highs.getBasis(), self._fixed.shape[0]
         if not basis.valid:
             return
         row_status, column_status = np.array(basis.row_status), np.array(basis.col_status)
         slack, basic = row_status[start:] == _BASIC, column_status == _BASIC
-        rows = (self._defines < 0) & slack & (self._idle >= patience)
+        rows = (self._defines < 0) & slack & (self._idle >= age_limit)
         used = self._cuts.matrix[~rows & (self._defines < 0)].indices
-        # The basis stays square only if exactly one of a border's row and column is basic.
+        # The basis stays square only if exactly one of a cut set's row and column is basic.
         square = slack != np.isin(self._defines, self.columns[basic])
-        borders = (self._defines >= 0) & square & ~np.isin(self._defines, used)
-        rows |= borders
-        columns = np.isin(self.columns, self._defines[borders])
+        cut_sets = (self._defines >= 0) & square & ~np.isin(self._defines, used)
+        rows |= cut_sets
+        columns = np.isin(self.columns, self._defines[cut_sets])
         columns |= np.isin(self.columns, spare) & ~basic
 
         self._highs.deleteRows(int(rows.sum()), start + np.flatnonzero(rows))
@@ -161,14 +172,14 @@ class Relaxation:
         self._cuts = Rows(*(part[~rows] for part in self._cuts))
         self._defines, self._idle = self._defines[~rows], self._idle[~rows]
         self.columns = self.columns[~columns]
-        self._box = Box(*(ends[~columns] for ends in self._box))
+        self._bounds = VariableBounds(*(ends[~columns] for ends in self._bounds))
 
     def _add_rows(self, rows: Rows) -> None:
         matrix, lower, upper = rows
         self._highs.addRows(len(lower), lower, upper, matrix.nnz, *_packed(matrix))
 
     def _entries(self, matrix: sparse.csr_array, defines: Ints, columns: Ints) -> sparse.csr_array:
-        """Cut out these columns, and give each leg its part in the borders that it crosses."""
+        """Select these columns, and enter each leg in the cut sets that hold both its ends."""
         entries = sparse.csr_array(matrix[:, columns])
         model, rows = self.model, np.flatnonzero(defines >= 0)
         if not len(rows):
@@ -176,23 +187,24 @@ class Relaxation:
         leg = columns - model.first_leg
         places = np.flatnonzero((leg >= 0) & (leg < len(model.drives)))
         leg, legs = leg[places], model.legs
-        layer, inside = model.border_table(defines[rows])
+        layer, inside = model.cut_set_table(defines[rows])
         crosses = inside[:, legs.tail[leg]] & inside[:, legs.head[leg]]
         crosses &= (layer[:, None] == ALL_LAYERS) | (layer[:, None] == legs.layer[leg])
         row, place = np.nonzero(crosses)
         times = legs.times[leg[place]].astype(np.float64)
         return entries - sparse.csr_array((times, (rows[row], places[place])), shape=entries.shape)
 
-    def _restrict(self, box: Box) -> None:
-        self.add_columns(np.flatnonzero(box.lower))
-        lower, upper = box.lower[self.columns], box.upper[self.columns]
-        moved = np.flatnonzero((lower != self._box.lower) | (upper != self._box.upper))
+    def _restrict(self, bounds: VariableBounds) -> None:
+        self.add_columns(np.flatnonzero(bounds.lower))
+        lower, upper = bounds.lower[self.columns], bounds.upper[self.columns]
+        moved = np.flatnonzero((lower != self._bounds.lower) | (upper != self._bounds.upper))
         self._highs.changeColsBounds(len(moved), moved, lower[moved], upper[moved])
-        self._box = Box(lower, upper)
+        self._bounds = VariableBounds(lower, upper)
 
     def _run(self) -> highspy.HighsModelStatus:
         """Pause by iterations, not by time, to look at the clock: the path stays repeatable."""
-        iterations = int(np.clip(1e9 / (self._highs.getNumNz() + 1), 200, 5000))
+        affordable = SIMPLEX.work / (self._highs.getNumNz() + 1)
+        iterations = int(np.clip(affordable, SIMPLEX.fewest_iterations, SIMPLEX.most_iterations))
         while (status := self._iterate(iterations)) == _Status.kIterationLimit:
             if self._clock.expired:
                 break
@@ -209,32 +221,36 @@ class Relaxation:
         base = self.model.scale * self.model.problem.base_cost
         return float(self._highs.getObjectiveValue() + base)
 
-    def _refute(self, box: Box) -> Result:
-        """Check HiGHS's certificate that there is no solution: with no costs, a bound above 0."""
+    def _refute(self, bounds: VariableBounds) -> LpResult:
+        """Check HiGHS's Farkas certificate of infeasibility: with no costs, a bound above 0."""
         _, found, ray = self._highs.getDualRay()  # type: ignore[attr-defined]
         free = np.zeros(self.model.width)
         if not found or not np.any(ray):
-            return Result(-np.inf, free, None, np.inf)
-        excess, reduced = self._bound(np.array(ray) / abs(ray).max(), free, box)
-        return Result(np.inf if excess > 1e-9 else -np.inf, reduced, None, np.inf)
+            return LpResult(-np.inf, free, None, np.inf)
+        excess, reduced = self._bound(np.array(ray) / abs(ray).max(), free, bounds)
+        return LpResult(np.inf if excess > TOLERANCES.zero else -np.inf, reduced, None, np.inf)
 
-    def _bound(self, prices: Floats, cost: Floats, box: Box) -> tuple[float, Floats]:
-        """Return the least of `cost` in the box once the rows are priced in, and reduced costs."""
+    def _bound(self, duals: Floats, cost: Floats, bounds: VariableBounds) -> tuple[float, Floats]:
+        """Return the Lagrangian bound for these duals, and every column's reduced cost.
+
+        Each row moves into the objective at its dual, and each column then takes its cheaper end.
+        A dual of the wrong sign counts as 0.
+        """
         model, start = self.model, self._fixed.shape[0]
         lower = np.append(model.fixed_rows.lower, self._cuts.lower)
         upper = np.append(model.fixed_rows.upper, self._cuts.upper)
-        if len(prices) != len(lower) or not np.isfinite(prices).all():
-            prices = np.zeros(len(lower))
-        side = np.where(prices > 0, lower, upper)
-        prices, side = (np.where(np.isfinite(side), part, 0) for part in (prices, side))
+        if len(duals) != len(lower) or not np.isfinite(duals).all():
+            duals = np.zeros(len(lower))
+        side = np.where(duals > 0, lower, upper)
+        duals, side = (np.where(np.isfinite(side), part, 0) for part in (duals, side))
         reduced = cost.copy()
-        reduced[: model.first_border] -= model.fixed_rows.matrix.T @ prices[:start]
-        reduced[: self._cuts.matrix.shape[1]] -= self._cuts.matrix.T @ prices[start:]
-        priced = (self._defines >= 0) & (prices[start:] != 0)
+        reduced[: model.first_cut_set] -= model.fixed_rows.matrix.T @ duals[:start]
+        reduced[: self._cuts.matrix.shape[1]] -= self._cuts.matrix.T @ duals[start:]
+        priced = (self._defines >= 0) & (duals[start:] != 0)
         if priced.any():
-            reduced[model.drives] += model.tolls(self._defines[priced], prices[start:][priced])
-        terms = np.append(prices * side, box.least_terms(reduced))
-        return float(terms.sum() - 1e-13 * abs(terms).sum()), reduced
+            reduced[model.drives] += model.arc_duals(self._defines[priced], duals[start:][priced])
+        terms = np.append(duals * side, bounds.least_terms(reduced))
+        return float(terms.sum() - TOLERANCES.rounding * abs(terms).sum()), reduced
 
 
 def _packed(matrix: sparse.csr_array | sparse.csc_array) -> tuple[Any, Any, Floats]:

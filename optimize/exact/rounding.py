@@ -1,4 +1,4 @@
-"""Turn a solution of the relaxation into a plan."""
+"""Turn a solution of the relaxation into a plan, and a plan into a solution."""
 
 from collections import defaultdict
 from typing import NamedTuple
@@ -8,7 +8,11 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..plan import Plan
 from ..totals import build_plan, cheapest_servers
-from .model import Model
+from .formulation import Formulation
+from .tuning import TOLERANCES
+
+#: Rounding leaves this part of a neighbour's share, so that it still ranks above closed sites.
+_LEFT_OVER = 0.01
 
 
 class Walk(NamedTuple):
@@ -18,8 +22,8 @@ class Walk(NamedTuple):
     legs: list[int]
 
 
-def walks(model: Model, values: Floats) -> list[Walk]:
-    """Follow the legs of a whole-number solution from each facility until they meet a facility."""
+def walks(model: Formulation, values: Floats) -> list[Walk]:
+    """Follow the legs of an integer solution from each facility until they meet a facility."""
     legs = model.legs
     exits = defaultdict(list)
     for leg in np.flatnonzero(values[model.drives] > 0.5).tolist():
@@ -43,7 +47,7 @@ def walks(model: Model, values: Floats) -> list[Walk]:
     return found
 
 
-def forbidden_walks(model: Model, values: Floats) -> list[Ints]:
+def infeasible_paths(model: Formulation, values: Floats) -> list[Ints]:
     """Return the columns of each walk that ends at another facility or is too long."""
     unique = [(walk.stops, np.unique(walk.legs)) for walk in walks(model, values)]
     return [
@@ -53,8 +57,8 @@ def forbidden_walks(model: Model, values: Floats) -> list[Ints]:
     ]
 
 
-def whole_plan(model: Model, values: Floats) -> Plan | None:
-    """Read off a whole-number solution. It may still break a rule that no cut has yet enforced."""
+def integer_plan(model: Formulation, values: Floats) -> Plan | None:
+    """Read off an integer solution. It may still break a rule that no cut has yet enforced."""
     if model.problem.supply == "direct":
         sites = model.problem.candidates
         lanes = values[model.visits] > 0.5
@@ -69,7 +73,7 @@ def whole_plan(model: Model, values: Floats) -> Plan | None:
     return _plan(model, values, routes)
 
 
-def rounded_plan(model: Model, values: Floats) -> Plan | None:
+def rounded_plan(model: Formulation, values: Floats) -> Plan | None:
     """Open the sites that are most open, for a search to repair and improve."""
     share = values[model.opens]
     problem, sites = model.problem, model.stops[: model.count]
@@ -79,11 +83,11 @@ def rounded_plan(model: Model, values: Floats) -> Plan | None:
         site = int(left.argmax())
         opened.append(site)
         # Shares of one DC are often spread over neighbours. Use them up, or two would open.
-        near = np.flatnonzero((left > 0) & (left < 1 - 1e-6))
+        near = np.flatnonzero((left > 0) & (left < 1 - TOLERANCES.integrality))
         near = near[np.argsort(problem.km[sites[site], sites[near]], kind="stable")]
         near = near[near != site]
         before = left[site] + np.cumsum(left[near]) - left[near]
-        left[near] -= np.clip(1 - before, 0, 0.99 * left[near])
+        left[near] -= np.clip(1 - before, 0, (1 - _LEFT_OVER) * left[near])
         left[site] = -1
     dcs = sites[opened]
     if problem.supply == "none":
@@ -92,7 +96,7 @@ def rounded_plan(model: Model, values: Floats) -> Plan | None:
     return _plan(model, values, [(home, dcs[homes == home]) for home in problem.facilities])
 
 
-def plan_values(model: Model, plan: Plan) -> Floats:
+def plan_values(model: Formulation, plan: Plan) -> Floats:
     """Write the plan's sites, legs and payments as columns, as far as the model has them."""
     values, legs = np.zeros(model.width), model.legs
     place = np.full(len(model.problem.km), -1)
@@ -117,7 +121,8 @@ def plan_values(model: Model, plan: Plan) -> Floats:
     return values
 
 
-def _plan(model: Model, values: Floats, routes: list[tuple[int, Ints]]) -> Plan | None:
+def _plan(model: Formulation, values: Floats, routes: list[tuple[int, Ints]]) -> Plan | None:
+    """Keep the solution's assignments to open servers; other retailers take their cheapest."""
     problem = model.problem
     opened = np.concatenate([problem.facilities[:0], *(stops for _, stops in routes)])
     if len(problem.retailers) and not len(opened) + len(problem.facilities):

@@ -1,4 +1,4 @@
-"""Branch, cut and price: split the plans into parts until none can beat the best plan."""
+"""Branch, cut and price: divide the plans among nodes, until none can beat the incumbent."""
 
 import heapq
 import itertools
@@ -11,182 +11,194 @@ from ..arrays import Floats, Ints
 from ..clock import Clock
 from ..incumbent import Incumbent
 from ..plan import Plan
-from .blending import Blend
-from .branching import Brancher, Split
+from .branching import Branch, Brancher
 from .cuts import Separator
-from .model import Model
-from .pricing import close_dependents, first_columns, forced_costs, spare_columns, wanted_columns
+from .cuts.benders import lagrangian_cuts
+from .formulation import Formulation
+from .pricing import close_dependents, entering_columns, first_columns, penalties, spare_columns
 from .program import Rows
-from .relaxation import Box, Relaxation, Result
-from .rounding import plan_values, rounded_plan, whole_plan
-from .service_cuts import price_cuts
+from .relaxation import LpResult, Relaxation, VariableBounds
+from .rounding import integer_plan, plan_values, rounded_plan
+from .smoothing import DualSmoother
+from .tuning import AT_ROOT, BELOW_ROOT, CuttingRounds
 
 #: Repairs and improves a plan that may break rules.
 Improver = Callable[[Plan], Plan | None]
 
 
-class _Pace(NamedTuple):
-    """Cutting ends once `rounds` in a row each close less than `gain` of the gap.
+class _Node(NamedTuple):
+    """Some of the plans. Nodes sort by bound, and of equals the newest comes first."""
 
-    Every `tidy_every` solves, cuts that have been idle for `patience` solves are dropped.
-    """
+    bound: float  #: None of the plans costs less, in the model's units.
+    age: int  #: 0 for the root; later nodes count down.
+    usable: bytes  #: A bit for each column that reduced-cost fixing has left.
+    ranges: tuple[tuple[int, float, float], ...] = ()  #: The branches so far: column, low, high.
+    origin: tuple[Branch, int] | None = None  #: The last branch and its side, for pseudocosts.
 
-    rounds: int
-    gain: float
-    tidy_every: int
-    patience: int
-
-
-_AT_ROOT = _Pace(rounds=3, gain=0.02, tidy_every=1, patience=2)
-_BELOW_ROOT = _Pace(rounds=2, gain=0.03, tidy_every=4, patience=6)
-
-
-class _Part(NamedTuple):
-    """Some of the plans, and a cost in the model's units that none of them goes below.
-
-    `usable` has a bit for each column that may be above 0. `ranges` are the splits that led here.
-    """
-
-    bound: float
-    age: int
-    usable: bytes
-    ranges: tuple[tuple[int, float, float], ...] = ()
-    origin: tuple[Split, int] | None = None
+    @property
+    def cutting(self) -> CuttingRounds:
+        return BELOW_ROOT if self.age else AT_ROOT
 
 
 class Tree:
-    def __init__(self, model: Model, prices: Floats, record: Incumbent, clock: Clock) -> None:
-        self._model, self._record, self._clock = model, record, clock
+    """A best-first search. All nodes share one linear program, and every cut holds in all of them.
+
+    Args:
+        model: The integer program.
+        multipliers: Each retailer's Lagrange multiplier, from which the first cuts are made.
+        incumbent: Is given each better plan and each higher bound.
+        clock: Ends the search early. The bound so far stays valid.
+    """
+
+    def __init__(
+        self, model: Formulation, multipliers: Floats, incumbent: Incumbent, clock: Clock
+    ) -> None:
+        self.model, self._incumbent, self._clock = model, incumbent, clock
         self._relaxation = Relaxation(model, clock)
-        self._blend = Blend(model)
+        self._smoother = DualSmoother(model)
         self._brancher = Brancher(model, self._relaxation)
-        self._separator = Separator(model, self._best_values())
-        self._relaxation.add_columns(first_columns(model, self._best_values()))
-        self._relaxation.add_cuts([price_cuts(model, prices * model.scale)])
+        self._separator = Separator(model, self._incumbent_values())
+        self._relaxation.add_columns(first_columns(model, self._incumbent_values()))
+        self._relaxation.add_cuts([lagrangian_cuts(model, multipliers * model.scale)])
         # For each column, a cost that no plan which uses it goes below.
-        self._forced = np.full(model.first_border, -np.inf)
-        self._parts = [_Part(record.bound * model.scale, 0, self._packed(model.upper))]
+        self._bound_if_used = np.full(model.first_cut_set, -np.inf)
+        self._open = [_Node(incumbent.bound * model.scale, 0, self._packed(model.upper))]
         self._ages = itertools.count(-1, -1)
         self._solves = 0
         self._rounded: set[tuple[int, ...]] = set()
+        #: How many nodes have been taken up.
+        self.nodes = 0
 
-    def run(self, improve: Improver | None = None) -> None:
-        """Take the part with the lowest bound first, until all is settled or time runs out."""
-        visited = 0
-        while not (self._record.settled or self._clock.expired):
-            part = heapq.heappop(self._parts)
-            part, box, result = self._tighten(part)
-            visited += 1
-            if part.bound < self._cutoff and self._clock.expired:
+    def run(self, improve: Improver | None = None, most_nodes: float = np.inf) -> None:
+        """Take the node with the lowest bound first, until all is settled or time runs out."""
+        while self.nodes < most_nodes and not (self._incumbent.settled or self._clock.expired):
+            node, bounds, result = self._cut_and_price(heapq.heappop(self._open))
+            self.nodes += 1
+            if node.bound < self._cutoff and self._clock.expired:
                 break
-            # Ever more rarely, since good plans tend to turn up early.
-            if improve and part.bound < self._cutoff and visited**0.5 % 1 == 0:
+            # At square numbers: ever more rarely, since good plans tend to turn up early.
+            if improve and node.bound < self._cutoff and self.nodes**0.5 % 1 == 0:
                 self._round(result, improve)
-            if part.bound < self._cutoff:
-                self._split(part, box, result)
+            if node.bound < self._cutoff:
+                self._branch(node, bounds, result)
             self._report(np.inf)
 
     @property
     def _cutoff(self) -> float:
-        return self._record.cutoff * self._model.scale
+        return self._incumbent.cutoff * self.model.scale
 
     def _report(self, bound_in_hand: float) -> None:
-        least = min(bound_in_hand, self._parts[0].bound if self._parts else np.inf)
-        self._record.raise_bound(least / self._model.scale)
+        """The dual bound is the least of the open nodes' bounds and that of the node in hand."""
+        least = min(bound_in_hand, self._open[0].bound if self._open else np.inf)
+        self._incumbent.raise_bound(least / self.model.scale)
 
-    def _tighten(self, part: _Part) -> tuple[_Part, Box, Result]:
-        """Add columns and cuts in turn, until the part is closed or they gain too little."""
-        model, relaxation = self._model, self._relaxation
-        bounds: list[float] = []
+    def _cut_and_price(self, node: _Node) -> tuple[_Node, VariableBounds, LpResult]:
+        """Add columns and cuts in rounds, until the node is pruned or the rounds tail off."""
+        model, relaxation = self.model, self._relaxation
+        history: list[float] = []
         while True:
-            box = self._box(part)
-            result = relaxation.solve(box)
+            bounds = self._variable_bounds(node)
+            result = relaxation.solve(bounds)
             self._solves += 1
-            if part.origin and not bounds:
-                self._brancher.learn(*part.origin, min(result.objective, self._cutoff))
-            proven = result if part.age else self._blend.raised(result, box)
-            part = part._replace(bound=max(part.bound, proven.bound))
-            bounds.append(part.bound)
-            self._report(part.bound)
-            if part.bound >= self._cutoff or self._clock.expired:
-                return part, box, result
-            wanted = wanted_columns(model, relaxation.columns, result.reduced, box)
+            if node.origin and not history:
+                self._brancher.learn(*node.origin, min(result.objective, self._cutoff))
+            proven = result if node.age else self._smoother.raised(result, bounds)
+            node = node._replace(bound=max(node.bound, proven.bound))
+            history.append(node.bound)
+            self._report(node.bound)
+            if node.bound >= self._cutoff or self._clock.expired:
+                return node, bounds, result
+            entering = entering_columns(model, relaxation.columns, result.reduced, bounds)
             cuts: list[Rows] = []
             if result.values is not None:
-                whole = not len(self._brancher.fractional(result.values))
-                if whole:
-                    self._record.offer(whole_plan(model, result.values))
-                part = self._rule_out(part, box, proven)
-                if part.bound >= self._cutoff or self._stalled(part, bounds, result, whole):
-                    return part, box, result
-                cuts = self._separator.find(result.values, None if whole else self._gap(result))
-            if not (cuts or len(wanted)):
-                return part, box, result
-            self._extend(part, result, wanted, cuts)
+                is_integer = not len(self._brancher.fractional(result.values))
+                if is_integer:
+                    self._incumbent.offer(integer_plan(model, result.values))
+                node = self._fix_by_reduced_cost(node, bounds, proven)
+                gap = None if is_integer else self._gap(node, result)
+                if node.bound >= self._cutoff or _tails_off(node.cutting, history, result, gap):
+                    return node, bounds, result
+                cuts = self._separator.find(result.values, gap)
+            if not (cuts or len(entering)):
+                return node, bounds, result
+            self._extend(node.cutting, result, entering, cuts)
 
-    def _gap(self, result: Result) -> float:
-        return max(min(self._cutoff - result.objective, 0.05 * abs(result.objective)), 0)
+    def _gap(self, node: _Node, result: LpResult) -> float:
+        widest = node.cutting.widest_gap * abs(result.objective)
+        return max(min(self._cutoff - result.objective, widest), 0)
 
-    def _stalled(self, part: _Part, bounds: list[float], result: Result, whole: bool) -> bool:
-        """Whether the last rounds closed too little of the gap, missing columns apart."""
-        if whole:
-            return len(bounds) > 500  # Only rounding errors could keep it going so long.
-        rounds, share, _, _ = _BELOW_ROOT if part.age else _AT_ROOT
-        if len(bounds) <= rounds:
-            return False
-        gain = result.objective - bounds[-1 - rounds]
-        return gain <= rounds * share * self._gap(result) or len(bounds) > 500
-
-    def _extend(self, part: _Part, result: Result, columns: Ints, cuts: list[Rows]) -> None:
-        relaxation, pace = self._relaxation, _BELOW_ROOT if part.age else _AT_ROOT
-        if result.values is not None and not self._solves % pace.tidy_every:
-            spare = spare_columns(self._model, relaxation.columns, result.reduced)
-            spare = spare[self._best_values()[spare] == 0]
-            dead = np.flatnonzero(self._forced >= self._cutoff)
-            relaxation.tidy(np.append(spare, dead), pace.patience)
+    def _extend(
+        self, cutting: CuttingRounds, result: LpResult, columns: Ints, cuts: list[Rows]
+    ) -> None:
+        """Drop what the linear program no longer needs, and add the new columns and cuts."""
+        relaxation = self._relaxation
+        if result.values is not None and not self._solves % cutting.purge_every:
+            spare = spare_columns(self.model, relaxation.columns, result.reduced)
+            spare = spare[self._incumbent_values()[spare] == 0]
+            fixed = np.flatnonzero(self._bound_if_used >= self._cutoff)
+            relaxation.purge(np.append(spare, fixed), cutting.age_limit)
         relaxation.add_columns(columns)
         if cuts:
             relaxation.add_cuts(cuts)
 
-    def _box(self, part: _Part) -> Box:
-        model = self._model
-        box = Box(model.lower.copy(), model.upper.copy())
-        usable = np.unpackbits(np.frombuffer(part.usable, np.uint8), count=model.first_border)
-        box.upper[: model.first_border] *= usable & (self._forced < self._cutoff)
-        for column, lower, upper in part.ranges:
-            box.lower[column] = max(box.lower[column], lower)
-            box.upper[column] = min(box.upper[column], upper)
-        close_dependents(model, box.upper)
-        return box
+    def _variable_bounds(self, node: _Node) -> VariableBounds:
+        model = self.model
+        bounds = VariableBounds(model.lower.copy(), model.upper.copy())
+        usable = np.unpackbits(np.frombuffer(node.usable, np.uint8), count=model.first_cut_set)
+        bounds.upper[: model.first_cut_set] *= usable & (self._bound_if_used < self._cutoff)
+        for column, lower, upper in node.ranges:
+            bounds.lower[column] = max(bounds.lower[column], lower)
+            bounds.upper[column] = min(bounds.upper[column], upper)
+        close_dependents(model, bounds.upper)
+        return bounds
 
-    def _rule_out(self, part: _Part, box: Box, result: Result) -> _Part:
-        """Close the columns whose use alone would lift the part's bound to the cutoff."""
-        forced = result.bound + forced_costs(self._model, result.reduced, box)
-        if not part.age:
-            self._forced = np.maximum(self._forced, forced[: len(self._forced)])
-        return part._replace(usable=self._packed(box.upper * (forced < self._cutoff)))
+    def _fix_by_reduced_cost(self, node: _Node, bounds: VariableBounds, result: LpResult) -> _Node:
+        """Fix at 0 the columns whose use alone would lift the node's bound to the cutoff.
+
+        What the root shows is kept, so that a better incumbent fixes more in every node.
+        """
+        if_used = result.bound + penalties(self.model, result.reduced, bounds)
+        if not node.age:
+            known = self._bound_if_used
+            self._bound_if_used = np.maximum(known, if_used[: len(known)])
+        return node._replace(usable=self._packed(bounds.upper * (if_used < self._cutoff)))
 
     def _packed(self, upper: Floats) -> bytes:
-        return np.packbits(upper[: self._model.first_border] > 0).tobytes()
+        return np.packbits(upper[: self.model.first_cut_set] > 0).tobytes()
 
-    def _best_values(self) -> Floats:
-        plan = self._record.plan
-        return np.zeros(self._model.width) if plan is None else plan_values(self._model, plan)
+    def _incumbent_values(self) -> Floats:
+        plan = self._incumbent.plan
+        return np.zeros(self.model.width) if plan is None else plan_values(self.model, plan)
 
-    def _round(self, result: Result, improve: Improver) -> None:
+    def _round(self, result: LpResult, improve: Improver) -> None:
+        """The primal heuristic: round the relaxation, and let the search mend the result."""
         if result.values is not None:
-            start = rounded_plan(self._model, result.values)
+            start = rounded_plan(self.model, result.values)
             if start and start.open_dcs not in self._rounded:
                 self._rounded.add(start.open_dcs)
-                self._record.offer(improve(start))
+                self._incumbent.offer(improve(start))
 
-    def _split(self, part: _Part, box: Box, result: Result) -> None:
-        split = self._brancher.choose(result, box, self._cutoff)
-        if split is None:  # Every choice is made, so the part holds one plan at most.
-            if self._model.is_balanced(box.lower):
-                self._record.offer(whole_plan(self._model, box.lower))
+    def _branch(self, node: _Node, bounds: VariableBounds, result: LpResult) -> None:
+        branch = self._brancher.choose(result, bounds, self._cutoff)
+        if branch is None:  # Every choice is made, so the node holds one plan at most.
+            if self.model.is_balanced(bounds.lower):
+                self._incumbent.offer(integer_plan(self.model, bounds.lower))
             return
-        for side, (lower, upper) in enumerate(split.ranges):
-            ranges = (*part.ranges, (split.column, lower, upper))
-            child = _Part(part.bound, next(self._ages), part.usable, ranges, (split, side))
-            heapq.heappush(self._parts, child)
+        for side, (lower, upper) in enumerate(branch.ranges):
+            ranges = (*node.ranges, (branch.column, lower, upper))
+            child = _Node(node.bound, next(self._ages), node.usable, ranges, (branch, side))
+            heapq.heappush(self._open, child)
+
+
+def _tails_off(
+    cutting: CuttingRounds, history: list[float], result: LpResult, gap: float | None
+) -> bool:
+    """Whether the last rounds closed too little of the gap, missing columns apart.
+
+    An integer solution, which has no `gap`, is cut until it is a plan.
+    """
+    if len(history) > cutting.most_rounds:
+        return True
+    if gap is None or len(history) <= cutting.rounds:
+        return False
+    return result.objective - history[-1 - cutting.rounds] <= cutting.rounds * cutting.gain * gap

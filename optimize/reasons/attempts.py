@@ -7,7 +7,7 @@ import numpy as np
 from ...config.scenario import SolverSettings
 from ..clock import Clock
 from ..cover import smallest_cover
-from ..exact import narrow
+from ..exact import presolve
 from ..plan import Solution
 from ..problem import Problem
 from ..solve import solve
@@ -30,9 +30,9 @@ class _FoundOrStopped(threading.Event):
 
 def attempt(problem: Problem, clock: Clock) -> Solution:
     """Return the first plan found, however dear; or that there is none, or that it is unknown."""
-    narrowed = narrow(problem)
-    most = narrowed.max_dcs if narrowed else 0
-    if not narrowed or smallest_cover(narrowed, clock.share(_SHARE), enough=most).at_least > most:
+    reduced = presolve(problem)
+    most = reduced.max_dcs if reduced else 0
+    if not reduced or smallest_cover(reduced, clock.share(_SHARE), enough=most).at_least > most:
         return Solution("infeasible", None, None, 0.0)
     seconds, stop = max(clock.remaining * _SHARE, _LEAST_SECONDS), _FoundOrStopped(clock.stop)
     settings = SolverSettings(method="search", time_limit=seconds)

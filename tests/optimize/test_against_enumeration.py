@@ -35,12 +35,12 @@ def assert_solved(problem, seed, method):
 
 def assert_proven_unaided(problem, seed):
     """The search nearly always finds the optimum, which would hide a proof that cuts it off."""
-    best, narrowed = optimum(problem), exact.narrow(problem)
-    if narrowed is None:
+    best, presolved = optimum(problem), exact.presolve(problem)
+    if presolved is None:
         assert best == math.inf, seed
         return
     record = Incumbent(problem)
-    if tree := exact.begin_proof(narrowed, record, Clock(60)):
+    if tree := exact.begin_proof(presolved, record, Clock(60)):
         tree.run()
     assert record.settled, seed
     assert record.bound <= best + 1e-9 * (1 + best), seed

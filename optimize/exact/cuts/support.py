@@ -1,18 +1,18 @@
-"""The graph of what a fractional solution uses, in which cuts are found as minimum cuts."""
+"""The support graph: what a fractional solution uses. Violated cuts are minimum cuts in it."""
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from .flow import Flows, build_graph, send
-from .model import ALL_LAYERS, Model
-
-#: A smaller share counts as 0, and a cut that is broken by less than `BREACH` as kept.
-USED = 1e-6
-BREACH = 1e-4
+from ...arrays import Floats, Ints
+from ..formulation import ALL_LAYERS, Formulation
+from ..tuning import TOLERANCES
+from .max_flow import Flows, build_graph, send
 
 
 class Support:
     """A node for each visited candidate, in each layer or in all together; facilities are the sink.
+
+    An edge's capacity is half of how often it is driven, since a tour that enters a set also
+    leaves it. Without tours, every node is joined straight to the sink.
 
     Attributes:
         layers: The layers that are kept apart, or just `ALL_LAYERS`.
@@ -22,10 +22,10 @@ class Support:
             follows the nearest stop in use, so that the next solution cannot just step aside.
     """
 
-    def __init__(self, model: Model, values: Floats, *, layered: bool) -> None:
+    def __init__(self, model: Formulation, values: Floats, *, layered: bool) -> None:
         self.layers = list(range(model.layers)) if layered else [ALL_LAYERS]
         self.visits = model.visits if layered else model.opens[None]
-        self.view, self.site = np.nonzero(values[self.visits] > USED)
+        self.view, self.site = np.nonzero(values[self.visits] > TOLERANCES.integrality)
         self.share: Floats = values[self.visits[self.view, self.site]]
         self.size = sink = len(self.site)
         node = np.full((len(self.layers), len(model.stops)), -1)
@@ -33,7 +33,7 @@ class Support:
         node[model.legs.facility_layer * layered, np.arange(model.count, len(model.stops))] = sink
 
         if model.supplier is None:
-            legs, used = model.legs, np.flatnonzero(values[model.drives] > 1e-9)
+            legs, used = model.legs, np.flatnonzero(values[model.drives] > TOLERANCES.zero)
             view = legs.layer[used] * layered
             tail, head = node[view, legs.tail[used]], node[view, legs.head[used]]
             capacity = values[model.drives[used]] * legs.times[used] / 2
@@ -44,10 +44,11 @@ class Support:
         self.owner = np.array([_owners(model, nodes) for nodes in node])
 
     def send(self, order: Ints, supply: Floats, need: float = 1.0) -> Flows:
+        """Run a parametric maximum flow for each row of `order`: see `max_flow.send`."""
         return send(self._graph, order, supply, need)
 
 
-def _owners(model: Model, node: Ints) -> Ints:
+def _owners(model: Formulation, node: Ints) -> Ints:
     used = np.flatnonzero(node >= 0)
     if not len(used):
         return np.zeros(model.count, np.int64)

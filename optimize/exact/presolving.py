@@ -9,12 +9,10 @@ from ..arrays import Bools, Floats, Ints, blocks
 from ..problem import Problem
 from ..tables import Service
 from .legs import shortest_paths, tour_limits
-
-#: Sums of loads may be off by this share through rounding.
-_ROUNDING = 1e-12
+from .tuning import TOLERANCES
 
 
-def narrow(problem: Problem) -> Problem | None:
+def presolve(problem: Problem) -> Problem | None:
     """Drop candidates that no plan can open. Return None where it is plain that no plan exists."""
     candidates = problem.candidates[_can_be_supplied(problem) & _can_serve_own_retailer(problem)]
     new = len(np.setdiff1d(candidates, problem.current_dcs))
@@ -26,8 +24,8 @@ def narrow(problem: Problem) -> Problem | None:
         or len(np.setdiff1d(problem.must_open, problem.current_dcs)) > may_move
     ):
         return None
-    narrowed = problem.but(candidates=candidates, max_dcs=most)
-    return narrowed if _facilities_have_room(narrowed) and _reaches_everyone(narrowed) else None
+    reduced = problem.but(candidates=candidates, max_dcs=most)
+    return reduced if _facilities_have_room(reduced) and _reaches_everyone(reduced) else None
 
 
 def greatest_loads(problem: Problem) -> Floats:
@@ -55,6 +53,7 @@ def _can_be_supplied(problem: Problem) -> Bools:
 
 
 def _within_limits(problem: Problem, home: int, *, detours: bool) -> Bools:
+    """Whether the way from `home` to each candidate and back keeps every limit on a tour."""
     sites = problem.candidates
     within = np.ones(len(sites), np.bool_)
     for measure, limit in tour_limits(problem).items():
@@ -83,7 +82,7 @@ def _facilities_have_room(problem: Problem) -> bool:
     """Whether the facilities can hold the total demand, where all of it passes through them."""
     room = (problem.capacity[problem.facilities] + problem.load_slack).sum()
     demand = problem.demand[problem.retailers].sum()
-    return problem.supply == "none" or bool(demand <= room * (1 + _ROUNDING))
+    return problem.supply == "none" or bool(demand <= room * (1 + TOLERANCES.long_sum_rounding))
 
 
 def _reaches_everyone(problem: Problem) -> bool:
@@ -94,7 +93,7 @@ def _reaches_everyone(problem: Problem) -> bool:
     if problem.supply == "tours":
         trucks = problem.vehicles[problem.facilities].sum(dtype=np.float64)
         room = min(room, trucks * (problem.truck_capacity + problem.load_slack) if trucks else 0)
-    if problem.demand[left].sum() > room * (1 + _ROUNDING):
+    if problem.demand[left].sum() > room * (1 + TOLERANCES.long_sum_rounding):
         return False
     if problem.max_dcs:
         left = _unserved(problem, left, problem.candidates, dc_room)

@@ -1,4 +1,4 @@
-"""The integer program, without its cuts. docs/proof.md explains it."""
+"""The integer program of location-routing, without its cuts. docs/proof.md gives it in symbols."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -13,32 +13,42 @@ from ..problem import Problem
 from .legs import LegList
 from .program import Program, Rows
 
-#: The layer of a border that counts the legs of every layer.
+#: The layer of a cut set that counts the legs of every layer.
 ALL_LAYERS = -1
 
 
 class Pairs(NamedTuple):
     """A column for each retailer and each stop that may serve it. Only loads need them."""
 
-    retailer: Ints
-    stop: Ints
-    column: Ints
+    retailer: Ints  #: Its place in `problem.retailers`.
+    stop: Ints  #: Its place in `problem.servers`.
+    column: Ints  #: 1 if the stop serves the retailer.
 
 
-class Border(NamedTuple):
-    """A set of candidates. Its column is how often the layer's tours enter the set."""
+class CutSet(NamedTuple):
+    """A set of candidates. Its column is how often the layer's tours enter the set.
 
-    layer: int
-    inside: NDArray[np.bool_]
+    Many cuts share one set. With a column for it, only the row that defines it lists the legs.
+    """
+
+    layer: int  #: Or `ALL_LAYERS`.
+    inside: NDArray[np.bool_]  #: By stop: the set, or the rest of the stops if those are fewer.
 
 
-class Model(Program):
+class Formulation(Program):
     """Columns by meaning, and the rows that are there from the start. Costs are times `scale`.
 
+    A layer is a copy of the legs that only one facility's tours may drive, so that each tour
+    returns where it began. With direct supply, it stands for one facility's lanes.
+
     Attributes:
+        supplier: None where tours matter. Otherwise the facility that supplies all DCs for
+            nothing, or -1 where supply is not by tours.
+        count: The number of candidates.
+        direct: What each retailer pays at its cheapest facility.
         service: What each retailer pays at each stop: candidates first, then facilities.
         opens: Whether each candidate is open.
-        pays: What each retailer pays. Cuts tie it to the open sites.
+        pays: What each retailer pays. Benders cuts tie it to the open sites.
         visits: Whether each layer visits each candidate.
         tours: How many tours each facility runs. Empty where tours don't matter.
         drives: Whether each leg is driven.
@@ -96,33 +106,33 @@ class Model(Program):
             self.cost[self.visits] += scale * np.where(allowed, lanes[0], 0)
             self.cost[self.carries] = scale * self.load_unit * np.where(allowed, lanes[1], 0)
         self.fixed_rows = self.stack(blocks)
-        self.first_border = self.width
-        self.borders: dict[int, Border] = {}
-        self._border_columns: dict[tuple[int, bytes], int] = {}
+        self.first_cut_set = self.width
+        self.cut_sets: dict[int, CutSet] = {}
+        self._cut_set_columns: dict[tuple[int, bytes], int] = {}
 
-    def border_columns(self, layer: int, members: NDArray[np.bool_]) -> Ints:
-        """Return the column of the `Border` around each row of `members`, new or old."""
+    def cut_set_columns(self, layer: int, members: NDArray[np.bool_]) -> Ints:
+        """Return the column of the `CutSet` around each row of `members`, new or old."""
         columns = np.empty(len(members), np.int64)
-        known = len(self.borders)
+        known = len(self.cut_sets)
         for row, inside in enumerate(members):
-            following = self.width + len(self.borders) - known
-            column = self._border_columns.setdefault((layer, inside.tobytes()), following)
+            following = self.width + len(self.cut_sets) - known
+            column = self._cut_set_columns.setdefault((layer, inside.tobytes()), following)
             if column == following:
-                self.borders[column] = self._border(layer, inside)
+                self.cut_sets[column] = self._cut_set(layer, inside)
             columns[row] = column
-        self.add_columns(len(self.borders) - known, upper=self.problem.max_dcs)
+        self.add_columns(len(self.cut_sets) - known, upper=self.problem.max_dcs)
         return columns
 
-    def _border(self, layer: int, members: NDArray[np.bool_]) -> Border:
-        """Both sides share one border, and the smaller side makes the shorter row."""
+    def _cut_set(self, layer: int, members: NDArray[np.bool_]) -> CutSet:
+        """Both sides are entered equally often, and the smaller side makes the shorter row."""
         inside = np.append(members, np.zeros(len(self.tours), np.bool_))
-        return Border(layer, inside if 2 * members.sum() <= self.count else ~inside)
+        return CutSet(layer, inside if 2 * members.sum() <= self.count else ~inside)
 
-    def border_rows(self, columns: Ints) -> Rows:
+    def cut_set_rows(self, columns: Ints) -> Rows:
         """Entries into a set are the calls at its stops, less its inner legs (left out here)."""
         if not len(columns):
             return self.rows(0, (columns, 0, 0))
-        layer, inside = self.border_table(columns)
+        layer, inside = self.cut_set_table(columns)
         row, site = np.nonzero(inside[:, : self.count])
         visits = np.vstack([self.visits, self.opens])[layer[row], site]
         own = (layer[:, None] == ALL_LAYERS) | (layer[:, None] == self.legs.facility_layer)
@@ -130,19 +140,19 @@ class Model(Program):
         tours = (each[:, None], self.tours, inside[:, self.count :] & own)
         return self.rows(len(each), (each, columns, -1), (row, visits, 1), tours, lower=0, upper=0)
 
-    def border_table(self, columns: Ints) -> tuple[Ints, NDArray[np.bool_]]:
-        """Return the layer of each of these borders, and a row that marks the stops inside it."""
-        layers, inside = zip(*(self.borders[column] for column in columns.tolist()), strict=True)
+    def cut_set_table(self, columns: Ints) -> tuple[Ints, NDArray[np.bool_]]:
+        """Return the layer of each cut set, and a row that marks the stops inside it."""
+        layers, inside = zip(*(self.cut_sets[column] for column in columns.tolist()), strict=True)
         return np.array(layers), np.array(inside)
 
-    def tolls(self, columns: Ints, prices: Floats) -> Floats:
-        """Return what each leg pays if each crossing of these borders has a price."""
-        layers, inside = self.border_table(columns)
+    def arc_duals(self, columns: Ints, duals: Floats) -> Floats:
+        """Return what the duals of these cut sets' rows add to each leg's reduced cost."""
+        layers, inside = self.cut_set_table(columns)
         leaving = np.zeros((self.layers, len(self.stops), len(self.stops)))
         for layer in np.unique(layers).tolist():
             own = layers == layer
-            toll = sparse.csr_array(inside[own]).T @ (prices[own, None] * inside[own])
-            leaving[slice(None) if layer == ALL_LAYERS else layer] += toll
+            summed = sparse.csr_array(inside[own]).T @ (duals[own, None] * inside[own])
+            leaving[slice(None) if layer == ALL_LAYERS else layer] += summed
         return np.asarray(
             self.legs.times * leaving[self.legs.layer, self.legs.tail, self.legs.head]
         )
@@ -156,6 +166,7 @@ class Model(Program):
         return self.supplier is not None or bool(met.all())
 
     def _site_rows(self) -> Iterator[Rows]:
+        """So many DCs open, so many of them are new, and each belongs to one layer."""
         problem = self.problem
         yield self.rows(1, (0, self.opens, 1), lower=problem.min_dcs, upper=problem.max_dcs)
         if problem.max_moved is not None:
@@ -168,6 +179,7 @@ class Model(Program):
             )
 
     def _tour_rows(self) -> Iterator[Rows]:
+        """The degree constraints, and the limits on a tour summed over each layer's tours."""
         legs = self.legs
         yield self.rows(1, (0, self.tours, 1), lower=min(self.problem.min_dcs, 1))
         calls = np.append(self.visits, self.tours)
@@ -191,6 +203,7 @@ class Model(Program):
         return tail, head
 
     def _assignment_rows(self) -> Iterator[Rows]:
+        """Each retailer has one server, and pays what that one costs."""
         retailer, stop = np.nonzero(np.isfinite(self.service))
         # An open DC serves its own retailer, so that pair shares the column of the site.
         own = self.problem.retailers[retailer] == self.stops[stop]
@@ -204,6 +217,7 @@ class Model(Program):
         yield self.rows(count, (np.arange(count), self.pays, 1), paid, lower=0, upper=0)
 
     def _load_rows(self) -> Iterator[Rows]:
+        """The capacities of DCs, of facilities with their DCs, and of each layer's fleet."""
         problem, count, layers = self.problem, self.count, self.layers
         retailer, stop, column = self.pairs
         demand = problem.demand[problem.retailers] / self.load_unit

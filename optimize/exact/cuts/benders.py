@@ -1,4 +1,4 @@
-"""Cuts on what a retailer pays. They tie it to the open sites, and to the tours that reach them.
+"""Benders cuts on what a retailer pays. They tie it to the open sites and the tours to them.
 
 A retailer pays at least any price, less the integral up to that price of its share that is served
 at each cost or less. That share is at most the entries into any set of sites, plus the open share
@@ -9,14 +9,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from .flow import Flows
-from .model import Model
-from .program import Rows, Terms
-from .support import BREACH, USED, Support
+from ...arrays import Floats, Ints
+from ..formulation import Formulation
+from ..program import Rows, Terms
+from ..tuning import SEPARATION, TOLERANCES
+from .max_flow import Flows
+from .support import Support
 
 
-def price_cuts(model: Model, prices: Floats) -> Rows:
+def lagrangian_cuts(model: Formulation, prices: Floats) -> Rows:
     """A retailer pays at least its price, less what each open site would save it."""
     prices = np.minimum(np.minimum(prices, model.upper[model.pays]), model.direct)
     retailer, site = np.nonzero(model.service[:, : model.count] < prices[:, None])
@@ -24,8 +25,8 @@ def price_cuts(model: Model, prices: Floats) -> Rows:
     return model.rows(len(prices), (np.arange(len(prices)), model.pays, 1), savings, lower=prices)
 
 
-def service_cuts(
-    model: Model, support: Support, pays: Floats, tolerance: float, grain: float
+def benders_cuts(
+    model: Formulation, support: Support, pays: Floats, tolerance: float, grain: float
 ) -> Iterator[Rows]:
     """Serve each retailer from the cheapest sites, as far as the tours can supply those sites.
 
@@ -38,11 +39,17 @@ def service_cuts(
     flows = support.send(order, supply)
     sent, cut_at = _coarsened(flows, supply, grain) if grain else flows
     served = sent.sum(axis=1)
-    price = np.where(served < 1 - USED, model.direct, cost.max(axis=1, where=sent > 0, initial=0))
+    price = np.where(
+        served < 1 - TOLERANCES.integrality,
+        model.direct,
+        cost.max(axis=1, where=sent > 0, initial=0),
+    )
     stranded = np.isinf(price)
     price[stranded] = 1
     least = price - (sent * np.maximum(price[:, None] - cost, 0)).sum(axis=1)
-    rows = np.flatnonzero(np.where(stranded, served < 1 - BREACH, least > pays + tolerance))
+    rows = np.flatnonzero(
+        np.where(stranded, served < 1 - SEPARATION.least_violation, least > pays + tolerance)
+    )
     if len(rows):
         cut_cost = np.column_stack([cost[rows], np.full(len(rows), np.inf)])
         cut_cost = np.take_along_axis(cut_cost, cut_at[rows], axis=1)
@@ -61,13 +68,18 @@ def _coarsened(flows: Flows, supply: Floats, grain: float) -> Flows:
     following = np.column_stack([np.where(widens, np.arange(steps), steps), np.full(rows, steps)])
     following = np.minimum.accumulate(following[:, ::-1], axis=1)[:, ::-1]
     served = np.cumsum(supply, axis=1) - np.maximum.accumulate(lost * widens, axis=1)
-    served = np.maximum.accumulate(np.where(served > 1 - USED, 1, served), axis=1)
+    served = np.maximum.accumulate(np.where(served > 1 - TOLERANCES.integrality, 1, served), axis=1)
     cut_at = np.take_along_axis(following, flows.cut_at, axis=1)
     return Flows(np.diff(served, axis=1, prepend=0), cut_at)
 
 
 def _cut_rows(
-    model: Model, support: Support, retailers: Ints, price: Floats, cut_cost: Floats, stranded: Ints
+    model: Formulation,
+    support: Support,
+    retailers: Ints,
+    price: Floats,
+    cut_cost: Floats,
+    stranded: Ints,
 ) -> Rows:
     """A site saves up to the cost at which its node joins the set. From there the set saves."""
     site_cost = model.service[retailers, : model.count]
@@ -84,5 +96,5 @@ def _cut_rows(
         rise = np.diff(levels)
         row, rank = np.nonzero(rise)
         inside = (cut_cost[row] <= levels[row, rank, None])[:, owner]
-        terms.append((row, model.border_columns(support.layers[view], inside), rise[row, rank]))
+        terms.append((row, model.cut_set_columns(support.layers[view], inside), rise[row, rank]))
     return model.rows(len(price), *terms, lower=price)

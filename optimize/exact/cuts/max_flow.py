@@ -1,21 +1,22 @@
-"""Many small maximum flows to one sink, in a graph whose edges have no direction."""
+"""Many small maximum flows to one sink in an undirected graph, by shortest augmenting paths."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ...config.kernel import kernel
-from ..arrays import Floats, Ints
+from ....config.kernel import kernel
+from ...arrays import Floats, Ints
+from ..tuning import TOLERANCES
 
-_TRICKLE = 1e-9
+_TRICKLE = TOLERANCES.zero
 
 
 class Graph(NamedTuple):
     """Arcs `2e` and `2e + 1` are the two ways along edge e. The last node is the sink."""
 
-    first: Ints
-    arcs: Ints
-    head: Ints
+    first: Ints  #: By node: where its part of `arcs` begins.
+    arcs: Ints  #: Sorted by the node that they leave.
+    head: Ints  #: By arc, as is the next.
     capacity: Floats
 
 
@@ -49,6 +50,7 @@ def send(graph: Graph, order: Ints, supply: Floats, need: float) -> Flows:
 
 
 def prepare() -> None:
+    """Compile the kernel."""
     none = np.zeros(0, np.int64)
     send(build_graph(0, none, none, np.zeros(0)), none[:, None], np.zeros((0, 1)), 1.0)
 
@@ -64,6 +66,7 @@ def _send(
     queue: Ints,
     entry: Ints,
 ) -> None:
+    """`room` is the residual capacity of each arc. A node that is cut off stays so in its row."""
     steps, sink = order.shape[1], len(entry) - 1
     for row in range(len(order)):
         for arc in range(len(room)):
