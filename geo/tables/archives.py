@@ -8,6 +8,7 @@ from pathlib import Path
 from xml.parsers import expat
 
 from ...config.errors import InputError
+from ...config.messages import listed
 from . import limits
 
 
@@ -40,5 +41,19 @@ def damaged(path: Path, error: BaseException) -> InputError:
     """Explain that a library could not read a file."""
     return InputError(
         f"{path.name}: is damaged, or protected by a password ({error}).\n"
-        "Open it in the program that made it and save it again, as XLSX or CSV."
+        "Open it in the program that made it and save it again, as XLSX or CSV.",
+        file=path.name,
     )
+
+
+def choose_named(names: list[str], wanted: str, path: Path, noun: str) -> str:
+    """Find a sheet, layer or other part of a file by its name in any case, or its number from 1."""
+    numbered = {str(number): name for number, name in enumerate(names, 1)}
+    known = numbered | {name.strip().casefold(): name for name in names}
+    if (name := known.get(wanted.strip().casefold())) is None:
+        raise InputError(
+            f'{path.name}: has no {noun} "{wanted}".\nChoose one with --sheet: {listed(names)}.',
+            file=path.name,
+            key="sheet",
+        )
+    return name

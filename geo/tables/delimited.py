@@ -8,7 +8,8 @@ from typing import TextIO
 
 from ...config.errors import InputError
 from . import limits
-from .table import HEAD_ROWS, Recognise, Row, header_index, trim
+from .cells import trim
+from .table import HEAD_ROWS, Recognise, Row, header_index
 from .writing import restore
 
 _DELIMITERS = ",;\t|"
@@ -19,8 +20,9 @@ _GUARDED = re.compile(r'="([^"]*)"')  # how exports keep Excel from dropping lea
 def bounded_lines(file: TextIO, source: str) -> Iterator[str]:
     """Yield the lines of a file, which may have neither too many nor too long ones."""
     for number, line in enumerate(iter(lambda: file.readline(limits.ROW_CHARACTERS + 1), "")):
-        limits.require_within(len(line), limits.ROW_CHARACTERS, "characters in a row", source)
-        limits.require_within(number, limits.LINES, "lines", source)
+        if len(line) > limits.ROW_CHARACTERS or number > limits.LINES:
+            limits.require_within(len(line), limits.ROW_CHARACTERS, "characters in a row", source)
+            limits.require_within(number, limits.LINES, "lines", source)
         yield line
 
 
@@ -88,12 +90,16 @@ def split_rows(lines: Iterable[str], delimiter: str, source: str, number: int = 
     except csv.Error as error:
         raise InputError(
             f"{source}, row {number + 1}: cannot be split into cells ({error}).\n"
-            'Look for a quotation mark (") that is opened and not closed.'
+            'Look for a quotation mark (") that is opened and not closed.',
+            file=source,
+            row=number + 1,
         ) from error
 
 
 def clean_cell(cell: str) -> str:
     """Trim a cell, and take off what was put on to protect it from a spreadsheet."""
     text = trim(cell)
+    if not text or text[0] not in "='":
+        return text
     guarded = text.startswith('="') and _GUARDED.fullmatch(text)
     return guarded[1] if guarded else restore(text)

@@ -64,22 +64,26 @@ def find_encoding(data: bytes, source: str, declared: str | None = None) -> str:
 def undecodable(source: str, error: UnicodeError) -> InputError:
     """Explain that a file is not in the encoding that it was read with."""
     if not isinstance(error, UnicodeDecodeError):
-        return InputError(f"{source}: cannot be decoded ({error}).\n{_REMEDY}")
+        return InputError(f"{source}: cannot be decoded ({error}).\n{_REMEDY}", file=source)
     near = error.object[max(0, error.start - 20) : error.end + 20].decode("ascii", "replace")
-    return InputError(f"{source}: is not {error.encoding} text near {near!r}.\n{_REMEDY}")
+    return InputError(
+        f"{source}: is not {error.encoding} text near {near!r}.\n{_REMEDY}", file=source
+    )
 
 
 def _require_known(name: str) -> None:
     try:
         "a".encode(name)
     except (LookupError, ValueError):
-        raise InputError(f"--encoding {name}: no such encoding.\n{_REMEDY}") from None
+        raise InputError(
+            f"--encoding {name}: no such encoding.\n{_REMEDY}", key="encoding"
+        ) from None
 
 
 def _unmarked_utf16(start: bytes, source: str) -> str:
     even, odd = start[0::2].count(0), start[1::2].count(0)
     if min(even, odd) * 10 > max(even, odd) or max(even, odd) * 20 < len(start):
-        raise InputError(f"{source}: is not a text table.\nSave it as CSV or XLSX.")
+        raise InputError(f"{source}: is not a text table.\nSave it as CSV or XLSX.", file=source)
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
@@ -94,7 +98,10 @@ def _guess_code_page(data: bytes, source: str) -> str:
         odd = next((word for word in words if _decoded(word, "utf-8") is None), b"")
         line = data.count(b"\n", 0, data.find(odd)) + 1
         raise InputError(
-            f"{source}, line {line}: is not UTF-8, nor in a clear code page.\n{_REMEDY}"
+            f"{source}, line {line}: is not UTF-8, nor in a clear code page.\n{_REMEDY}",
+            file=source,
+            row=line,
+            key="encoding",
         )
     example = max(words[:20], key=len).decode(page, "replace")[:40]
     log.warning(

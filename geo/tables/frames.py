@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
+from .cells import cell_text
 from .projections import to_degrees
-from .table import Row, Table, cell_text, distinct
+from .table import Row, Table, distinct
 
 
 def frame_table(
@@ -37,7 +38,9 @@ def _points(shapes: Any, source: str, crs: str | None, noun: str) -> list[tuple[
         if len(parts) != 1 or parts[0].geom_type != "Point":
             raise InputError(
                 f"{source}, {noun} {index + 1}: is a {shape.geom_type}, not one point.\n"
-                "Use a layer of points, such as the centroids of this one."
+                "Use a layer of points, such as the centroids of this one.",
+                file=source,
+                row=index + 1,
             )
         x[index], y[index] = parts[0].x, parts[0].y
     # GeoJSON claims WGS 84 whatever it holds, so --crs also overrules degrees that cannot be.

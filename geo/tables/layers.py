@@ -1,7 +1,10 @@
 """Read a point layer (GeoPackage, GeoJSON, Shapefile) in any coordinate system."""
 
+import json
+import re
 import tempfile
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import geopandas
@@ -11,13 +14,13 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from ...config.errors import InputError
 from ...config.messages import listed, log
 from . import limits
-from .archives import open_archive
+from .archives import choose_named, open_archive
 from .formats import find_format
 from .frames import frame_table
-from .table import Table
-from .workbooks import choose_named
+from .table import FeatureKey, Table
 
 _SHAPEFILE_PARTS = {".shp", ".shx", ".dbf", ".prj", ".cpg"}
+_GEOJSON_SAMPLE = 1_000_000  # characters
 
 
 def read_zipped_layer(
@@ -31,7 +34,8 @@ def read_zipped_layer(
             if not shapes:
                 raise InputError(
                     f"{path.name}: holds no Shapefile.\n"
-                    "Unpack it, or save the table as XLSX or CSV."
+                    "Unpack it, or save the table as XLSX or CSV.",
+                    file=path.name,
                 )
             chosen = shapes[_choose(list(shapes), list(shapes), layer, path)]
             for part, name in members.items():
@@ -54,9 +58,12 @@ def read_layer(
             warnings.simplefilter("always")
             kinds = {str(name): str(kind) for name, kind in pyogrio.list_layers(address)}
             points = [name for name, kind in kinds.items() if "Point" in kind]
+            name = _choose(list(kinds), points or list(kinds), layer, shown)
+            key = _geojson_key(path) if is_json else _key_column(address, name)
             frame = geopandas.read_file(
                 address,
-                layer=_choose(list(kinds), points or list(kinds), layer, shown),
+                layer=name,
+                fid_as_index=True,
                 max_features=limits.ROWS + 1,
                 encoding=encoding if path.suffix.lower() == ".shp" else None,
             )
@@ -65,12 +72,34 @@ def read_layer(
     except (DataSourceError, DataLayerError, LookupError, ValueError) as error:
         raise InputError(
             f"{shown.name}: cannot be read as a layer ({error}).\n"
-            "Export it again as a GeoPackage, or name its encoding with --encoding."
+            "Export it again as a GeoPackage, or name its encoding with --encoding.",
+            file=shown.name,
         ) from error
     for remark in remarks:
         log.debug(f"{shown.name}: {remark.message}")
     limits.require_within(len(frame), limits.ROWS, "features", shown.name)
-    return frame_table(frame, shown.name, crs=crs, row_noun="feature")
+    table = frame_table(frame, shown.name, crs=crs, row_noun="feature")
+    if not key or key in table.header:
+        return table
+    return replace(table, key=FeatureKey(key, [str(number) for number in frame.index]))
+
+
+def _key_column(address: str, layer: str) -> str:
+    """Name a GeoPackage's primary key. A Shapefile has none."""
+    return str(pyogrio.read_info(address, layer=layer)["fid_column"] or "")
+
+
+def _geojson_key(path: Path) -> str:
+    """Return `id` if the first feature has a number as its own. Otherwise GDAL makes them up."""
+    with path.open(encoding="utf-8-sig", errors="replace") as file:
+        start = file.read(_GEOJSON_SAMPLE)
+    if not (features := re.search(r'"features"\s*:\s*\[\s*(?=\{)', start)):
+        return ""
+    try:
+        feature, _ = json.JSONDecoder().raw_decode(start, features.end())
+    except (ValueError, RecursionError):
+        return ""
+    return "id" if isinstance(feature.get("id"), int) else ""
 
 
 def _choose(names: list[str], likely: list[str], wanted: str | None, path: Path) -> str:
@@ -78,6 +107,8 @@ def _choose(names: list[str], likely: list[str], wanted: str | None, path: Path)
         return choose_named(names, wanted, path, "layer")
     if len(likely) != 1:
         raise InputError(
-            f"{path.name}: has {len(likely)} layers.\nChoose one with --sheet: {listed(likely)}."
+            f"{path.name}: has {len(likely)} layers.\nChoose one with --sheet: {listed(likely)}.",
+            file=path.name,
+            key="sheet",
         )
     return likely[0]

@@ -19,5 +19,6 @@ def require_within(amount: int, limit: int, what: str, source: str) -> None:
     if amount > limit:
         raise InputError(
             f"{source}: has more than {limit:,} {what}, which is the limit.\n"
-            "Check that this is the right file, and save only the rows and columns that you need."
+            "Check that this is the right file, and save only the rows and columns that you need.",
+            file=source.partition(", sheet ")[0],
         )

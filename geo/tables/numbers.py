@@ -5,6 +5,9 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+#: The values of the setting `decimal`.
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:([., '’])\d{3}(?:\1\d{3})*|(?:,\d\d)+(,)\d{3})(?!\d)")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -31,6 +34,11 @@ def parse_number(text: str, decimal_mark: str | None) -> float:
     if not _PLAIN.fullmatch(text) or math.isinf(value := float(text)):
         raise ValueError("is not a number")
     return value
+
+
+def is_ambiguous(text: str) -> bool:
+    """Say whether a number's one mark could be decimal or stand between thousands: `1,234`."""
+    return bool(_AMBIGUOUS.fullmatch(_CURRENCY.sub("", text)))
 
 
 def find_decimal_mark(cells: Iterable[str]) -> str | None:

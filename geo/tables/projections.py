@@ -25,7 +25,8 @@ def find_crs(name: "str | CRS") -> "CRS":
     if crs is None or not (crs.is_projected or crs.is_geographic):
         raise InputError(
             f"{name}: is not a known coordinate system for maps.\n"
-            "Give its code, as in --crs EPSG:32647."
+            "Give its code, as in --crs EPSG:32647.",
+            key="crs",
         )
     return crs
 

@@ -12,7 +12,9 @@ from .archives import damaged
 from .delimited import bounded_lines, find_delimiter, first_lines, split_rows
 from .encodings import find_encoding, undecodable
 from .formats import Format, find_format
+from .placemarks import read_placemarks
 from .table import Recognise, Table, build_table
+from .workbooks import Workbook, choose_sheet, likely_sheets, open_workbook
 
 
 def read_table(
@@ -23,15 +25,17 @@ def read_table(
     encoding: str | None = None,
     crs: str | None = None,
 ) -> Table:
-    """Read delimited text, a workbook's sheet or a point layer. No cell's type is guessed."""
+    """Read delimited text, a workbook's sheet or points on a map. No type is guessed."""
     kind = find_format(path)
     limits.require_within(path.stat().st_size, limits.FILE_BYTES, "bytes", path.name)
     if kind in ("text", "gzip"):
         return _read_text(path, kind, encoding, recognise)
     if kind == "workbook":
-        from .workbooks import read_sheet
-
-        return build_table(*read_sheet(path, sheet, recognise), recognise)
+        book = open_workbook(path)
+        name = choose_sheet(book, sheet, lambda: likely_sheets(book, recognise))
+        return sheet_table(book, name, recognise)
+    if kind == "placemarks":
+        return read_placemarks(path, sheet)
     if kind in ("geojson", "layer", "zipped layer"):
         from .layers import read_layer, read_zipped_layer
 
@@ -39,8 +43,14 @@ def read_table(
             path, sheet, encoding, crs
         )
     raise InputError(
-        f"{path.name}: only a matrix can be read from {kind}.\nSave it as CSV or XLSX."
+        f"{path.name}: only a matrix can be read from {kind}.\nSave it as CSV or XLSX.",
+        file=path.name,
     )
+
+
+def sheet_table(book: Workbook, name: str, recognise: Recognise) -> Table:
+    """Read one sheet of an open workbook."""
+    return build_table(book.source(name), book.rows(name), recognise, sheet=name)
 
 
 def _read_text(path: Path, kind: Format, encoding: str | None, recognise: Recognise) -> Table:

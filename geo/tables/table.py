@@ -1,17 +1,14 @@
 """A table of text, and how its header is found among title rows."""
 
-import datetime
-import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import NamedTuple
 
 from ...config.errors import InputError
-from . import limits
+from . import limits, two_rows
 
 HEAD_ROWS = 50
-_INVISIBLE = " \t\r\n\x0b\x0c\x1a\xa0\u2007\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
 
 #: How many cells of a row are headers that the caller knows.
 Recognise = Callable[[Sequence[str]], int]
@@ -22,19 +19,33 @@ class Row(NamedTuple):
 
     number: int
     cells: list[str]
-    overflows: bool = False  # it had cells beyond the header, so its values may have shifted
+    beyond: tuple[str, ...] = ()  # cells past the header's end, so the others may have shifted
+
+
+class FeatureKey(NamedTuple):
+    """The numbers by which a layer knows its features, which are none of its attributes."""
+
+    name: str
+    cells: list[str]
 
 
 @dataclass(frozen=True)
 class Table:
     """Rows of trimmed text under distinct headers, without blank rows or blank unnamed columns."""
 
-    source: str
+    source: str  # for messages: the file's name, and the sheet if there are several
     header: list[str]
     rows: list[Row]
     decimal_mark: str | None = "."  # what the format suggests; None where it could be either
     points: list[tuple[float, float]] | None = None  # a layer's (lat, lon) in WGS 84, or NaN
     row_noun: str = "row"
+    sheet: str = ""
+    key: FeatureKey | None = None
+    short: dict[int, int] = field(default_factory=dict)  # by row number: the cells that it had
+
+    @property
+    def file(self) -> str:
+        return self.source.removesuffix(f", sheet {self.sheet}")
 
     def column(self, index: int) -> list[str]:
         """Return the cells of one column."""
@@ -43,24 +54,6 @@ class Table:
     def where(self, row: Row) -> str:
         """Name a row for a message."""
         return f"{self.source}, {self.row_noun} {row.number}"
-
-
-def trim(text: str) -> str:
-    """Remove the spaces and invisible marks around a cell."""
-    return text.strip(_INVISIBLE)
-
-
-def cell_text(value: object) -> str:
-    """Write a typed cell as its owner sees it: 7.0 is `7`, and a missing value is blank."""
-    if isinstance(value, str):
-        return trim(value)
-    if isinstance(value, float):
-        if math.isnan(value):
-            return ""
-        return str(int(value)) if value.is_integer() and abs(value) < 1e18 else repr(float(value))
-    if isinstance(value, datetime.datetime):
-        return value.isoformat(sep=" ").removesuffix(" 00:00:00")
-    return "" if value is None else str(value)
 
 
 def filled(cells: Sequence[str]) -> int:
@@ -79,30 +72,65 @@ def header_index(head: Sequence[Row], recognise: Recognise) -> int:
     return next((index for index in range(wide[0], -1, -1) if scores[index]), wide[0])
 
 
+def _find_header(head: Sequence[Row], recognise: Recognise) -> tuple[list[str], range]:
+    """Return the columns' names, and the one or two rows of `head` that give them."""
+
+    def known(cell: str) -> bool:
+        return recognise([cell]) > 0
+
+    start = header_index(head, recognise)
+    cells = [row.cells for row in head]
+    for top, belongs in (
+        (start - 1, two_rows.heads_from_above),
+        (start, two_rows.heads_from_below),
+    ):
+        adjacent = 0 <= top < len(head) - 1 and head[top + 1].number == head[top].number + 1
+        if adjacent and belongs(cells[top], cells[top + 1], cells[top + 2 :], known):
+            return two_rows.joined(cells[top], cells[top + 1], known), range(top, top + 2)
+    return cells[start], range(start, start + 1)
+
+
 def build_table(
-    source: str, rows: Iterable[Row], recognise: Recognise, decimal_mark: str | None = "."
+    source: str,
+    rows: Iterable[Row],
+    recognise: Recognise,
+    decimal_mark: str | None = ".",
+    *,
+    sheet: str = "",
 ) -> Table:
     """Find the header among rows that are not blank, and square the rest off below it."""
     rows = iter(rows)
     head = list(islice(rows, HEAD_ROWS))
     if not head:
-        raise InputError(f"{source}: is empty.\nIt needs a header row and a row for each entry.")
-    start = header_index(head, recognise)
-    names = head[start].cells
+        raise InputError(
+            f"{source}: is empty.\nIt needs a header row and a row for each entry.",
+            file=source.removesuffix(f", sheet {sheet}"),
+        )
+    names, header_rows = _find_header(head, recognise)
+    repeats = [head[index].cells for index in header_rows]  # reports repeat them on every page
     width = len(names)
     limits.require_within(width, limits.COLUMNS, "columns", source)
+    named = max((index + 1 for index, name in enumerate(names) if name), default=0)
+    most_rows = min(limits.ROWS, limits.CELLS // width)
     body: list[Row] = []
-    for number, cells, _ in chain(head[start + 1 :], rows):
-        if cells == names:  # reports repeat their header on every page
+    short: dict[int, int] = {}
+    for row in chain(head[header_rows.stop :], rows):
+        number, cells, _ = row
+        if cells in repeats:
             continue
-        body.append(Row(number, cells[:width] + [""] * (width - len(cells)), any(cells[width:])))
-        limits.require_within(len(body), limits.ROWS, "rows", source)
-        limits.require_within(len(body) * width, limits.CELLS, "cells", source)
+        if len(cells) < named:
+            short[number] = len(cells)
+        padded = cells[:width] + [""] * (width - len(cells))  # a new list has no room to spare
+        body.append(Row(number, padded, tuple(cells[width:]) if any(cells[width:]) else ()))
+        if len(body) > most_rows:
+            limits.require_within(len(body), limits.ROWS, "rows", source)
+            limits.require_within(len(body) * width, limits.CELLS, "cells", source)
     kept = [i for i in range(width) if names[i] or any(row.cells[i] for row in body)]
     if len(kept) < width:
         body = [row._replace(cells=[row.cells[i] for i in kept]) for row in body]
+        short = {number: sum(i < had for i in kept) for number, had in short.items()}
     header = distinct([names[i] or f"column {i + 1}" for i in kept])
-    return Table(source, header, body, decimal_mark)
+    return Table(source, header, body, decimal_mark, sheet=sheet, short=short)
 
 
 def distinct(names: Sequence[str]) -> list[str]:

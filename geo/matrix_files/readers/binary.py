@@ -10,8 +10,7 @@ import pyarrow as pa
 from ....config.errors import InputError
 from ....config.messages import listed
 from ...tables import cell_text, limits
-from ...tables.archives import damaged
-from ...tables.workbooks import choose_named
+from ...tables.archives import choose_named, damaged
 from . import pairs
 from .values import finite
 

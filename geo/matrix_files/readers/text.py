@@ -20,7 +20,7 @@ from ...tables.archives import damaged
 from ...tables.delimited import bounded_lines, clean_cell, find_delimiter, first_lines, split_rows
 from ...tables.encodings import find_encoding, undecodable
 from ...tables.table import HEAD_ROWS
-from ...tables.workbooks import read_sheet
+from ...tables.workbooks import choose_sheet, likely_sheets, open_workbook
 from . import pairs, square
 
 _SAMPLE_ROWS = 12
@@ -28,7 +28,10 @@ _SAMPLE_ROWS = 12
 
 def read_workbook(path: Path, sheet: str | None) -> pd.DataFrame:
     """Read either layout from a sheet."""
-    source, rows = read_sheet(path, sheet, _recognise_sheet, usual="km")
+    book = open_workbook(path)
+    usual = [name for name in book.visible if name.casefold() == "km"]
+    name = choose_sheet(book, sheet, lambda: usual or likely_sheets(book, _recognise_sheet))
+    source, rows = book.source(name), book.rows(name)
     head = list(islice(rows, HEAD_ROWS))
     start = _find_header(head, source)
     body = chain(head[start + 1 :], rows)

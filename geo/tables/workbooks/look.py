@@ -1,0 +1,112 @@
+"""What a sheet shows beyond its stored values, and how that changes its rows."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cache
+
+from ....config.messages import counted, listed, log, remark
+from ..cells import UNCALCULATED, Gap, Typed, cell_text
+from ..table import Row
+
+_LITERAL = r'"[^"\d]*"|\\\D|[- ]'
+_PADDED = re.compile(rf"(?:{_LITERAL})*0(?:0|{_LITERAL})*")
+
+
+@dataclass
+class Look:
+    """Rows count from 1 and columns from 0.
+
+    Attributes:
+        merged: The top row, left column and bottom row of each range that spans several rows.
+        marks: For some columns, by row: a `Gap`, a template such as `00000`, or None.
+        strays: Cells that lie far from all others, and are not read.
+    """
+
+    merged: list[tuple[int, int, int]] = field(default_factory=list)
+    hidden_rows: list[int] = field(default_factory=list)
+    marks: dict[int, list[str | None]] = field(default_factory=dict)
+    strays: list[str] = field(default_factory=list)
+
+    def mark(self, row: int, column: int, mark: str) -> None:
+        cells = self.marks.setdefault(column, [])
+        cells += [None] * (row + 1 - len(cells))
+        cells[row] = mark
+
+
+@cache
+def zero_template(number_format: str) -> str | None:
+    r"""Return `00000-000` for the format `00000\-000`, and None for one that pads no zeros."""
+    positive = number_format.partition(";")[0]
+    if positive.count("0") < 2 or not _PADDED.fullmatch(positive):
+        return None
+    return re.sub(r'["\\]', "", positive)
+
+
+def cell_name(row: int, column: int) -> str:
+    """Name a cell as a spreadsheet does: `B2`."""
+    letters = ""
+    while column >= 0:
+        column, letter = divmod(column, 26)
+        letters, column = chr(ord("A") + letter) + letters, column - 1
+    return f"{letters}{row}"
+
+
+def shown_rows(values: Iterable[Iterable[object]], left: int, look: Look) -> Iterator[Row]:
+    """Yield the rows that are not blank. `values` starts at row 1 and at the column `left`."""
+    merged = sorted(look.merged, reverse=True)
+    running: dict[int, tuple[int, str]] = {}  # by column: a merged cell's last row, and its text
+    margin = [""] * left
+    for number, row in enumerate(values, 1):
+        cells = margin + [cell_text(value) for value in row]
+        for column, marks in look.marks.items():
+            if number < len(marks) and (mark := marks[number]) is not None and column < len(cells):
+                cells[column] = mark if isinstance(mark, Gap) else _padded(cells[column], mark)
+        while merged and merged[-1][0] <= number:
+            _, column, bottom = merged.pop()
+            if column < len(cells):
+                running[column] = bottom, cells[column]
+        if any(cells):
+            for column, (bottom, text) in running.items():
+                if number <= bottom:
+                    cells[column] = text
+            yield Row(number, cells)
+
+
+def _padded(cell: str, template: str) -> str:
+    if not (cell.isascii() and cell.isdigit()):
+        return cell
+    places = template.count("0")
+    digits = cell.zfill(places)
+    if places == len(template):
+        return digits
+    parts = iter([digits[: len(digits) - places + 1], *digits[len(digits) - places + 1 :]])
+    return Typed.of(re.sub("0", lambda _: next(parts), template), float(cell))
+
+
+def report(source: str, look: Look) -> None:
+    """Say where the rows that are read differ from what the sheet seems to hold."""
+    gaps = sorted(
+        (row, column, mark is UNCALCULATED)
+        for column, marks in look.marks.items()
+        for row, mark in enumerate(marks)
+        if isinstance(mark, Gap)
+    )
+    if errors := [cell_name(row, column) for row, column, formula in gaps if not formula]:
+        log.warning(f"{source}: error values such as #N/A stand in {listed(errors)}.")
+    if formulas := [cell_name(row, column) for row, column, formula in gaps if formula]:
+        log.warning(
+            f"{source}: the formulas in {listed(formulas)} have no stored result. "
+            "Open the workbook in a spreadsheet, recalculate it and save it."
+        )
+    if look.hidden_rows:
+        log.warning(
+            f"{source}: {counted(len(look.hidden_rows), 'row')} hidden or filtered out, but read "
+            f"all the same: {listed([f'row {row}' for row in look.hidden_rows])}. "
+            "To leave rows out, delete them."
+        )
+    if look.strays:
+        log.warning(f"{source}: far from the table, and not read: {listed(look.strays)}.")
+    if look.merged:
+        ranges = [f"{cell_name(top, x)}:{cell_name(bottom, x)}" for top, x, bottom in look.merged]
+        remark(f"{source}: a merged cell counts for each of its rows: {listed(ranges, 5)}.")
