@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 from ..tables.numbers import parse_number
+from .links import is_link, link_position
 
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(
@@ -12,7 +13,8 @@ _ANGLE = re.compile(
     rf"(?:(?: ?[':] ?| )(?P<seconds>{_NUMBER})(?: ?\")?| ?')?| ?°)? ?(?P<after>[NSEWO])?"
 )
 _MARKS = str.maketrans("º˚′’‘´″”“−–", "°°''''\"\"\"--")
-_WKT = re.compile(r"POINT ?Z? ?\( ?(\S+) (\S+?)(?: \S+?)? ?\)")
+_WKT = re.compile(r"(?:SRID=\d+; ?)?(?:MULTI)?POINT ?Z?M? ?\(+ ?(\S+) ([^\s)]+)(?: [^\s,)]+)* ?\)+")
+_PLAIN = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]+)?")
 _PAIR_BREAKS = (r" ?[;/|] ?", r", ", r" ?,", r"(?<=[NSEW]) ?(?=[\d+-])", r" ?(?=[NSEW] ?\d)", r" ")
 _LONGEST = 100
 
@@ -24,6 +26,8 @@ def _tidy(text: str) -> str:
 
 def parse_coordinate(text: str, axis: str) -> float:
     """Read decimal degrees, degrees-minutes-seconds or projected metres for `lat` or `lon`."""
+    if _PLAIN.fullmatch(text):
+        return float(text)
     value, stated = _angle(text)
     if stated not in (None, axis):
         raise ValueError("has the compass letter of the other axis")
@@ -54,8 +58,13 @@ def _angle(text: str) -> tuple[float, str | None]:
     return sign * (degrees + minutes / 60 + seconds / 3600), axis
 
 
-def parse_pair(text: str) -> tuple[float, float]:
-    """Read `lat, lon` from one cell. Compass letters or `POINT (lon lat)` may change the order."""
+def parse_pair(text: str, *, lon_first: bool = False) -> tuple[float, float]:
+    """Read a latitude and a longitude from one cell, in that order unless `lon_first`.
+
+    Compass letters, `POINT (lon lat)` and a link to a map each have an order of their own.
+    """
+    if is_link(text):
+        return link_position(text)
     text = _tidy(text[: 2 * _LONGEST])
     if point := _WKT.fullmatch(text):
         return parse_coordinate(point[2], "lat"), parse_coordinate(point[1], "lon")
@@ -72,6 +81,7 @@ def parse_pair(text: str) -> tuple[float, float]:
             continue
         if first_axis is None or first_axis != second_axis:
             turned = first_axis == "lon" or second_axis == "lat"
+            turned |= lon_first and not (first_axis or second_axis)
             return (second, first) if turned else (first, second)
     raise ValueError("is not a position; write it like 13.7563, 100.5018")
 

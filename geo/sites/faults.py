@@ -13,6 +13,25 @@ from .left_out import tally, vital_sites
 #: What is wrong, by position in the sites table.
 Faults = defaultdict[int, list[str]]
 
+
+class Fault(str):
+    """What is wrong with a row, where more is known than the words.
+
+    Attributes:
+        key: The column at fault.
+        hides: What the row may be, though its cells cannot be read so: "a facility".
+    """
+
+    key: str | None = None
+    hides: str | None = None
+
+    @classmethod
+    def of(cls, text: str, key: str | None, hides: str | None = None) -> "Fault":
+        fault = cls(text)
+        fault.key, fault.hides = key, hides
+        return fault
+
+
 _MOST_SHOWN = 500
 _SOURCE = re.compile(r"(?P<file>.+?)(?:, (?:sheet|layer) .*)?, \w+ (?P<row>\d+)")
 
@@ -52,7 +71,8 @@ def without_faulty(
         left out, and `attrs["left_out"]` what `left_out_share` needs.
     """
     rows = sorted(faults)
-    vital = vital_sites(sites, rows)
+    hidden = ((row, getattr(fault, "hides", None)) for row in rows for fault in faults[row])
+    vital = {row: f"perhaps {what}" for row, what in hidden if what} | vital_sites(sites, rows)
     lines = {
         row: f"{describe(sites, row)}: {'; '.join(faults[row])}."
         + (f" It is {vital[row]}." if row in vital else "")
@@ -60,7 +80,9 @@ def without_faulty(
     }
     if vital and skip_invalid:
         never = "--skip-invalid never leaves out a facility, a current DC or a `must` site"
-        raise _refusal(sites, faults, {row: lines[row] for row in vital}, f"{remedy}. {never}")
+        raise _refusal(
+            sites, faults, {row: lines[row] for row in sorted(vital)}, f"{remedy}. {never}"
+        )
     if rows and (not skip_invalid or len(rows) == len(sites)):
         if len(rows) < len(sites) and not vital:
             remedy += ", or go on without them with --skip-invalid"

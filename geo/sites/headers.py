@@ -1,34 +1,17 @@
 """Decide which of the user's columns holds each of ours."""
 
 import difflib
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ...config.errors import InputError
 from ...config.messages import listed
 from ..tables import Table
-from .coordinates import is_pair
-from .vocabulary import ADDRESS_PARTS, HINTS, MATCHES, ROLES, SYNONYMS, fold
-
-#: A frame with these is a sites table, and gets the other columns blank.
-CORE_COLUMNS = (
-    *("id", "name", "address", "region", "role", "dc", "current_dc", "lat", "lon"),
-    *("trips", "demand", "capacity", "fixed_cost", "vehicles", "max_round_trip"),
-    *("source", "match", "matched"),
-)
-_FURTHER_AMOUNTS = ("handling_cost", "stop_minutes", "max_round_trip_minutes", "accuracy_km")
-#: Columns that name another site, by its id or its name.
-REFERENCES = ("current_server", "current_facility")
-COLUMNS = (*CORE_COLUMNS, *_FURTHER_AMOUNTS, *REFERENCES)
-AMOUNTS = (
-    *("trips", "demand", "capacity", "fixed_cost", "vehicles", "max_round_trip"),
-    *_FURTHER_AMOUNTS,
-)
-#: What `--column` can name: our columns, other ways to give a position, and the far-point waiver.
-FIELDS = (*CORE_COLUMNS[:-3], *_FURTHER_AMOUNTS, *REFERENCES, "position", "x", "y", "remote")
-_OWN_NAMES = {fold(field): field for field in FIELDS}
-_POSITIONS = ("lat", "lon", "position", "x", "y")
+from . import meanings
+from .columns import AMOUNTS as AMOUNTS
+from .columns import FIELDS, POSITIONS
+from .header_units import stated_in
+from .vocabulary import ADDRESS_PARTS, MATCHES, ROLES, SYNONYMS, fold
 
 
 @dataclass(frozen=True)
@@ -37,36 +20,81 @@ class Layout:
 
     fields: dict[str, int]
     address: list[list[int]]  # each group is joined by spaces, and the groups by commas
+    chosen: frozenset[str]  # the fields that the user named, or turned off
 
 
-def recognise(cells: Sequence[str]) -> int:
-    """Count the different known headers in a row."""
-    words = {fold(cell) for cell in cells[:200] if len(cell) < 40}
-    return sum(any(word in known for known in _KNOWN) for word in words)
+def find_layout(table: Table, column: Mapping[str, str], role: str = "retailer") -> Layout:
+    """Follow `column` first, then our own names, synonyms, likely guesses and plain variants.
 
-
-_KNOWN = (_OWN_NAMES, SYNONYMS, ADDRESS_PARTS)
-
-
-def find_layout(table: Table, column: Mapping[str, str]) -> Layout:
-    """Follow `column` first, then our own names, then synonyms, then likely guesses."""
-    chosen = {_field_named(field): header for field, header in column.items()}
+    `role` is that of the table's rows, where they do not give their own.
+    """
+    chosen = {field_named(field): header for field, header in column.items()}
     fields = _geocoded_fields(table)
     if fields or table.points is not None:
-        chosen = {field: header for field, header in chosen.items() if field not in _POSITIONS}
+        chosen = {field: header for field, header in chosen.items() if field not in POSITIONS}
     address = _address_columns(table, chosen["address"]) if chosen.get("address") else []
     for field, header in chosen.items():
         if header and field != "address":
             fields[field] = _header_index(table, field, header)
-    settled = set(chosen) | (set(_POSITIONS) if chosen.keys() & {"position", "x", "y"} else set())
-    for meaning in (_own_name, _synonym, _guess):
-        _claim(table, [meaning(table, i) for i in range(len(table.header))], fields, settled)
+    settled = set(chosen) | (set(POSITIONS) if chosen.keys() & {"position", "x", "y"} else set())
+    columns = range(len(table.header))
+    for meaning in (meanings.own_name, meanings.synonym, meanings.guess):
+        meant = [_refined(table, i, meaning(table, i), role, settled) for i in columns]
+        _claim(table, meant, fields, settled)
+        if meaning is meanings.own_name and "id" not in {*fields, *settled}:
+            _claim_own_id(table, fields, role)
+    _claim_plain(table, fields, settled)
+    limit = fields.get("max_round_trip")
+    if limit is not None and _is_timed(table.header[limit]):
+        fields.setdefault("max_round_trip_minutes", fields.pop("max_round_trip"))
     _keep_one_position(fields, table)
     if "address" not in chosen:
         address = _address_parts(table, fields)
     elif len(address) == 1:
         fields["address"] = address[0][0]
-    return Layout(fields, address)
+    return Layout(fields, address, frozenset(settled))
+
+
+def _is_timed(header: str) -> bool:
+    unit = stated_in(header).measure
+    return unit is not None and unit.kind == "time"
+
+
+def _refined(table: Table, index: int, field: str | None, role: str, off: set[str]) -> str | None:
+    """A header's unit or its cells may show that it holds a neighbour of the named field."""
+    if field in off:
+        return field
+    if field == "max_round_trip" and _is_timed(table.header[index]):
+        return "max_round_trip_minutes"
+    if field in ("dc", "current_dc") and meanings.names_sites(field, table.column(index)):
+        if role == "retailer":
+            return "current_server"
+        return "name" if field == "dc" else field
+    return field
+
+
+def _claim_own_id(table: Table, fields: dict[str, int], role: str) -> None:
+    """Beside `Warehouse ID`, `Plant ID` may name each row's supplier: it then repeats."""
+    owners = {
+        index: ROLES.get(owner, "retailer")
+        for index, header in enumerate(table.header)
+        if index not in fields.values() and (owner := meanings.id_owner(header))
+    }
+    if len(set(owners.values())) > 1:
+        kin = (role,) if role in ("retailer", "facility") else ("depot", "candidate")
+        distinct = [index for index in owners if meanings.fits("id", table.column(index))]
+        own = [index for index in distinct if owners[index] in kin] or distinct
+        if len(own) == 1:
+            fields["id"] = own[0]
+
+
+def _claim_plain(table: Table, fields: dict[str, int], settled: set[str]) -> None:
+    """Take a plain variant of a header only where it has no rival."""
+    free = [index for index in range(len(table.header)) if index not in fields.values()]
+    meant = {index: meanings.plain(table, index) for index in free}
+    for index, field in meant.items():
+        if field and field not in settled and list(meant.values()).count(field) == 1:
+            fields.setdefault(field, index)
 
 
 def _geocoded_fields(table: Table) -> dict[str, int]:
@@ -80,10 +108,13 @@ def _geocoded_fields(table: Table) -> dict[str, int]:
     return fields if cells == {""} or cells & set(MATCHES) else {}
 
 
-def _field_named(name: str) -> str:
-    if field := _OWN_NAMES.get(fold(name)) or SYNONYMS.get(fold(name)):
+def field_named(name: str) -> str:
+    """Return the field that the left side of a `--column` names."""
+    if field := meanings.OWN_NAMES.get(fold(name)) or SYNONYMS.get(fold(name)):
         return field
-    raise InputError(f"--column {name}=...: no such column.\nChoose from {', '.join(FIELDS)}.")
+    raise InputError(
+        f"--column {name}=...: no such column.\nChoose from {', '.join(FIELDS)}.", key="column"
+    )
 
 
 def _header_index(table: Table, field: str, header: str) -> int:
@@ -96,13 +127,15 @@ def _header_index(table: Table, field: str, header: str) -> int:
     raise InputError(
         f'{table.source}: has no column "{header}" for --column {field}.\n'
         + (f'Did you mean "{near[0]}"? ' if near else "")
-        + f"Its headers are {listed(table.header, 30)}."
+        + f"Its headers are {listed(table.header, 30)}.",
+        file=table.file,
+        key="column",
     )
 
 
 def has_header(table: Table, header: str) -> bool:
     """Say whether a `--column` value names columns of this table."""
-    words = {fold(name) for name in table.header}
+    words = {fold(name) for name in (*table.header, *([table.key.name] if table.key else []))}
     return fold(header) in words or all(fold(part) in words for part in header.split("+"))
 
 
@@ -111,70 +144,22 @@ def _address_columns(table: Table, headers: str) -> list[list[int]]:
     return [[_header_index(table, "address", part.strip())] for part in parts]
 
 
-def _bare(header: str) -> str:
-    """Drop a unit or remark in brackets, but keep the `(2)` of a repeated header apart."""
-    return fold(re.sub(r"[(\[].*[)\]]", "", header))
-
-
-def _own_name(table: Table, index: int) -> str | None:
-    header = table.header[index]
-    field = _OWN_NAMES.get(fold(re.sub(r" \(\d+\)$", "", header)))
-    return None if field == "position" and not _fits(field, table.column(index)) else field
-
-
-def _synonym(table: Table, index: int) -> str | None:
-    word = _bare(table.header[index])
-    field = SYNONYMS.get(word) or _OWN_NAMES.get(word)
-    return None if word == "position" and not _fits(word, table.column(index)) else field
-
-
-def _guess(table: Table, index: int) -> str | None:
-    header = table.header[index]
-    word = _bare(header)
-    if word in HINTS and _fits(HINTS[word], table.column(index)):
-        return HINTS[word]
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
-    parts = {fold(part) for part in re.split(r"[\W_\d]+", spaced)} - {"long", "länge", "breite"}
-    if "name" in parts and _fits("name", table.column(index)):
-        return "name"
-    axes = {SYNONYMS.get(part, part) for part in parts} & {"lat", "lon"}
-    if word != "altitude":
-        misspelt = difflib.get_close_matches(word, ["latitude", "longitude"], 1, 0.85)
-        axes |= {SYNONYMS[name] for name in misspelt}
-    if len(axes) == 2:
-        return "position" if _fits("position", table.column(index)) else None
-    if re.search(r"(?i)[\W_]long$", spaced):
-        return "lon"
-    return axes.pop() if axes else None
-
-
-def _fits(field: str, cells: list[str]) -> bool:
-    values = [cell for cell in cells if cell]
-    if field == "id":
-        return len(set(values)) == len(cells)
-    if field == "role":
-        return 2 * sum(fold(value) in ROLES for value in values) > len(values)
-    if field == "position":
-        return 2 * sum(map(is_pair, values[:100])) > len(values[:100])
-    return 2 * len(set(values)) > len(cells) and not _fits("position", cells)
-
-
 def _claim(
-    table: Table, meanings: list[str | None], fields: dict[str, int], settled: set[str]
+    table: Table, meant: list[str | None], fields: dict[str, int], settled: set[str]
 ) -> None:
     """Give each open field its one free column; two different candidates are the user's choice."""
     for field in FIELDS:
-        free = [
-            i for i, meant in enumerate(meanings) if meant == field and i not in fields.values()
-        ]
+        free = [i for i, each in enumerate(meant) if each == field and i not in fields.values()]
         if not free or field in fields or field in settled:
             continue
         rivals = [table.header[i] for i in free if table.column(i) != table.column(free[0])]
-        needless = field in _POSITIONS and (table.points or {"lat", "lon"} <= fields.keys())
+        needless = field in POSITIONS and (table.points or {"lat", "lon"} <= fields.keys())
         if rivals and field != "name" and not needless:
             raise InputError(
                 f'{table.source}: both "{table.header[free[0]]}" and "{rivals[0]}" could hold '
-                f'{field}.\nChoose one, as in --column "{field}={rivals[0]}".'
+                f'{field}.\nChoose one, as in --column "{field}={rivals[0]}".',
+                file=table.file,
+                key=field,
             )
         fields[field] = free[0]
 
@@ -191,9 +176,11 @@ def _keep_one_position(fields: dict[str, int], table: Table) -> None:
         raise InputError(
             f'{table.source}: "{table.header[fields[found]]}" holds {found}, but no header is '
             f"known as {missing}.\nName it with --column {missing}=HEADER. "
-            f"The headers are {listed(table.header, 30)}."
+            f"The headers are {listed(table.header, 30)}.",
+            file=table.file,
+            key=missing,
         )
-    for field in set(_POSITIONS) - best:
+    for field in set(POSITIONS) - best:
         fields.pop(field, None)
 
 

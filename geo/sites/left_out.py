@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ...config.messages import counted
@@ -16,6 +17,7 @@ class LeftOut(NamedTuple):
     trips: float
     demand: float  # of those whose demand could be read
     without_demand: int  # how many had none that could be read
+    without_trips: int
 
 
 class Share(NamedTuple):
@@ -65,7 +67,7 @@ def left_out_share(sites: pd.DataFrame, region: str | None = None) -> Share | No
         of_retailers=retailers / (retailers + len(kept)),
         of_demand=lost / whole if whole else 0.0,
         measure=measure,
-        unknown=sum(part.without_demand for part in parts) if has_demand else 0,
+        unknown=sum(getattr(part, f"without_{measure}") for part in parts),
     )
 
 
@@ -78,6 +80,7 @@ def tally(skipped: pd.DataFrame) -> list[LeftOut]:
             float(rows["trips"].sum()),
             float(rows["demand"].sum()),
             int(rows["demand"].isna().sum()),
+            int(rows["trips"].isna().sum()),
         )
         for region, rows in skipped[skipped["role"] == "retailer"].groupby("region")
     ]
@@ -99,4 +102,11 @@ def vital_sites(sites: pd.DataFrame, rows: Sequence[int]) -> dict[int, str]:
             vital[row] = "a current DC"
         elif dc == "must":
             vital[row] = "a `must` site"
-    return vital
+    repeats = _repeats(sites, list(vital))
+    return {row: what for row, what in vital.items() if row not in repeats}
+
+
+def _repeats(sites: pd.DataFrame, rows: list[int]) -> set[int]:
+    """Find the rows that only repeat an earlier one, so that nothing is lost with them."""
+    alike = np.flatnonzero(sites["id"].isin(sites["id"].iloc[rows]))
+    return set(alike[sites.iloc[alike].drop(columns="source").duplicated()].tolist())

@@ -1,20 +1,13 @@
 """The words that people use for our columns and their values, in the form that `fold` gives."""
 
-import re
-import unicodedata
+from itertools import pairwise
 
-
-def fold(text: str) -> str:
-    """Reduce a word to what survives changes of case, accents, spacing and punctuation."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", text.casefold()))
-
-
-def _words(text: str) -> list[str]:
-    return [fold(word) for word in text.split()]
+from ..tables.words import fold as fold
+from ..tables.words import folded, words_of
 
 
 def _meanings(**words: str) -> dict[str, str]:
-    return {word: meaning for meaning, text in words.items() for word in _words(text)}
+    return {word: meaning for meaning, text in words.items() for word in folded(text)}
 
 
 _OWNERS = "site store shop customer location outlet branch facility plant depot retailer client"
@@ -29,9 +22,11 @@ SYNONYMS = _meanings(
     id=_owned("id", "code", "no", "nr", "number") + " kundennummer kundennr filialnummer",
     name=_owned("name") + " nom nombre nome naam nimi bezeichnung ชื่อ ชื่อร้าน ชื่อสาขา",
     role=_owned("role") + " rolle",
-    lat="latitude breite breitengrad latitud latitudine широта ละติจูด 纬度 緯度",
+    lat="latitude breite breitengrad latitud latitudine широта ละติจูด 纬度 緯度 "
+    "breedtegraad breddegrad leveysaste enlem szerokośćgeograficzna 위도",
     lon="longitude lng long länge laenge längengrad laengengrad longitud longitudine долгота "
-    "ลองจิจูด 经度 経度",
+    "ลองจิจูด 经度 経度 lengtegraad lengdegrad længdegrad pituusaste boylam "
+    "długośćgeograficzna 경도",
     address=_owned("address") + " addr fulladdress streetaddress deliveryaddress address1 "
     "addressline1 adresse anschrift dirección endereço morada indirizzo adres osoite адрес ที่อยู่",
     region="regions ภาค",
@@ -47,11 +42,58 @@ SYNONYMS = _meanings(
 #: Headers that are taken only if the cells below them agree.
 HINTS = _meanings(
     id="code no nr number key identifier รหัส รหัสสาขา",
-    name=_OWNERS + " label title company filiale kunde firma magasin",
-    role=_owned("type") + " type kind category typ ประเภท",
+    name=_OWNERS + " label title company filiale kunde firma magasin warehouse factory",
+    role=_owned("type") + " type kind category typ ประเภท folder soort tipo",
     position="coordinates coordinate coords gps location geolocation geometry geom wkt point "
     "koordinaten พิกัด",
 )
+
+#: What is left of a header that is plainly ours, without its unit, period and `FILLERS`.
+PLAIN = _meanings(
+    trips="trips roundtrips deliverytrips fahrten ritten trajets viajes viagens เที่ยว จำนวนเที่ยว",
+    demand="demand bedarf nachfrage demande demanda domanda vraag kysyntä ความต้องการ",
+    capacity="capacity maxcapacity maximumcapacity capacitymax capacitylimit kapazität capacité "
+    "capacidad capacidade capacità capaciteit ความจุ",
+    fixed_cost="fixedcost fixedcosts fixkosten fixekosten coûtfixe coûtsfixes costefijo costofijo "
+    "vastekosten ต้นทุนคงที่",
+    vehicles="vehicles fahrzeuge véhicules vehículos voertuigen",
+    handling_cost="handlingcost handlingcosts umschlagkosten",
+    max_round_trip="maxroundtrip maximumroundtrip roundtriplimit maxroundtripdistance",
+)
+#: The same, for headers that are plain only with a unit of time.
+PLAIN_TIMES = _meanings(
+    stop_minutes="stop stoptime service servicetime serviceduration unloading unloadingtime",
+    max_round_trip_minutes="maxroundtriptime maxroundtripduration",
+)
+FILLERS = set(
+    folded(
+        "per a in of the pro je par por number no nr num anzahl total avg average mean "
+        "site store shop customer dc depot warehouse"
+    )
+)
+
+#: Words that make a header worth a warning, while the column that they suggest is absent.
+SUGGESTIVE = _meanings(
+    trips="trips deliveries visits frequency drops shipments lieferungen livraisons",
+    demand="demand volume quantity qty weight tonnage pallets tonnes menge",
+    capacity="capacity throughput",
+    fixed_cost="fixedcost fixedcosts rent openingcost",
+    handling_cost="handling variablecost",
+    vehicles="vehicles trucks lorries fleet",
+    max_round_trip="roundtrip maxdistance maxkm",
+    stop_minutes="stoptime servicetime unloading dwell",
+    region="region regions regio territory",
+    role="role",
+    current_dc="currentdc existingdc currentdepot isdepot existing",
+)
+
+#: Headers that may name the site that serves or supplies a row, without `ID_WORDS`.
+REFERRING = _meanings(
+    current_server="servedby servedfrom server suppliedby suppliedfrom deliveredfrom shipfrom "
+    "assignedto hub",
+    current_facility="sourceplant supplyingplant",
+)
+ID_WORDS = set(folded("id code no nr num number key ref nummer"))
 
 #: The parts of an address over several columns, in the order in which they are joined.
 ADDRESS_PARTS = _meanings(
@@ -69,12 +111,42 @@ ADDRESS_PARTS = _meanings(
     country="country land pays país ประเทศ",
 )
 
+#: A `depot` is a candidate that the user may mean as a DC of today, and `current` is one.
 ROLES = _meanings(
-    facility="facility facilities plant factory source supplier werk fabrik usine โรงงาน",
-    retailer="retailer retailers retail store shop customer client outlet branch dealer filiale "
-    "kunde magasin ร้านค้า ร้าน สาขา ลูกค้า",
-    candidate="candidate candidates candidatedc candidatesite potentialdc kandidat",
+    facility="facility facilities plant plants factory factories source sources supplier "
+    "suppliers werk werke fabrik usine usines fábrica planta fabriek fabrieken โรงงาน",
+    retailer="retailer retailers retail store stores shop shops customer customers client clients "
+    "outlet outlets branch branches dealer dealers filiale filialen kunde kunden magasin magasins "
+    "cliente clientes tienda tiendas klant klanten winkel winkels ร้านค้า ร้าน สาขา ลูกค้า",
+    candidate="candidate candidates candidatedc candidatesite potentialdc kandidat kandidaten",
+    depot="depot depots dc dcs rdc warehouse warehouses distributioncentre distributioncenter "
+    "distributioncentres distributioncenters lager entrepôt entrepôts almacén almacenes magazijn "
+    "คลังสินค้า ศูนย์กระจายสินค้า",
 )
+_TODAYS = set(folded("current existing today todays"))
+_PROPOSED = set(folded("candidate candidates potential possible proposed new"))
+
+
+def role_words(text: str) -> list[str]:
+    """Return the words of a name that bear on a role: `existing`, `dcs`."""
+    words = words_of(text)
+    words += [first + second for first, second in pairwise(words)]
+    return [word for word in words if word in ROLES or word in _TODAYS or word in _PROPOSED]
+
+
+def role_in(text: str) -> str | None:
+    """Return the one role that a cell or a sheet's name speaks of: `Regional DC`, `Our shops`."""
+    if role := ROLES.get(fold(text)):
+        return role
+    words = set(role_words(text))
+    roles = {ROLES[word] for word in words if word in ROLES}
+    if words & _PROPOSED and roles <= {"depot", "candidate"}:
+        return "candidate" if roles or "sites" in words_of(text) else None
+    if roles == {"depot"} and words & _TODAYS:
+        return "current"
+    return roles.pop() if len(roles) == 1 else None
+
+
 _YES = "yes y true t 1 x ja j wahr oui vrai sí sim ใช่"
 _NO = "no n false f 0 nein falsch non faux não ไม่ ไม่ใช่"
 YES_OR_NO = _meanings(yes=_YES, no=_NO)
@@ -85,3 +157,11 @@ MATCHES = ("address", "street", "place", "given", "ambiguous", "none")
 
 #: What stands for "no value" where a number or a choice belongs. In text columns it is text.
 BLANKS = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"}
+
+#: Labels of a row that adds up others.
+TOTALS = set(
+    folded(
+        "total totals subtotal grandtotal sum summe gesamt gesamtergebnis zwischensumme totaal "
+        "totale somme итого всего รวม ผลรวม 合计 合計"
+    )
+)

@@ -1,0 +1,216 @@
+"""What a header may mean, judged by its words and by the cells below it."""
+
+import difflib
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+
+from ..tables import Table
+from ..tables.words import fold, words_of
+from .columns import FIELDS
+from .coordinates import is_pair
+from .header_units import stated_in
+from .links import is_map_link
+from .vocabulary import (
+    ADDRESS_PARTS,
+    BLANKS,
+    DC_RULES,
+    FILLERS,
+    HINTS,
+    ID_WORDS,
+    PLAIN,
+    PLAIN_TIMES,
+    REFERRING,
+    ROLES,
+    SUGGESTIVE,
+    SYNONYMS,
+    YES_OR_NO,
+    role_in,
+)
+
+OWN_NAMES = {fold(field): field for field in FIELDS}
+_SAMPLE = 100  # cells that show what a column holds
+_LONGEST_HEADER = 40
+_MISSPELT = 0.8  # difflib's likeness, at which a word is taken for a slip of the pen
+_SITE_WORDS = {"site", "location", "loc", "cust", "account", "shipto", "hub"}
+
+
+def recognise(cells: Sequence[str]) -> int:
+    """Count the different known headers in a row."""
+    known = {fold(cell) for cell in cells[:200] if len(cell) < _LONGEST_HEADER and _is_known(cell)}
+    return len(known)
+
+
+@lru_cache(maxsize=4096)
+def _is_known(header: str) -> bool:
+    word = bare(header)
+    listed = any(word in words for words in (OWN_NAMES, SYNONYMS, ADDRESS_PARTS))
+    return listed or bool(plain_amount(header) or id_owner(header))
+
+
+def locates(cells: Sequence[str]) -> bool:
+    """Say whether a row, taken as a header, has a column that could place a site."""
+    for cell in cells:
+        word = bare(cell)
+        field = OWN_NAMES.get(word) or SYNONYMS.get(word) or HINTS.get(word)
+        if field in ("lat", "x", "position", "address") or word in ADDRESS_PARTS or axes_in(cell):
+            return True
+    return False
+
+
+def unbracketed(header: str) -> str:
+    """Drop a unit or remark in brackets."""
+    return re.sub(r"[(\[].*[)\]]", "", header)
+
+
+def bare(header: str) -> str:
+    """Fold a header without its brackets."""
+    return fold(unbracketed(header))
+
+
+def axes_in(header: str) -> set[str]:
+    """Return which of `lat` and `lon` the words of a header name."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
+    parts = {fold(part) for part in re.split(r"[\W_\d]+", spaced)} - {"long", "lange", "breite"}
+    return {SYNONYMS.get(part, part) for part in parts} & {"lat", "lon"}
+
+
+def own_name(table: Table, index: int) -> str | None:
+    """Read a header that is one of ours, however it is spaced."""
+    field = OWN_NAMES.get(fold(re.sub(r" \(\d+\)$", "", table.header[index])))
+    return None if field == "position" and not fits(field, table.column(index)) else field
+
+
+def synonym(table: Table, index: int) -> str | None:
+    """Read a header that can mean nothing else, whatever its brackets add."""
+    header = table.header[index]
+    word = bare(header)
+    field = SYNONYMS.get(word) or OWN_NAMES.get(word)
+    if field in ("x", "y") and len(axes := axes_in(header)) == 1:  # `X (lat)`, as surveyors have it
+        return axes.pop()
+    return None if word == "position" and not fits(word, table.column(index)) else field
+
+
+def guess(table: Table, index: int) -> str | None:
+    """Read a header that is likely ours, where the cells agree."""
+    header = table.header[index]
+    word = bare(header)
+    if word in HINTS and fits(HINTS[word], table.column(index)):
+        return HINTS[word]
+    if "name" in words_of(re.sub(r"\d", " ", header)) and fits("name", table.column(index)):
+        return "name"
+    axes = axes_in(header)
+    if word != "altitude":
+        misspelt = difflib.get_close_matches(word, ["latitude", "longitude"], 1, 0.85)
+        axes |= {SYNONYMS[name] for name in misspelt}
+    if len(axes) == 2:
+        return "position" if fits("position", table.column(index)) else None
+    if re.search(r"(?i:[\W_]long)$|[a-z]Long$|(?i:^long[\W_]+(e|w|east|west)$)", header):
+        return "lon"
+    return axes.pop() if axes else None
+
+
+def plain(table: Table, index: int) -> str | None:
+    """Read a header that is ours but for a unit or a word, or cells that speak for themselves."""
+    header, cells = table.header[index], sample(table, index)
+    if field := plain_amount(header):
+        numbers = sum(bool(re.match(r"\W{0,2}\d", cell)) for cell in cells)
+        return field if 2 * numbers > len(cells) else None
+    if id_owner(header) and fits("id", table.column(index)):
+        return "id"
+    placed = sum(is_map_link(cell) or "POINT" in cell[:20].upper() for cell in cells)
+    return "position" if 2 * placed > len(cells) and any(map(is_pair, cells)) else None
+
+
+def sample(table: Table, index: int) -> list[str]:
+    """Return the first cells of a column that hold something."""
+    cells: list[str] = []
+    for row in table.rows:
+        if (cell := row.cells[index]) and cell.casefold() not in BLANKS:
+            cells.append(cell)
+            if len(cells) == _SAMPLE:
+                break
+    return cells
+
+
+def plain_amount(header: str) -> str | None:
+    """Return the amount that a header such as `Trips per week` or `Fixed cost EUR` holds."""
+    stated = stated_in(header)
+    words = stated_in(unbracketed(header)).rest
+    core = "".join(w for w in words if w not in FILLERS and not re.fullmatch(r"20\d\d", w))
+    timed = stated.measure is not None and stated.measure.kind == "time"
+    field = PLAIN.get(core) or (PLAIN_TIMES.get(core) if timed else None)
+    if field == "max_round_trip" and timed:
+        field = "max_round_trip_minutes"
+    return field if field and not stated.misfit(field) else None
+
+
+def id_owner(header: str) -> str | None:
+    """Return whose ids a header such as `Warehouse ID`, `Store #` or `storenum` holds."""
+    word = bare(header.replace("#", " no"))
+    for ending in ID_WORDS:
+        owner = word.removesuffix(ending)
+        if owner != word and (owner in ROLES or owner in _SITE_WORDS):
+            return owner
+    return None
+
+
+def fits(field: str, cells: list[str]) -> bool:
+    """Say whether a column's cells are such as `field` holds."""
+    values = [cell for cell in cells if cell]
+    if field == "id":
+        return len(set(values)) == len(cells)
+    if field == "role":
+        kinds = set(values)
+        named = {kind for kind in kinds if fold(kind) in ROLES}
+        if values and all(map(role_in, kinds)):
+            return True
+        usual = {kind for kind in named if ROLES[fold(kind)] != "depot"}
+        return 2 * sum(value in usual for value in values) > len(values)
+    if field == "position":
+        first = values[:_SAMPLE]
+        return 2 * sum(is_pair(cell) or is_map_link(cell) for cell in first) > len(first)
+    return 2 * len(set(values)) > len(cells) and not fits("position", cells)
+
+
+def names_sites(field: str, cells: list[str]) -> bool:
+    """Say whether a column headed `DC` or `Current DC` holds names, and no rule or yes and no."""
+    answers = {*YES_OR_NO, *(DC_RULES if field == "dc" else ())}
+    values = {fold(cell.removesuffix(".0")) for cell in set(cells) if cell.casefold() not in BLANKS}
+    answered = values & answers
+    others = values - answered - {""}
+    if not others or len(answered) > len(others) or any(len(word) > 1 for word in answered):
+        return False
+    words = [word for word in answers if len(word) > 2]
+    return not all(difflib.get_close_matches(value, words, 1, 0.65) for value in others)
+
+
+def referring(header: str) -> str | None:
+    """Return the column that a header such as `Served by` or `Warehouse ID` may stand for."""
+    words = [word for word in words_of(unbracketed(header)) if word not in {"name", *ID_WORDS}]
+    if field := REFERRING.get("".join(words)):
+        return field
+    by_role = {
+        "depot": "current_server",
+        "current": "current_server",
+        "facility": "current_facility",
+    }
+    return by_role.get(role_in(" ".join(words)) or "") if len(words) <= 3 else None
+
+
+def suggested(header: str) -> str | None:
+    """Return the column that a header comes near, without being plainly it."""
+    words = words_of(header)
+    if field := plain_amount(header):
+        return field
+    if words and (words[-1] == "id" or id_owner(header)):
+        return "id"
+    runs = ["".join(words[start : start + n]) for n in (2, 1) for start in range(len(words))]
+    for run in runs:
+        if field := SUGGESTIVE.get(run) or PLAIN.get(run):
+            return field
+    ours = [word for word in OWN_NAMES if len(word) > 4]
+    for word in (bare(header), *words):
+        if close := difflib.get_close_matches(word, ours, 1, _MISSPELT):
+            return OWN_NAMES[close[0]]
+    return None

@@ -1,0 +1,88 @@
+"""A planner's workbook: sheets of customers, warehouses and plants that make one study."""
+
+from collections.abc import Collection
+from pathlib import Path
+
+from ...config.errors import InputError
+from ...config.messages import listed, log, remark
+from ..tables import Table, read_table
+from ..tables.formats import find_format
+from ..tables.reading import sheet_table
+from ..tables.workbooks import Workbook, choose_sheet, likely_sheets, open_workbook
+from .meanings import id_owner, locates, recognise
+from .vocabulary import ROLES, role_in, role_words
+
+_SHOWN_AS = {"facility": "facilities", "retailer": "retailers", "current": "current DCs"}
+
+
+def read_site_tables(
+    path: Path,
+    role: str,
+    *,
+    sheet: str | None,
+    encoding: str | None,
+    crs: str | None,
+    taken: Collection[str] = (),
+) -> list[tuple[Table, str]]:
+    """Read a file's tables of sites, each with the role of its rows. Retailers come first.
+
+    Args:
+        role: What the user has said that the file holds.
+        taken: Sheets that are read on their own account.
+    """
+    if sheet is not None or find_format(path) != "workbook":
+        return [(read_table(path, recognise, sheet=sheet, encoding=encoding, crs=crs), role)]
+    book = open_workbook(path)
+    if free := [name for name in book.visible if name not in taken]:
+        book = book._replace(visible=free)
+    roles = _sheet_roles(book) if len(book.visible) > 1 else {}
+    if role == "retailer" and _is_one_study(book, roles):
+        names = sorted(roles, key=lambda name: roles[name] != "retailer")
+        return [(sheet_table(book, name, recognise), str(roles[name])) for name in names]
+    kin = ("candidate", "depot", "current") if role == "candidate" else (role,)
+    own = [name for name in roles if roles[name] in kin and role != "retailer"]
+    name = choose_sheet(book, None, lambda: own or likely_sheets(book, recognise))
+    return [(sheet_table(book, name, recognise), role)]
+
+
+def _sheet_roles(book: Workbook) -> dict[str, str | None]:
+    """Find the sheets of sites, and the role that each one's name or column of ids gives."""
+    headers = {
+        name: max((row.cells for row in head), key=recognise)
+        for name in book.visible
+        if len(head := book.head(name)) > 1
+    }
+    located = {name: cells for name, cells in headers.items() if locates(cells)}
+    roles = {}
+    for name, cells in (located or headers).items():
+        owners = [ROLES.get(owner) for owner in map(id_owner, cells) if owner]
+        role = role_in(name) or (owners[0] if owners else None)
+        if recognise(cells) >= (1 if role else 2):
+            roles[name] = role
+    return roles
+
+
+def _is_one_study(book: Workbook, roles: dict[str, str | None]) -> bool:
+    """Say whether the sheets complete each other. Two alike may as well be old and new."""
+    if "retailer" not in roles.values() or len(set(roles.values()) - {None}) < 2:
+        return False
+    kinds = {(role, frozenset(role_words(name))) for name, role in roles.items()}
+    if None in roles.values() or len(kinds) < len(roles):
+        file = book.path.name
+        raise InputError(
+            f"{file}: it is not clear which of these sheets make the study: {listed(list(roles))}."
+            f'\nName each, as in --sites "{file}#{next(iter(roles))}", and likewise with '
+            "--facilities and --candidates. --sheet chooses a single one.",
+            file=file,
+            key="sheet",
+        )
+    parts = [f"{name} ({_SHOWN_AS.get(str(role), 'candidates')})" for name, role in roles.items()]
+    others = [name for name in book.visible if name not in roles]
+    unread = f" Not read: {listed(others)}." if others else ""
+    remark(f"{book.path.name}: these sheets make one study: {listed(parts)}.{unread}")
+    if placeless := [name for name in others if role_in(name)]:
+        log.warning(
+            f"{book.path.name}: sheet {listed(placeless)} has no positions or addresses, and is "
+            "not read. Put what the study needs of it beside the sites."
+        )
+    return True
