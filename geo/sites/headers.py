@@ -191,7 +191,10 @@ def _address_parts(table: Table, fields: dict[str, int]) -> list[list[int]]:
             parts.setdefault(part, index)
     if "address" in fields:
         parts["address"] = fields["address"]
-    if not parts.keys() & {"address", "street", "town", "postcode", "locality"}:
+    enough = {"address", "street", "town", "postcode", "locality"}
+    if table.points is None and not fields.keys() & set(POSITIONS):
+        enough.add("district")  # beside positions it may as well be a sales district
+    if not parts.keys() & enough:
         return []
     order = ["address", "street number", "line", "locality", "postcode town", "district"]
     order += ["province", "country"]
