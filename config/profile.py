@@ -17,6 +17,10 @@ from .scenario_file import read_text
 
 BUILT_IN = ("car", "truck")
 AVOIDABLE = ("ferries", "tolls")
+#: Keys that even a profile without `based_on` may leave out. It gets the car's.
+_OPTIONAL = ("last_resort", "smoothness_kmh", "tracktype_kmh")
+#: A laden two-axle lorry carries about this share on its rear axle, up to the usual legal limit.
+_SHARE_ON_AXLE, _LEGAL_AXLE_T = 0.64, 11.5
 
 Speed = Annotated[Positive, Field(ge=1, le=300)]
 
@@ -31,16 +35,25 @@ class Profile(BaseModel):
     height_m: Positive
     width_m: Positive
     length_m: Positive
+    axle_load_t: Positive | None = None
     avoid: tuple[Literal["ferries", "tolls"], ...]
     top_speed_kmh: Speed
     share_of_limit: Annotated[Positive, Field(le=2)]
     ferry_kmh: Speed
     closed: tuple[str, ...]
     trip_ends_only: tuple[str, ...]
+    last_resort: tuple[str, ...]
     passable_barriers: tuple[str, ...]
     road_kmh: dict[str, Speed]
     by_permission_kmh: dict[str, Speed]
     surface_kmh: dict[str, Speed]
+    smoothness_kmh: dict[str, Speed]
+    tracktype_kmh: dict[str, Speed]
+
+    @property
+    def heaviest_axle_t(self) -> float:
+        """`axle_load_t`, or else an estimate from the weight."""
+        return self.axle_load_t or min(_SHARE_ON_AXLE * self.weight_t, _LEGAL_AXLE_T)
 
 
 def read_profile(name: str | os.PathLike[str], avoid: Iterable[str] = ()) -> Profile:
@@ -54,6 +67,8 @@ def read_profile(name: str | os.PathLike[str], avoid: Iterable[str] = ()) -> Pro
             tables = isinstance(value, dict) and isinstance(inherited.get(key), dict)
             inherited[key] = inherited[key] | value if tables else value
         keys = inherited
+    elif name != "car":
+        keys = {key: value for key, value in _keys("car").items() if key in _OPTIONAL} | keys
     try:
         profile = Profile.model_validate(keys)
     except ValidationError as error:

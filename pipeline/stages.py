@@ -130,10 +130,10 @@ def _on_roads(scenario: Scenario, sites: pd.DataFrame, confirm: Confirm | None) 
     roads = find_maps(scenario, sites, confirm=confirm)
     sites = locate_sites(scenario, sites, roads)
     hubs, minutes = needs_of(sites, scenario, from_roads=True)
-    router, measures = measure_study(scenario, sites, roads[0], hubs=hubs, minutes=minutes)
+    router, measures = measure_study(scenario, sites, roads, hubs=hubs, minutes=minutes)
 
     def measure(*, hubs: list[str] | None, minutes: bool) -> Measures:
-        return measure_study(scenario, sites, roads[0], hubs=hubs, minutes=minutes)[1]
+        return measure_study(scenario, sites, roads, hubs=hubs, minutes=minutes)[1]
 
     return _Survey(router.sites, roads, router, Measurements(measures, measure))
 

@@ -16,7 +16,7 @@ from ...config.files import osmium_scratch, osmium_source
 from ..network.arrays import Floats
 from ..network.roads import PER_DEGREE
 from ..network.sources.osm_copy import Copy, run_copies
-from ..network.sources.pbf_nodes import UnusualPbfError, find_points
+from ..network.sources.pbf import find_points
 from ..network.ways import ABSENT
 
 Shapes = NDArray[Any]
@@ -87,11 +87,7 @@ class Objects:
             for item in _stream(tagged, osmium.osm.ALL, osmium.filter.TagFilter(*_TAGS)):
                 self._add(item)
             ways = _Ways(whole, self._wanted_ways() - self.lines.keys())
-            try:
-                self.lines |= ways.drawn(whole)
-            except UnusualPbfError:
-                run_copies(as_plain)
-                self.lines |= ways.drawn(plain)
+            self.lines |= ways.drawn(whole)
 
     def shapes(self, ways: Iterable[int]) -> Shapes:
         """Return the lines of these ways, in the order of their ids."""

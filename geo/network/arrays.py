@@ -27,9 +27,12 @@ def ranges(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
     return pair, np.arange(first[-1]) + (starts - first[:-1])[pair]
 
 
-def matches(left: Ints, right: Ints) -> tuple[Ints, Ints]:
-    """Return every `i` and `j` with `left[i] == right[j]`, in the order of `i`."""
-    order = np.argsort(right, kind="stable")
+def matches(left: Ints, right: Ints, order: Ints | None = None) -> tuple[Ints, Ints]:
+    """Return every `i` and `j` with `left[i] == right[j]`, in the order of `i`.
+
+    A caller that asks often may pass the `order` that sorts `right`.
+    """
+    order = np.argsort(right, kind="stable") if order is None else order
     ordered = right[order]
     i, place = ranges(np.searchsorted(ordered, left), np.searchsorted(ordered, left, "right"))
     return i, order[place]

@@ -8,12 +8,15 @@ import numpy as np
 import osmnx
 import shapely
 
+from .access import Access
 from .arrays import Ints
 from .roads import Roads
-from .rules import FERRY, Access
+from .rules import FERRY
 
 #: The attribute of a graph that lists forbidden sequences of `[u, v, key]` edges, as JSON.
 RESTRICTIONS = "turn_restrictions"
+
+_VEHICLE = {Access.OPEN: "yes", Access.TRIP_ENDS: "destination", Access.LAST_RESORT: "discouraged"}
 
 
 def to_graph(roads: Roads) -> "nx.MultiDiGraph[int]":
@@ -58,14 +61,18 @@ def _attributes(roads: Roads, links: Ints) -> list[dict[str, Any]]:
         "length": roads.length_m[edges],
         "speed_kph": roads.kmh[links],
         "travel_time": 3.6 * roads.length_m[edges] / roads.kmh[links],
-        "vehicle": np.where(roads.access[links] == Access.OPEN, "yes", "destination"),
+        "vehicle": np.array([_VEHICLE.get(one, "no") for one in Access])[roads.access[links]],
         "toll": np.where(roads.toll[edges], "yes", "no"),
         "tunnel": np.where(roads.tunnel[edges], "yes", "no"),
+        "bridge": np.where(roads.bridge[edges], "yes", "no"),
+        "motorroad": np.where(roads.motorway[edges], "yes", "no"),
         "geometry": np.asarray(shapely.linestrings(roads.lon_lat(points), indices=line)),
     }
     values = zip(*(column.tolist() for column in columns.values()), strict=True)
     rows = [dict(zip(columns, row, strict=True)) for row in values]
-    for row in rows:
+    for row, is_untagged in zip(rows, roads.untagged_ferry[edges].tolist(), strict=True):
         if row["highway"] == FERRY:
             row["route"] = FERRY
+        if is_untagged:
+            row["access"] = row.pop("vehicle")
     return rows

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .access import Access
 from .arrays import Bools, Floats, Ints, ranges
-from .rules import FERRY, Access
+from .rules import FERRY
 
 #: Positions are whole numbers of this part of a degree, as in OpenStreetMap: about 1 cm.
 PER_DEGREE = 10_000_000
@@ -34,6 +35,11 @@ class Roads(NamedTuple):
     highway: Ints
     toll: Bools
     tunnel: Bools
+    bridge: Bools
+    #: Whether the edge is a motorway, a link to one, or a road under the same rules.
+    motorway: Bools
+    #: Whether the edge is a ferry with no tag that says that it carries vehicles.
+    untagged_ferry: Bools
     length_m: Floats
     first_point: Ints
 
@@ -47,6 +53,10 @@ class Roads(NamedTuple):
 
     highway_names: NDArray[np.str_]
     from_openstreetmap: Bools
+    #: Whether some of the map's roads were left out, as they lie outside the area that was read.
+    is_partial: Bools
+    #: No road or ferry of the whole map is faster.
+    top_kmh: Floats
 
     @property
     def head(self) -> Ints:
@@ -62,6 +72,11 @@ class Roads(NamedTuple):
     def is_ferry(self) -> Bools:
         """Whether each edge is a crossing by boat or train."""
         return np.asarray((self.highway_names == FERRY)[self.highway])
+
+    @property
+    def doorless(self) -> Bools:
+        """Whether each edge is of a kind that no building opens on to."""
+        return self.bridge | self.motorway
 
     def lon_lat(self, points: Ints) -> Floats:
         """Return points in degrees."""

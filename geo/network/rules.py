@@ -1,42 +1,49 @@
-"""What the tags of a road, a barrier or a turn restriction mean for one vehicle."""
+"""What the tags of a road, a ferry or a turn restriction mean for one vehicle."""
 
-from collections.abc import Iterator, Mapping
-from enum import IntEnum
 from typing import NamedTuple
 
 from ...config.profile import Profile
 from . import quantities
-
-Tags = Mapping[str, str]
+from .access import (
+    EXCEPTIONS,
+    LIMITS,
+    Access,
+    Tags,
+    access_keys,
+    first,
+    grants,
+    keys_for,
+    stated_access,
+    values,
+    within_limits,
+)
 
 FERRY = "ferry"
 #: The class of a road from a graph or a layer that states none.
 PLAIN_ROAD = "unclassified"
 
+_BY_IMPORTANCE = (
+    ("motorway", "trunk"),
+    ("primary",),
+    ("secondary",),
+    ("tertiary",),
+    ("unclassified", "residential", "living_street"),
+)
+#: The rank of service roads, tracks and the like.
+MINOR_RANK = len(_BY_IMPORTANCE)
+
 _DIRECTIONS = ("forward", "backward")
 _ALONG, _AGAINST = ("yes", "true", "1"), ("-1", "reverse")
-_GRANTED = ("yes", "designated", "permissive")
-_LIMITS = {
-    "maxweight": ("weight_t", quantities.weight_t),
-    "maxweightrating": ("weight_t", quantities.weight_t),
-    "maxheight": ("height_m", quantities.size_m),
-    "maxheight:physical": ("height_m", quantities.size_m),
-    "maxwidth": ("width_m", quantities.size_m),
-    "maxwidth:physical": ("width_m", quantities.size_m),
-    "maxlength": ("length_m", quantities.size_m),
-}
 _PLAIN_KEYS = (
-    *("highway", "route", "area", "service", "construction", "impassable", "smoothness"),
-    *("junction", "surface", "tunnel", "duration", "foot", "bicycle"),
+    *("highway", "route", "area", "service", "construction", "impassable", "junction"),
+    *("surface", "smoothness", "tracktype", "width", "tunnel", "bridge", "motorroad"),
+    *("4wd_only", "hov", "seasonal", "ice_road", "winter_road"),
+    *("ferry", "duration", "foot", "bicycle", "motorcycle", "hgv"),
 )
-
-
-class Access(IntEnum):
-    """How far a vehicle is admitted, from least to most."""
-
-    CLOSED = 0
-    TRIP_ENDS = 1
-    OPEN = 2
+_FOR_WALKERS = ("footway", "path", "pedestrian", "cycleway", "bridleway", "steps")
+#: The limit on a track or a footway is the law's default, and no guide. It may raise the speed
+#: only to this many times the usual one.
+_MOST_TIMES_USUAL = 3
 
 
 class Rule(NamedTuple):
@@ -45,35 +52,41 @@ class Rule(NamedTuple):
     highway: str
     access: tuple[Access, Access]
     kmh: tuple[float, float]
-    toll: bool = False
-    tunnel: bool = False
-    duration_s: float = 0
+    toll: bool
+    tunnel: bool
+    bridge: bool
+    motorway: bool
+    untagged_ferry: bool
+    #: The stated time of a whole crossing, or 0.
+    duration_s: float
+
+
+def rank_of(highway: str) -> int:
+    """Return 0 for the greatest classes of road, and up to `MINOR_RANK` for lesser ones."""
+    name = highway.removesuffix("_link")
+    return next((rank for rank, names in enumerate(_BY_IMPORTANCE) if name in names), MINOR_RANK)
 
 
 def road_keys(profile: Profile) -> frozenset[str]:
     """Return every key that `road_rule` reads."""
-    stems = ["oneway", "toll", "maxspeed", *_LIMITS]
-    keys = [*stems, *(f"{stem}:{name}" for stem in stems for name in profile.classes)]
-    keys += _access_keys(profile)
-    directed = [f"{key}:{direction}" for key in keys for direction in _DIRECTIONS]
-    return frozenset([*_PLAIN_KEYS, *keys, *directed, *(f"{key}:conditional" for key in _LIMITS)])
-
-
-def barrier_keys(profile: Profile) -> list[str]:
-    """Return the keys that can make a node an obstacle."""
-    return ["barrier", *_access_keys(profile), *_LIMITS]
+    binding = [*access_keys(profile), *(key for stem in LIMITS for key in keys_for(stem, profile))]
+    others = [key for stem in ("oneway", "toll", "maxspeed") for key in keys_for(stem, profile)]
+    directed = [f"{key}:{direction}" for key in binding + others for direction in _DIRECTIONS]
+    excepted = [f"{key}:{ending}" for key in binding for ending in EXCEPTIONS]
+    both = [f"{key}:{direction}:conditional" for key in binding for direction in _DIRECTIONS]
+    return frozenset([*_PLAIN_KEYS, *binding, *others, *directed, *excepted, *both])
 
 
 def restriction_keys(profile: Profile) -> list[str]:
     """Return the keys that can bind the vehicle to a turn restriction, the most specific first."""
-    return list(_keys_for("restriction", profile))
+    return keys_for("restriction", profile)
 
 
 def road_rule(tags: Tags, profile: Profile) -> Rule | None:
     """Return how the vehicle may use a way, or None if it may not."""
     is_ferry = tags.get("route") in ("ferry", "shuttle_train")
     highway = FERRY if is_ferry else tags.get("highway", "")
-    toll = _first(tags, _keys_for("toll", profile)) == "yes"
+    toll = first(tags, keys_for("toll", profile)) == "yes"
     avoided = (is_ferry and "ferries" in profile.avoid) or (toll and "tolls" in profile.avoid)
     if avoided or _is_unusable(tags):
         return None
@@ -89,51 +102,22 @@ def road_rule(tags: Tags, profile: Profile) -> Rule | None:
         (_kmh(tags, highway, profile, "forward"), _kmh(tags, highway, profile, "backward")),
         toll,
         tunnel=tags.get("tunnel") == "yes",
+        bridge=tags.get("bridge", "no") not in ("no", "F"),  # Geofabrik's Shapefiles write F.
+        motorway=highway in ("motorway", "motorway_link") or tags.get("motorroad") == "yes",
+        untagged_ferry=is_ferry and not _carries_vehicles(tags, profile, "forward"),
         duration_s=is_ferry * (quantities.duration_s(tags.get("duration", "")) or 0),
     )
 
 
-def barrier_access(tags: Tags, profile: Profile) -> Access:
-    """Return how far the vehicle may pass a node."""
-    barrier = tags.get("barrier", "no")
-    if barrier == "toll_booth" and "tolls" in profile.avoid:
-        return Access.CLOSED
-    fits = _within_limits(tags, profile, "")
-    if stated := _first(tags, _access_keys(profile)):
-        return min(fits, _access(stated, profile))
-    is_low_kerb = barrier == "kerb" and (
-        tags.get("kerb") in ("lowered", "flush") or tags.get("highway") == "crossing"
-    )
-    if barrier in profile.passable_barriers or is_low_kerb or tags.get("bollard") == "rising":
-        return min(fits, Access.TRIP_ENDS) if tags.get("locked") == "yes" else fits
-    return Access.CLOSED
-
-
 def restriction_kind(tags: Tags, profile: Profile) -> str | None:
     """Return a value such as `no_left_turn`, if the relation binds the vehicle."""
-    kind = _first(tags, restriction_keys(profile))
-    exempt = {name.strip() for name in tags.get("except", "").split(";")}
+    kind = first(tags, restriction_keys(profile))
+    exempt = values(tags.get("except", ""))
     # A truck obeys what binds cars, but an exception for cars is not one for trucks.
     if "hgv" in profile.classes:
         exempt.discard("motorcar")
     binds = kind.startswith(("no_", "only_")) and not kind.endswith("_on_red")
     return kind if binds and exempt.isdisjoint(profile.classes) else None
-
-
-def _access_keys(profile: Profile) -> list[str]:
-    return [*profile.classes, "access"]
-
-
-def _keys_for(stem: str, profile: Profile) -> Iterator[str]:
-    yield from (f"{stem}:{name}" for name in profile.classes)
-    yield stem
-
-
-def _first(tags: Tags, keys: Iterator[str] | list[str], direction: str = "") -> str:
-    for key in keys:
-        if value := tags.get(f"{key}:{direction}") or tags.get(key):
-            return value
-    return ""
 
 
 def _is_unusable(tags: Tags) -> bool:
@@ -145,63 +129,77 @@ def _is_unusable(tags: Tags) -> bool:
     )
 
 
+def _is_last_resort(tags: Tags, profile: Profile) -> bool:
+    """Say whether a way is no road to plan on, though nothing plainly forbids it."""
+    width = quantities.size_m(tags.get("width", ""))  # Unlike a signed limit, it is often a guess.
+    return (
+        tags.get("4wd_only") == "yes"
+        or tags.get("smoothness") == "very_horrible"
+        or tags.get("hov") == "designated"
+        or tags.get("service") in ("drive-through", "drive_through")
+        or any(tags.get(key, "no") != "no" for key in ("seasonal", "ice_road", "winter_road"))
+        or tags.get("surface") in ("ice", "snow")
+        or (width is not None and width < profile.width_m)
+    )
+
+
 def _directions(tags: Tags, profile: Profile) -> tuple[bool, bool]:
-    oneway = _first(tags, _keys_for("oneway", profile))
+    oneway = first(tags, keys_for("oneway", profile))
     if oneway == "reversible":  # Its direction changes by the hour, so neither can be relied on.
         return False, False
     if oneway in _AGAINST:
         return False, True
-    implied = tags.get("highway") == "motorway" or tags.get("junction") in (
-        "roundabout",
-        "circular",
-    )
+    is_ring = tags.get("junction") in ("roundabout", "circular")
+    implied = is_ring or tags.get("highway") == "motorway"
     return True, not (oneway in _ALONG or (implied and oneway not in ("no", "false", "0")))
 
 
-def _access(stated: str, profile: Profile) -> Access:
-    """Of several values, the most generous counts."""
-    values = {value.strip() for value in stated.split(";")}.difference(profile.closed)
-    if not values:
-        return Access.CLOSED
-    return Access.TRIP_ENDS if values.issubset(profile.trip_ends_only) else Access.OPEN
-
-
 def _road_access(tags: Tags, highway: str, profile: Profile, direction: str) -> Access:
-    for_vehicles = _first(tags, list(profile.classes), direction)
-    stated = for_vehicles or _first(tags, ["access"], direction)
+    usual = Access.OPEN
     if highway == FERRY:
-        # A ferry that names walkers or cyclists, and no vehicle, carries none.
-        admitted = bool(for_vehicles) or "yes" not in (tags.get("foot"), tags.get("bicycle"))
+        admitted = _carries_vehicles(tags, profile, direction) or not _is_for_walkers(tags)
     elif highway in profile.by_permission_kmh:
-        # On a footway, a bare access=yes speaks of walkers.
-        granted = highway in ("track", "road") and stated in _GRANTED
-        admitted = granted or for_vehicles in (*_GRANTED, "delivery", "destination")
+        if highway not in ("track", "road") and tags.get("access") != "delivery":
+            tags = {**tags, "access": "no"}  # On a footway, access=yes speaks of walkers.
+        admitted, usual = grants(tags, access_keys(profile), profile, direction), Access.CLOSED
     else:
         admitted = highway in profile.road_kmh
     if not admitted:
         return Access.CLOSED
-    return min(_access(stated, profile), _within_limits(tags, profile, direction))
+    return min(
+        stated_access(tags, profile, direction, usual),
+        within_limits(tags, profile, direction),
+        Access.LAST_RESORT if _is_last_resort(tags, profile) else Access.OPEN,
+    )
 
 
-def _within_limits(tags: Tags, profile: Profile, direction: str) -> Access:
-    access = Access.OPEN
-    for key, (figure, read) in _LIMITS.items():
-        text = _first(tags, _keys_for(key, profile), direction)
-        if text and (limit := read(text)) and limit < getattr(profile, figure):
-            lifted, _, when = tags.get(f"{key}:conditional", "").partition("@")
-            for_delivery = lifted.strip() == "none" and any(
-                purpose in when for purpose in ("destination", "delivery")
-            )
-            access = min(access, Access.TRIP_ENDS if for_delivery else Access.CLOSED)
-    return access
+def _carries_vehicles(tags: Tags, profile: Profile, direction: str) -> bool:
+    """Say whether a tag of a ferry speaks of cars or lorries, or makes it part of a road."""
+    return (
+        any(first(tags, profile.classes, direction, ending) for ending in ("", ":conditional"))
+        or tags.get("hgv", "no") != "no"
+        or not profile.road_kmh.keys().isdisjoint([tags.get("ferry"), tags.get("highway")])
+        or tags.get("route") == "shuttle_train"
+    )
+
+
+def _is_for_walkers(tags: Tags) -> bool:
+    """A ferry that names walkers or riders, and no vehicle, carries none."""
+    named = any(tags.get(key) in ("yes", "designated") for key in ("foot", "bicycle", "motorcycle"))
+    return named or tags.get("ferry") in _FOR_WALKERS or tags.get("highway") in _FOR_WALKERS
 
 
 def _kmh(tags: Tags, highway: str, profile: Profile, direction: str) -> float:
     if highway == FERRY:
         return profile.ferry_kmh
-    limit = quantities.speed_kmh(_first(tags, _keys_for("maxspeed", profile), direction))
+    limit = quantities.speed_kmh(first(tags, keys_for("maxspeed", profile), direction))
     usual = profile.by_permission_kmh.get(highway) or profile.road_kmh[highway]
     speed = limit * profile.share_of_limit if limit else usual
     return min(
-        speed, profile.top_speed_kmh, profile.surface_kmh.get(tags.get("surface", ""), speed)
+        speed,
+        profile.top_speed_kmh,
+        _MOST_TIMES_USUAL * usual if highway in profile.by_permission_kmh else speed,
+        profile.surface_kmh.get(tags.get("surface", ""), speed),
+        profile.smoothness_kmh.get(tags.get("smoothness", ""), speed),
+        profile.tracktype_kmh.get(tags.get("tracktype", ""), speed),
     )

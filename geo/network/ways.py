@@ -6,12 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from . import earth
+from .access import Access
 from .arrays import Bools, Floats, Ints, firsts, owners, ranges
 from .roads import PER_DEGREE, Roads
-from .rules import Access, Rule
+from .rules import MINOR_RANK, Rule, rank_of
 
 #: The longitude of a node that a way cites and the map lacks.
 ABSENT = np.iinfo(np.int32).max
+#: A stated time or speed that comes to less is taken as this.
+SLOWEST_KMH = 0.1
 
 _POINTS_AT_ONCE = 500_000
 
@@ -46,9 +49,8 @@ def build_roads(ways: Ways) -> Roads:
     along_m = _along_m(points, first_point)
 
     length_m = along_m[first_point[1:] - 1] - along_m[first_point[:-1]]
-    way_m = np.bincount(way, length_m)[way]
     if ways.length_m is not None:
-        stated = ways.length_m[way]
+        stated, way_m = ways.length_m[way], np.bincount(way, length_m)[way]
         share = np.divide(length_m, way_m, out=np.ones_like(way_m), where=way_m > 0)
         length_m = np.where(np.isnan(stated), length_m, share * stated)
 
@@ -57,14 +59,18 @@ def build_roads(ways: Ways) -> Roads:
     rule = ways.rule[way]
     kmh, duration_s = np.asarray(columns.kmh)[rule], np.asarray(columns.duration_s)[rule]
     timed = duration_s > 0
-    kmh[timed] = np.maximum(3.6 * way_m[timed] / duration_s[timed], 0.1)[:, None]
+    # Joined maps may each hold a part of one crossing, under the same id.
+    _, crossing = np.unique(ways.ids[way[timed]], return_inverse=True)
+    crossing_m = np.bincount(crossing, length_m[timed])[crossing]
+    kmh[timed] = np.maximum(3.6 * crossing_m / duration_s[timed], SLOWEST_KMH)[:, None]
 
     end_ids = np.column_stack([ways.nodes[starts], ways.nodes[ends]]).ravel()
     access = np.asarray(columns.access, dtype=np.int8)[rule]
+    passage = _passage(end_ids, np.repeat(rule, 2), ways)
+    node_id, tail = _number_nodes(end_ids, passage == Access.CLOSED)
     # An edge that ends at a private gate serves only what lies along it or behind the gate.
-    gated = _at_barrier(end_ids, ways, Access.TRIP_ENDS).reshape(-1, 2).any(axis=1)
-    access[gated] = np.minimum(access[gated], Access.TRIP_ENDS)
-    node_id, tail = _number_nodes(end_ids, _at_barrier(end_ids, ways, Access.CLOSED))
+    gates = np.where(passage == Access.CLOSED, np.int8(Access.OPEN), passage).reshape(-1, 2)
+    access = np.minimum(access, np.minimum(gates[:, :1], gates[:, 1:]))
     return Roads(
         node_id=node_id,
         tail=tail,
@@ -74,6 +80,9 @@ def build_roads(ways: Ways) -> Roads:
         highway=highway.astype(np.int32)[rule],
         toll=np.asarray(columns.toll)[rule],
         tunnel=np.asarray(columns.tunnel)[rule],
+        bridge=np.asarray(columns.bridge)[rule],
+        motorway=np.asarray(columns.motorway)[rule],
+        untagged_ferry=np.asarray(columns.untagged_ferry)[rule],
         length_m=length_m,
         first_point=first_point,
         points=points,
@@ -82,6 +91,8 @@ def build_roads(ways: Ways) -> Roads:
         banned=np.empty(0, np.int64),
         highway_names=highway_names,
         from_openstreetmap=np.array(ways.from_openstreetmap),
+        is_partial=np.array(False),
+        top_kmh=np.array(kmh.max(initial=0)),
     )
 
 
@@ -107,8 +118,26 @@ def _along_m(points: Ints, first_point: Ints) -> Floats:
     return np.cumsum(steps)
 
 
-def _at_barrier(node_ids: Ints, ways: Ways, access: Access) -> Bools:
-    return np.isin(node_ids, [node for node, kind in ways.barriers.items() if kind == access])
+def _passage(end_ids: Ints, rule: Ints, ways: Ways) -> Ints:
+    """Return the `Access` that barriers leave at each end of an edge.
+
+    A gate is often mapped on the junction where its lane leaves the street. So where a greater
+    road runs through the node and a lesser one joins it, the barrier bars only the lesser.
+    """
+    passage = np.full(len(end_ids), Access.OPEN, np.int8)
+    ends = np.flatnonzero(np.isin(end_ids, list(ways.barriers)))
+    nodes, node = np.unique(end_ids[ends], return_inverse=True)
+    passage[ends] = np.array([ways.barriers[one] for one in nodes.tolist()], np.int8)[node]
+    rules = [ways.rules[number] for number in rule[ends].tolist()]
+    rank = np.array(
+        [rank_of(one.highway) if Access.OPEN in one.access else MINOR_RANK + 1 for one in rules]
+    )
+    lowest = np.zeros(len(nodes))
+    np.maximum.at(lowest, node, rank)
+    is_greater = rank < lowest[node]
+    runs_through = np.bincount(node, is_greater) >= 2
+    passage[ends[is_greater & runs_through[node]]] = Access.OPEN
+    return passage
 
 
 def _number_nodes(end_ids: Ints, blocked: Bools) -> tuple[Ints, Ints]:

@@ -1,101 +1,212 @@
 """Warn, by name, of the sites whose distances deserve a second look."""
 
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 
+from ...config.errors import InputError
 from ...config.messages import counted, listed, log
+from ...config.scenario import KM_PER_MILE
 from ..network import earth
-from ..network.arrays import Floats, Ints
+from ..network.arrays import Bools, Floats, Ints
+from ..sites.faults import describe, place_of
+from .settings import SETTINGS
+from .snapping import PassedOver, Snapping
 
-FAR_SNAP_KM = 0.5
-#: A route is implausible if it is longer than this many straight lines, plus `DETOUR_KM`.
-DETOUR_FACTOR = 4
-DETOUR_KM = 2
-
-_NEIGHBOURS = 8
-
-
-def audit_snaps(sites: pd.DataFrame, snaps: pd.DataFrame) -> None:
-    """Name the sites that did not take their nearest road, and those far from any."""
-    km, notes = snaps["snap_km"].to_numpy(), snaps["note"].tolist()
-    order = np.argsort(-km, kind="stable").tolist()
-    names = _names(sites)
-    if moved := [
-        f"{names[site]}: joined {1000 * km[site]:,.0f} m away; {notes[site]}"
-        for site in order
-        if notes[site]
-    ]:
-        log.warning(
-            f"Passed over the nearest road for {counted(len(moved), 'site')}:\n"
-            + listed(moved, 10, "\n")
-        )
-    if far := [f"{names[site]} {km[site]:,.1f} km" for site in order if km[site] > FAR_SNAP_KM]:
-        log.warning(
-            f"Snapped {counted(len(far), 'site')} to a road more than {FAR_SNAP_KM} km away: "
-            f"{listed(far, 10, '; ')}. Check their positions, and that the map has their roads."
-        )
+_MOST_NAMED, _MOST_REFUSED = 10, 50
+#: Beyond this, a distance to the nearest road is given to one decimal and not to three.
+_ROUGH_KM = 10
+_WHY = {
+    PassedOver.TUNNEL: "is a tunnel",
+    PassedOver.MOTORWAY_OR_BRIDGE: "is a motorway or a bridge",
+    PassedOver.CUT_OFF: "lacks a way to or from the other sites",
+}
 
 
-def audit_distances(origins: pd.DataFrame, destinations: pd.DataFrame, km: Floats) -> None:
-    """Name the sites that lack routes, and those with long detours to most of their neighbours."""
-    if km.size:
-        _audit_gaps(origins, destinations, km)
-        _audit_detours(origins, destinations, km)
+class TooFarError(InputError):
+    """Some sites have no road within the limit.
+
+    Attributes:
+        faults: A clause for each of them, by its place among the sites and then the destinations.
+        remedy: What to do about it.
+    """
+
+    faults: dict[int, list[str]]
+    remedy: str
 
 
-def _names(sites: pd.DataFrame) -> list[str]:
-    return [
-        f"{name} ({site})" if name and name != site else site
-        for site, name in zip(sites["id"].tolist(), sites["name"].tolist(), strict=True)
-    ]
+class Measured(NamedTuple):
+    """A table of km, with the numbers of the sites in its rows and columns."""
+
+    rows: Ints
+    columns: Ints
+    km: Floats
 
 
-def _audit_gaps(origins: pd.DataFrame, destinations: pd.DataFrame, km: Floats) -> None:
-    gaps = np.isnan(km)
-    if not (pairs := int(np.count_nonzero(gaps))):
-        return
-    shares: dict[str, float] = {}
-    for sites, share in ((origins, gaps.mean(axis=1)), (destinations, gaps.mean(axis=0))):
-        for name, value in zip(_names(sites), share.tolist(), strict=True):
-            shares[name] = max(shares.get(name, 0), value)
-    # Every site lacks a route to an island. Name the island's own sites, which lack most.
-    least = min(0.5, max(shares.values()))
-    worst = sorted((name for name in shares if shares[name] >= least), key=lambda n: -shares[n])
-    log.warning(
-        f"There is no route for {counted(pairs, 'pair')} of sites; their cells are empty. "
-        f"Cut off from others: {listed(worst)}. The map may lack a road or a ferry, or the "
-        "vehicle may not use it."
-    )
+class Audit:
+    """Words the errors and warnings about some sites, with distances in `km` or `miles`."""
+
+    def __init__(self, sites: pd.DataFrame, units: str) -> None:
+        self._sites, self._units = sites, units
+        self._km_per_unit = KM_PER_MILE if units == "miles" else 1.0
+
+    @cached_property
+    def names(self) -> list[str]:
+        """What to call each site."""
+        both = zip(self._sites["id"].tolist(), self._sites["name"].tolist(), strict=True)
+        return [f"{name} ({site})" if name and name != site else site for site, name in both]
+
+    def require_roads(self, snapping: Snapping, max_snap_km: float) -> None:
+        """Refuse sites that are farther than the limit from every road."""
+        rows = np.flatnonzero(snapping.nearest_m > 1000 * max_snap_km).tolist()
+        if not rows:
+            return
+        faults = {row: [self._too_far(snapping, row, max_snap_km)] for row in rows}
+        if snapping.fits_swapped[rows].all():
+            remedy = (
+                "Swap the two values, or name the columns with --column lat=... --column lon=.."
+            )
+        elif len(rows) == len(self._sites):
+            remedy = "No site is on this map. Use a map that covers them, or raise --max-snap"
+        else:
+            remedy = "Check each position, use a map that covers it, or raise --max-snap"
+        lines = [
+            f"{describe(self._sites, row)}, id {self._sites['id'].iloc[row]}: {faults[row][0]}."
+            for row in rows[:_MOST_REFUSED]
+        ]
+        more = [f"and {len(rows) - len(lines):,} more"] if len(rows) > len(lines) else []
+        heading = f"{counted(len(rows), 'site')} cannot be joined to the roads:"
+        file, row = place_of(self._sites, rows[0])
+        message = "\n".join([heading, *lines, *more, f"{remedy}."])
+        error = TooFarError(message, file=file, row=row, key="max_snap")
+        error.faults, error.remedy = faults, remedy
+        raise error
+
+    def snaps(self, snapping: Snapping) -> list[str]:
+        """Warn of sites that did not take their nearest road, or lie far from it.
+
+        Returns a note for each site, which is empty unless a nearer road was passed over.
+        """
+        sites = np.arange(len(self._sites))
+        metres, why = snapping.distance_m[sites], snapping.passed_over
+        usual_m = np.where(why == PassedOver.CUT_OFF, SETTINGS.moved_m, SETTINGS.passed_over_m)
+        is_moved = (why != PassedOver.NOTHING) & (metres > snapping.nearest_m + usual_m)
+        is_bridged = metres > snapping.distance_m[snapping.own_point] + SETTINGS.long_leg_m
+        notes = [""] * len(sites)
+        for site in sites[is_moved].tolist():
+            notes[site] = (
+                f"the nearest road, {snapping.nearest_m[site]:,.0f} m away, {_WHY[why[site]]}"
+            )
+            notes[site] += "; the straight leg may cross water" if is_bridged[site] else ""
+
+        if moved := _greatest_first(metres, is_moved & ~is_bridged):
+            lines = [f"{self.names[s]}: joined {metres[s]:,.0f} m away; {notes[s]}" for s in moved]
+            log.warning(
+                f"Passed over the nearest road for {counted(len(moved), 'site')}:\n"
+                + listed(lines, _MOST_NAMED, "\n")
+            )
+        if bridged := _greatest_first(metres, is_bridged):
+            below = np.floor(metres[bridged[-1]] / 10 / self._km_per_unit) / 100
+            log.warning(
+                f"The roads at {counted(len(bridged), 'site')} are cut off from the others, as on "
+                "an island. Trips to the others include a straight leg that follows no road, and "
+                f"may cross water: {self._with_legs(bridged, metres)}. Use a map that has the "
+                f"bridge or ferry, or forbid such legs with --max-snap {below:g}, which leaves "
+                "those trips without a route."
+            )
+        if far := _greatest_first(metres, (metres > 1000 * SETTINGS.far_snap_km) & ~is_bridged):
+            log.warning(
+                f"Snapped {counted(len(far), 'site')} to a road more than "
+                f"{self._length(SETTINGS.far_snap_km)} away: {self._with_legs(far, metres)}. "
+                "The straight leg counts as driven, even across water; --max-snap limits it. "
+                "Check their positions, and that the map has their roads."
+            )
+        return notes
+
+    def distances(self, tables: Sequence[Measured]) -> None:
+        """Name the sites that lack routes, and those with long detours to most neighbours."""
+        tables = [table for table in tables if table.km.size]
+        self._gaps([(rows, columns, np.isnan(km)) for rows, columns, km in tables])
+        self._detours(tables)
+
+    def _too_far(self, snapping: Snapping, site: int, max_snap_km: float) -> str:
+        km, limit = snapping.nearest_m[site] / 1000, max_snap_km / self._km_per_unit
+        away = self._length(km, 1 if km > _ROUGH_KM else 3)
+        hint = ". Its latitude and longitude seem swapped" if snapping.fits_swapped[site] else ""
+        return f"the nearest road is {away} away; the limit is {limit:g} {self._units}{hint}"
+
+    def _gaps(self, gaps: list[tuple[Ints, Ints, Bools]]) -> None:
+        pairs, worst = most_affected(gaps, len(self._sites))
+        if pairs:
+            log.warning(
+                f"There is no route for {counted(pairs, 'pair')} of sites; their cells are empty. "
+                f"Cut off from others: {listed([self.names[site] for site in worst])}. The map "
+                "may lack a road or a ferry, or the vehicle may not use it."
+            )
+
+    def _detours(self, tables: Sequence[Measured]) -> None:
+        in_space = earth.in_space(self._sites[["lon", "lat"]].to_numpy(float))
+        found: dict[int, tuple[float, str]] = {}
+        for rows, columns, km in tables:
+            for sites, others, table, word in (
+                (rows, columns, km, "to"),
+                (columns, rows, km.T, "from"),
+            ):
+                suspects = _detours(in_space[sites], in_space[others], table)
+                for site, other, road, straight in zip(*suspects, strict=True):
+                    text = (
+                        f"{self.names[sites[site]]}: {self._length(road)} {word} "
+                        f"{self.names[others[other]]}, which is {self._length(straight)} away"
+                    )
+                    found.setdefault(sites[site], (road - straight, text))
+        if found:
+            lines = [line for _, line in sorted(found.values(), reverse=True)]
+            log.warning(
+                f"Road distances are implausibly long beside the straight line for "
+                f"{counted(len(lines), 'site')}. Look for water, a missing road or a wrong "
+                "position:\n" + listed(lines, _MOST_NAMED, "\n")
+            )
+
+    def _with_legs(self, sites: list[int], metres: Floats) -> str:
+        legs = [f"{self.names[site]} {self._length(metres[site] / 1000)}" for site in sites]
+        return listed(legs, _MOST_NAMED, "; ")
+
+    def _length(self, km: float, decimals: int = 1) -> str:
+        return f"{km / self._km_per_unit:,.{decimals}f} {self._units}"
 
 
-def _audit_detours(origins: pd.DataFrame, destinations: pd.DataFrame, km: Floats) -> None:
-    found: dict[str, tuple[float, str]] = {}
-    sides = (origins, destinations, km, "to"), (destinations, origins, km.T, "from")
-    for sites, others, table, word in sides:
-        names, other_names = _names(sites), _names(others)
-        for site, other, road, straight in zip(*_detours(sites, others, table), strict=True):
-            text = f"{road:,.1f} km {word} {other_names[other]}, which is {straight:,.1f} km away"
-            found.setdefault(names[site], (road - straight, f"{names[site]}: {text}"))
-    if found:
-        lines = [line for _, line in sorted(found.values(), reverse=True)]
-        log.warning(
-            f"Road distances are implausibly long beside the straight line for "
-            f"{counted(len(lines), 'site')}. Look for water, a missing road or a wrong position:\n"
-            + listed(lines, 10, "\n")
-        )
+def most_affected(tables: Sequence[tuple[Ints, Ints, Bools]], sites: int) -> tuple[int, list[int]]:
+    """Count the marked cells of tables, and find the sites that have most of theirs marked.
+
+    Each table comes after the sites of its rows and of its columns. Every site lacks a road to an
+    island, but only the island's own sites lack one to most others.
+    """
+    share, pairs = np.zeros(sites), 0
+    for rows, columns, marked in tables:
+        if count := int(np.count_nonzero(marked)):
+            pairs += count
+            np.maximum.at(share, rows, marked.mean(axis=1))
+            np.maximum.at(share, columns, marked.mean(axis=0))
+    return pairs, _greatest_first(share, share >= min(0.5, share.max())) if pairs else []
 
 
-def _detours(
-    sites: pd.DataFrame, others: pd.DataFrame, km: Floats
-) -> tuple[Ints, Ints, Floats, Floats]:
-    """Return the suspect sites, and each one's worst neighbour, road km and straight km."""
-    here, there = (earth.in_space(one[["lon", "lat"]].to_numpy(float)) for one in (sites, others))
-    ranks = list(range(1, min(_NEIGHBOURS + 1, len(there)) + 1))
+def _greatest_first(values: Floats, chosen: Bools) -> list[int]:
+    sites = np.flatnonzero(chosen)
+    return list(sites[np.argsort(-values[sites], kind="stable")].tolist())
+
+
+def _detours(here: Floats, there: Floats, km: Floats) -> tuple[Ints, Ints, Floats, Floats]:
+    """Return the suspect rows, and each one's worst neighbour, road km and straight km."""
+    from scipy.spatial import KDTree
+
+    ranks = list(range(1, min(SETTINGS.neighbours + 1, len(there)) + 1))
     near = np.asarray(KDTree(there).query(here, k=ranks)[1])
     straight = earth.over_ground_m(there[near] - here[:, None]) / 1000
     road = np.take_along_axis(km, near, axis=1)
-    excess = np.nan_to_num(road - DETOUR_FACTOR * straight - DETOUR_KM, nan=-1)
+    excess = np.nan_to_num(road - SETTINGS.detour_factor * straight - SETTINGS.detour_km, nan=-1)
     site = np.flatnonzero(2 * (excess > 0).sum(axis=1) > (road > 0).sum(axis=1))
     worst = excess[site].argmax(axis=1)
     return site, near[site, worst], road[site, worst], straight[site, worst]

@@ -16,6 +16,7 @@ from ..network.roads import Roads
 _LENGTH_BITS = 32  # centimetres, up to 42,949 km
 _TIME_BITS = 25  # tenths of a second, up to 932 hours
 
+#: The big M that a route pays each time it cuts through private roads.
 TRESPASS = 1 << (_LENGTH_BITS + _TIME_BITS)
 #: Every real cost is lower, and any two costs can be added without overflow.
 NO_ROUTE = (1 << 62) - 1

@@ -1,48 +1,93 @@
-"""Give routes their shape."""
+"""Turn paths in the graph into the stretches of road that they drive, and those into lines."""
 
-from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from ..network.arrays import Floats
+from ..network.arrays import Bools, Floats, Ints, firsts, least_of_each, matches, owners
 from ..network.roads import Roads
-from .engines import Path
-from .moves import Moves
-from .stands import Ends, Stands, along_one_link
+from .costs import NO_ROUTE
+from .engines import Paths
+from .offsets import TripEnds, within_one_link
+from .turn_graph import TurnGraph
 
 
-def shapes(
-    roads: Roads, moves: Moves, origins: Ends, destinations: Ends, paths: Iterable[Path | None]
-) -> Iterator[Floats | None]:
-    """Yield the points of each route between, but without, the spots at its ends."""
-    for pair, path in enumerate(paths):
-        own = np.searchsorted(destinations.stands.site, [pair, pair + 1])
-        ends = Stands._make(column[own[0] : own[1]] for column in destinations.stands)
-        start, end, cost = along_one_link(origins.stands, ends, range(pair, pair + 1))
-        if len(cost) and (path is None or cost.min() <= path.cost):
-            link, begins = _place(origins.stands, int(start[cost.argmin()]))
-            yield _within(roads, link, begins, float(ends.share[end[cost.argmin()]]))
-        elif path is not None:
-            first, begins = _place(origins.stands, _stand(origins, pair, path.first_state))
-            last, stops = _place(destinations.stands, _stand(destinations, pair, path.last_state))
-            middle = roads.lon_lat(roads.points_of(moves.link[path.arcs])[1])
-            pieces = [_within(roads, first, begins, 1), middle, _within(roads, last, 0, stops)]
-            yield np.concatenate(pieces)
-        else:
-            yield None
+class Stretches(NamedTuple):
+    """The links that routes drive, by pair and then in the order driven."""
+
+    pair: Ints
+    link: Ints
+    #: The shares of the link's length between which it is driven.
+    begin: Floats
+    end: Floats
+
+    def take(self, rows: Ints | Bools) -> "Stretches":
+        return Stretches._make(column[rows] for column in self)
 
 
-def _stand(ends: Ends, site: int, state: int) -> int:
-    own = slice(ends.seeds.first[site], ends.seeds.first[site + 1])
-    return int(ends.seeds.stand[own][ends.seeds.state[own] == state][0])
+def in_order(*parts: Stretches) -> Stretches:
+    """Join the parts, pair by pair. Within a pair, they keep their order."""
+    joined = Stretches._make(np.concatenate(column) for column in zip(*parts, strict=True))
+    return joined.take(np.argsort(joined.pair, kind="stable"))
 
 
-def _place(stands: Stands, stand: int) -> tuple[int, float]:
-    return int(stands.link[stand]), float(stands.share[stand])
+def driven(
+    graph: TurnGraph, origins: TripEnds, destinations: TripEnds, paths: Paths
+) -> tuple[Ints, Stretches]:
+    """Return each pair's cost and stretches: its path, or a cheaper trip within one link."""
+    starts, ends = origins.offsets, destinations.offsets
+    shared = matches(starts.point << 32 | starts.link, ends.point << 32 | ends.link)
+    start, end, direct = within_one_link(starts, ends, *shared)
+    best = least_of_each(starts.point[start], direct)
+    best = best[direct[best] <= paths.cost[starts.point[start[best]]]]
+    start, end = start[best], end[best]
+    short = Stretches(starts.point[start], starts.link[start], starts.share[start], ends.share[end])
+
+    cost, searched = paths.cost.copy(), paths.cost != NO_ROUTE
+    cost[short.pair], searched[short.pair] = direct[best], False
+    pair = np.flatnonzero(searched)
+    start = origins.seeds.offset_at(pair, paths.first_state[pair])
+    end = destinations.seeds.offset_at(pair, paths.last_state[pair])
+    of_arc = owners(firsts(paths.length))
+    whole = Stretches(of_arc, graph.link[paths.arcs], np.zeros(len(of_arc)), np.ones(len(of_arc)))
+    return cost, in_order(
+        short,
+        Stretches(pair, starts.link[start], starts.share[start], np.ones(len(pair))),
+        whole.take(searched[of_arc]),
+        Stretches(pair, ends.link[end], np.zeros(len(pair)), ends.share[end]),
+    )
 
 
-def _within(roads: Roads, link: int, start: float, stop: float) -> Floats:
-    """Return the points of a link that lie between two shares of its length."""
-    points = np.arange(*roads.first_point[link >> 1 : (link >> 1) + 2])[:: -1 if link & 1 else 1]
-    along_m = np.abs(roads.along_m[points] - roads.along_m[points[0]])
-    return roads.lon_lat(points[(start * along_m[-1] <= along_m) & (along_m <= stop * along_m[-1])])
+def shares_along(roads: Roads, links: Ints) -> tuple[Ints, Ints, Floats]:
+    """Return the points of links as driven: each one's place in `links`, number and share."""
+    place, point = roads.points_of(links)
+    first = firsts(np.bincount(place, minlength=len(links)))
+    along_m = roads.along_m[point]
+    along_m = np.abs(along_m - along_m[first[:-1]][place])
+    whole_m = along_m[first[1:] - 1][place]
+    return place, point, np.divide(along_m, whole_m, out=np.zeros_like(along_m), where=whole_m > 0)
+
+
+def line_points(
+    roads: Roads, stretches: Stretches, before: Floats, after: Floats
+) -> tuple[Ints, Floats]:
+    """Return the pair and the position of each point of each pair's line.
+
+    `before` and `after` hold, for each pair, two points that start its line and two that end it.
+    No point repeats the one before it, but a line that goes nowhere has two.
+    """
+    place, point, share = shares_along(roads, stretches.link)
+    is_driven = (stretches.begin[place] <= share) & (share <= stretches.end[place])
+    pair, point = stretches.pair[place[is_driven]], point[is_driven]
+    first = firsts(np.bincount(pair, minlength=len(before)) + 4)
+    lon_lat = np.empty((first[-1], 2))
+    lon_lat[np.arange(len(pair)) + 4 * pair + 2] = roads.lon_lat(point)
+    lon_lat[np.add.outer(first[:-1], [0, 1])] = before
+    lon_lat[np.add.outer(first[1:], [-2, -1])] = after
+
+    kept = np.append(
+        True, (lon_lat[1:, 0] != lon_lat[:-1, 0]) | (lon_lat[1:, 1] != lon_lat[:-1, 1])
+    )
+    kept[first[:-1]] = True
+    kept[first[:-1] + 1] |= np.add.reduceat(kept, first[:-1], dtype=np.int64) == 1
+    return owners(first)[kept], lon_lat[kept]

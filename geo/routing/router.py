@@ -1,38 +1,36 @@
 """Sites on a network: where they join it, the distances between them, and the paths."""
 
-from collections.abc import Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from typing import TYPE_CHECKING, NamedTuple, get_args
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar, get_args
 
 import numpy as np
 import pandas as pd
 
 from ...config import scenario
 from ...config.errors import InputError
-from ...config.messages import counted, listed, progress
+from ...config.messages import counted, listed, log, progress
 from ..network import Network
-from ..network.arrays import Floats, Ints, matches
+from ..network.arrays import Floats, Ints
+from ..network.cache import NO_CACHE, Cache
 from ..sites import as_sites
-from ..sites.faults import describe
-from .audit import audit_distances, audit_snaps
-from .costs import NO_ROUTE, TRESPASS, Costs
-from .drawing import shapes
-from .engines import Engine
-from .machine import cores, require_room
-from .moves import Moves, find_moves
-from .nearest import Spots
-from .snapping import snap
-from .stands import Ends, along_one_link, destinations_at, origins_at
+from ..sites.faults import describe, place_of
+from .audit import Audit, Measured
+from .costs import NO_ROUTE
+from .drawing import line_points
+from .ferries import audit_ferries, crossings
+from .machine import require_room
+from .points import Options, PointRouter
+from .reach import roads_within
+from .settings import SETTINGS
+from .table import measure_table
 
 if TYPE_CHECKING:
     from shapely import LineString
 
-#: The speed on the straight leg between a site and its road.
-LEG_KMH = 20
+Result = TypeVar("Result")
 
-#: Up to this many origins times moves, networkx is done before the compiled engine has loaded.
-_SMALL_JOB = 1_000_000
-_ROWS_AT_ONCE = 64
+_PAIRS_AT_ONCE = 5_000
 
 
 class Distances(NamedTuple):
@@ -40,6 +38,13 @@ class Distances(NamedTuple):
 
     km: pd.DataFrame
     minutes: pd.DataFrame | None
+
+
+class _Values(NamedTuple):
+    """The `values` of a `Table`, as the cache keeps them. The way back may be empty."""
+
+    there: Floats
+    back: Floats
 
 
 class Router:
@@ -52,6 +57,9 @@ class Router:
         engine: `networkx` or `compiled`; they give the same matrix. `auto` goes by size.
         max_snap_km: A site farther than this from every road is an error.
         snap_legs: Whether routes include the straight line between each site and its road.
+        speed_factor: Multiplies every speed, and so divides every time. No route changes.
+        units: How warnings and errors state distances. Results are always in km.
+        cache: Keeps snapped points and tables between runs. It must be this network's own.
 
     Attributes:
         sites: The table as it was given.
@@ -69,31 +77,40 @@ class Router:
         engine: scenario.Engine = "auto",
         max_snap_km: float = 2,
         snap_legs: bool = True,
+        speed_factor: float = 1,
+        units: Literal["km", "miles"] = "km",
+        cache: Cache = NO_CACHE,
     ) -> None:
-        _check_options(network, route, engine, max_snap_km)
-        self.network, self.sites = network, sites
-        self._engine_name, self._snap_legs = engine, snap_legs
+        options = Options(route, engine, max_snap_km, snap_legs, speed_factor)
+        _check_options(network, options)
         tables = [_placed(table) for table in (sites, destinations) if table is not None]
-        self._sites = pd.concat(tables, ignore_index=True)
+        everyone = pd.concat(tables, ignore_index=True)
+        self.sites, self._cache, self._units = sites, cache, units
+        self._ids, self._audit = pd.Index(everyone["id"]), Audit(everyone, units)
         self._origins = _numbered(tables[0], 0)
-        self._destinations = _numbered(tables[-1], len(self._sites) - len(tables[-1]))
-        self._lon_lat = self._sites[["lon", "lat"]].to_numpy(dtype=float)
+        self._destinations = _numbered(tables[-1], len(everyone) - len(tables[-1]))
 
-        roads = network._roads
-        self._costs = Costs(roads, route)
+        lon_lat = everyone[["lon", "lat"]].to_numpy(dtype=float)
+        self._joined_to = partial(PointRouter, lon_lat=lon_lat, options=options, cache=cache)
         with progress("Joining the sites to the roads"):
-            self._moves = network._keep("moves", Moves, lambda: find_moves(roads))
-            self._spots, notes = snap(roads, self._moves.part, self._sites, max_snap_km)
+            self._points = self._joined_to(network)
+            snapping = self._on_enough_roads(lambda points: points.snapping)
+        self._audit.require_roads(snapping, max_snap_km)
+        joined = snapping.points.take(np.arange(len(everyone)))
         self.snaps = pd.DataFrame(
             {
-                "snap_km": np.rint(self._spots.distance_m) / 1000,
-                "road_lat": self._spots.lon_lat[:, 1],
-                "road_lon": self._spots.lon_lat[:, 0],
-                "note": notes,
+                "snap_km": np.rint(joined.distance_m) / 1000,
+                "road_lat": joined.lon_lat[:, 1],
+                "road_lon": joined.lon_lat[:, 0],
+                "note": self._audit.snaps(snapping),
             },
-            index=pd.Index(self._sites["id"]),
+            index=self._ids,
         )
-        audit_snaps(self._sites, self.snaps)
+
+    @property
+    def network(self) -> Network:
+        """The roads. Where only part of a map was read, that part grows as routes need it."""
+        return self._points.network
 
     def distances(
         self,
@@ -105,95 +122,121 @@ class Router:
         """Measure between the sites with these ids, or all, and warn of doubtful results."""
         rows, columns = _find(self._origins, origins), _find(self._destinations, destinations)
         require_room(len(rows), len(columns), minutes=minutes)
-        return self._audited(self._measure(rows, columns, minutes), rows, columns)
+        return self._measure([(rows, columns)], minutes)[0]
+
+    def from_and_to(
+        self, hubs: Sequence[str], *, minutes: bool = False
+    ) -> tuple[Distances, Distances]:
+        """Measure from these sites to all, and from all to these, with one set of warnings."""
+        outward = _find(self._origins, hubs), _find(self._destinations, None)
+        inward = _find(self._origins, None), _find(self._destinations, hubs)
+        require_room(2 * len(hubs), len(self._origins), minutes=minutes)
+        there, back = self._measure([outward, inward], minutes)
+        return there, back
 
     def paths(self, pairs: Sequence[tuple[str, str]]) -> "list[LineString | None]":
         """Draw the route of each pair of ids in WGS 84, or give None where there is none."""
-        from shapely import LineString
+        return [line for _, lines in self._by_batch(_lines, pairs) for line in lines]
 
-        rows = _find(self._origins, [start for start, _ in pairs])
-        columns = _find(self._destinations, [end for _, end in pairs])
-        starts, ends = self._ends(rows, columns)
-        paths = self._engine(len(rows) // 10).paths(starts.seeds, ends.seeds)
-        on_roads = shapes(self._costs.roads, self._moves, starts, ends, paths)
-        spot = self._spots.lon_lat
-        site = self._lon_lat if self._snap_legs else spot
-        lines: list[LineString | None] = []
-        for start, end, shape in zip(rows, columns, on_roads, strict=True):
-            if (self._lon_lat[start] == self._lon_lat[end]).all():
-                lines.append(LineString(site[[start, end]]))
-            elif shape is None:
-                lines.append(None)
-            else:
-                points = np.vstack([site[start], spot[start], shape, spot[end], site[end]])
-                moved = np.append(True, np.diff(points, axis=0).any(axis=1))
-                lines.append(LineString(points[moved] if moved.sum() > 1 else points[:2]))
-        return lines
+    def ferries(self, pairs: Sequence[tuple[str, str]]) -> pd.DataFrame:
+        """List the ferries on the route of each pair of ids, a row for each pair and ferry.
 
-    def _measure(self, rows: Ints, columns: Ints, minutes: bool) -> Floats:
-        """Return a table of km, to the metre, and then one of minutes if that is wanted."""
-        tables = np.empty((1 + minutes, len(rows), len(columns)))
-        starts, ends = self._ends(rows, columns)
-        costs_from = self._engine(len(rows)).table(starts.seeds, ends.seeds)
-        leg_m = self._spots.distance_m * self._snap_legs
-        _, position = np.unique(self._lon_lat, axis=0, return_inverse=True)
+        The columns are `from`, `to`, `ferry` (the id of its way in OpenStreetMap), `km`, and
+        `admits_vehicles`, which is False where no tag of the ferry says that it carries any.
+        """
+        batches = self._by_batch(crossings, pairs)
+        table = pd.concat([rows.assign(pair=rows["pair"] + first) for first, rows in batches])
+        used = [pairs[pair] for pair in table.pop("pair")]
+        ends = pd.DataFrame(used, columns=["from", "to"], dtype=str)
+        return pd.concat([ends, table.reset_index(drop=True)], axis=1)
 
-        def fill(some: range) -> int:
-            costs, block = costs_from(some), tables[:, some.start : some.stop]
-            start, end, cost = along_one_link(starts.stands, ends.stands, some)
-            cells = starts.stands.site[start] - some.start, ends.stands.site[end]
-            np.minimum.at(costs, cells, cost)
-            legs_m = leg_m[rows[some], None] + leg_m[columns]
-            block[0] = np.rint(self._costs.metres(costs) + legs_m) / 1000
-            if minutes:
-                block[1] = np.round((self._costs.seconds(costs) + 3.6 * legs_m / LEG_KMH) / 60, 2)
-            block[:, costs == NO_ROUTE] = np.nan
-            block[:, *matches(position[rows[some]], position[columns])] = 0
-            return len(some)
+    def roads_within(
+        self, site: str, *, km: float | None = None, minutes: float | None = None
+    ) -> pd.DataFrame:
+        """Return the straight segments of road that lie within some km or minutes from a site.
 
-        every = range(len(rows))
-        blocks = [every[first : first + _ROWS_AT_ONCE] for first in every[::_ROWS_AT_ONCE]]
-        with progress("Measuring distances", len(rows)) as advance:
-            pool = ThreadPoolExecutor(cores())
-            try:
-                for done in pool.map(fill, blocks):
-                    advance(done)
-            finally:
-                pool.shutdown(cancel_futures=True)  # Ctrl-C should not wait for the other rows.
-        return tables
+        Each runs from `lon0`, `lat0` to `lon1`, `lat1`, and `start` and `end` are the km or
+        minutes on reaching those. They are measured as `distances` would, and cut at the limit.
+        A road may be listed in both directions. Ferries are crossed, but not listed.
+        """
+        limit = minutes if km is None else km
+        if limit is None or None not in (km, minutes) or not 0 <= limit < np.inf:
+            raise InputError("Give either km or minutes, as a number that is not negative.")
+        (number,) = _find(self._origins, site).tolist()
+        return self._on_enough_roads(
+            lambda points: roads_within(points, number, limit, minutes=km is None)
+        )
 
-    def _audited(self, tables: Floats, rows: Ints, columns: Ints) -> Distances:
-        origins, destinations = self._sites.iloc[rows], self._sites.iloc[columns]
-        audit_distances(origins, destinations, tables[0])
-        index, header = origins["id"].tolist(), destinations["id"].tolist()
+    def _on_enough_roads(self, work: Callable[[PointRouter], Result]) -> Result:
+        """Do the work, on more of the map each time, until the whole map would give the same."""
+        while True:
+            result, coverage = work(self._points), self._points.coverage
+            if coverage is None or coverage.suffices:
+                return result
+            del result
+            log.info("A route might leave the part of the map that was read. Reading more.")
+            self._points = self._joined_to(self.network.covering(coverage.wider_area()))
+
+    def _by_batch(
+        self, work: Callable[[PointRouter, Ints, Ints], Result], pairs: Sequence[tuple[str, str]]
+    ) -> list[tuple[int, Result]]:
+        """Work on the starts and ends of some pairs at a time. Each result follows its place."""
+        starts = _find(self._origins, [start for start, _ in pairs])
+        ends = _find(self._destinations, [end for _, end in pairs])
+        places = range(0, max(len(pairs), 1), _PAIRS_AT_ONCE)
+        batches = [slice(first, first + _PAIRS_AT_ONCE) for first in places]
+        return self._on_enough_roads(
+            lambda points: [(one.start, work(points, starts[one], ends[one])) for one in batches]
+        )
+
+    def _measure(self, blocks: list[tuple[Ints, Ints]], minutes: bool) -> list[Distances]:
+        """Measure one or two tables, given by the sites of their rows and columns."""
+        cells = sum(len(rows) * len(columns) for rows, columns in blocks)
+        cache = self._cache if cells <= SETTINGS.most_cached_cells else NO_CACHE
+        # The cache repeats the warnings, so their wording is among its inputs.
+        wording = self._audit.names, self._units
+        inputs = self._points.lon_lat, self._points.options, minutes, wording
+        make = partial(self._audited_values, blocks, minutes)
+        values = cache.keep(
+            "matrix", _Values, make, *inputs, *(one for two in blocks for one in two)
+        )
+        return [self._framed(*block, tables) for block, tables in zip(blocks, values, strict=False)]
+
+    def _audited_values(self, blocks: list[tuple[Ints, Ints]], minutes: bool) -> _Values:
+        tables = self._on_enough_roads(
+            lambda points: [measure_table(points, *block, minutes=minutes) for block in blocks]
+        )
+        both = list(zip(blocks, tables, strict=True))
+        self._audit.distances([Measured(*block, table.values[0]) for block, table in both])
+        by_ferry = [(*block, table.by_ferry) for block, table in both]
+        audit_ferries(self._points, self._audit.names, by_ferry)
+        return _Values(tables[0].values, tables[1].values if len(tables) > 1 else np.empty(0))
+
+    def _framed(self, rows: Ints, columns: Ints, tables: Floats) -> Distances:
+        index, header = self._ids[rows].tolist(), self._ids[columns].tolist()
         km, *minutes = (pd.DataFrame(table, index, header, copy=False) for table in tables)
-        if not self._costs.roads.from_openstreetmap:
+        if not self.network.roads.from_openstreetmap:
             km.attrs["openstreetmap"] = False
         return Distances(km, minutes[0] if minutes else None)
 
-    def _ends(self, rows: Ints, columns: Ints) -> tuple[Ends, Ends]:
-        starts, ends = (Spots._make(one[sites] for one in self._spots) for sites in (rows, columns))
-        moves, costs = self._moves, self._costs
-        return origins_at(starts, moves, costs), destinations_at(ends, moves, costs)
 
-    def _engine(self, searches: int) -> Engine:
-        moves = self._moves
+def _lines(points: PointRouter, starts: Ints, ends: Ints) -> "list[LineString | None]":
+    import shapely
 
-        def cost() -> Ints:
-            return self._costs.of(moves.link) + TRESPASS * moves.trespass.astype(np.int64)
-
-        is_small = max(searches, 10) * len(moves.link) <= _SMALL_JOB
-        if self._engine_name == "networkx" or (self._engine_name == "auto" and is_small):
-            from .engines.plain import PlainEngine
-
-            return PlainEngine(moves, cost())
-
-        from .engines.compiled import CompiledEngine
-        from .engines.hierarchy import Hierarchy, contract
-
-        name = f"hierarchy-{self._costs.route}"
-        hierarchy = self.network._keep(name, Hierarchy, lambda: contract(moves, cost()))
-        return CompiledEngine(hierarchy, len(moves.link))
+    if not len(starts):
+        return []
+    routes = points.routes(starts, ends)
+    on_road = points.snapping.lon_lat[[routes.start, routes.end]]
+    sites = points.lon_lat[[starts, ends]]
+    stays = (sites[0] == sites[1]).all(axis=1)
+    outer = sites if points.options.snap_legs else on_road
+    inner = np.where(stays[:, None], outer, on_road)
+    before, after = np.stack([outer[0], inner[0]], axis=1), np.stack([inner[1], outer[1]], axis=1)
+    stretches = routes.stretches.take(~stays[routes.stretches.pair])
+    pair, lon_lat = line_points(points.network.roads, stretches, before, after)
+    lines: Any = shapely.linestrings(lon_lat, indices=pair)
+    lines[(routes.cost == NO_ROUTE) & ~stays] = None
+    return list(lines)
 
 
 def distance_matrix(
@@ -223,17 +266,22 @@ def distance_matrix(
     return router.distances().km
 
 
-def _check_options(network: Network, route: str, engine: str, max_snap_km: float) -> None:
+def _check_options(network: Network, options: Options) -> None:
     if not isinstance(network, Network):
         raise InputError(f"Give a Network, not {type(network).__name__}: load_network makes one.")
     for name, value, kind in (
-        ("route", route, scenario.Route),
-        ("engine", engine, scenario.Engine),
+        ("route", options.route, scenario.Route),
+        ("engine", options.engine, scenario.Engine),
     ):
         if value not in get_args(kind):
-            raise InputError(f"{name} cannot be {value!r}. Choose among {listed(get_args(kind))}.")
-    if not max_snap_km > 0:
-        raise InputError(f"max_snap_km cannot be {max_snap_km}. Give a distance above 0.")
+            choices = listed(get_args(kind))
+            raise InputError(f"{name} cannot be {value!r}. Choose among {choices}.", key=name)
+    if not options.max_snap_km > 0:
+        message = f"max_snap_km cannot be {options.max_snap_km}. Give a distance above 0."
+        raise InputError(message, key="max_snap_km")
+    if not 0 < options.speed_factor < np.inf:
+        message = f"speed_factor cannot be {options.speed_factor}. Give a number above 0."
+        raise InputError(message, key="speed_factor")
 
 
 def _placed(frame: pd.DataFrame) -> pd.DataFrame:
@@ -242,10 +290,14 @@ def _placed(frame: pd.DataFrame) -> pd.DataFrame:
         raise InputError("There are no sites.\nGive a table with a row for each site.")
     placed = (sites["lat"].abs() <= 90) & (sites["lon"].abs() <= 180)
     if rows := np.flatnonzero(~placed).tolist():
+        file, first_row = place_of(sites, rows[0])
         raise InputError(
             f"There is no position for {counted(len(rows), 'site')}: "
             f"{listed([describe(sites, row) for row in rows], 10, '; ')}.\n"
-            "Give lat and lon in degrees, or geocode the addresses first."
+            "Give lat and lon in degrees, or geocode the addresses first.",
+            file=file,
+            row=first_row,
+            key="lat",
         )
     return sites[["id", "name", "source", "lat", "lon"]]
 
@@ -257,5 +309,7 @@ def _numbered(sites: pd.DataFrame, first: int) -> dict[str, int]:
 def _find(numbers: dict[str, int], ids: Iterable[str] | None) -> Ints:
     wanted = list(numbers) if ids is None else [ids] if isinstance(ids, str) else [*map(str, ids)]
     if unknown := [site for site in wanted if site not in numbers]:
-        raise InputError(f"No site has the id {listed(unknown)}. Ids are compared as text.")
+        raise InputError(
+            f"No site has the id {listed(unknown)}. Ids are compared as text.", key="id"
+        )
     return np.array([numbers[site] for site in wanted], dtype=np.int64)

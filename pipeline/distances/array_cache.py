@@ -13,10 +13,10 @@ import numpy as np
 from ...config.errors import InputError
 from ...config.files import whole_file
 from ...config.messages import log, noting
-from ...geo.network.network import Arrays
+from ...geo.network.cache import Arrays
 
 #: Raise this with any change to what the cached arrays hold or mean.
-FORMAT = 1
+FORMAT = 2
 #: Beyond this, the files that were used longest ago are deleted.
 MOST_BYTES = 5_000_000_000
 
@@ -33,7 +33,7 @@ class ArrayCache:
         self, name: str, kind: type[Arrays], make: Callable[[], Arrays], *inputs: object
     ) -> Arrays:
         """Load the arrays and repeat the warnings of their making, or make and store them."""
-        key = hashlib.sha256(repr((FORMAT, self._inputs, inputs)).encode()).hexdigest()
+        key = _digest(FORMAT, *self._inputs, *inputs)
         path = self._folder / f"{name}-{key[:32]}.npz"
         if os.path.isfile(path):  # noqa: PTH113 - never raises
             try:
@@ -60,6 +60,16 @@ class ArrayCache:
             total += status.st_size
             if total > MOST_BYTES:
                 path.unlink()
+
+
+def _digest(*inputs: object) -> str:
+    digest = hashlib.sha256()
+    for one in inputs:  # The repr of a long array leaves out its middle.
+        if isinstance(one, np.ndarray):
+            digest.update(repr((one.shape, one.dtype)).encode() + one.tobytes())
+        else:
+            digest.update(repr(one).encode() + b"\0")
+    return digest.hexdigest()
 
 
 def _fields(kind: Any) -> tuple[str, ...]:

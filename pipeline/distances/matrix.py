@@ -7,7 +7,7 @@ import pandas as pd
 from ...config.scenario import Scenario
 from ...geo import Distances
 from ..inputs.locating import locate_sites
-from ..inputs.maps import find_map
+from ..inputs.maps import find_maps
 from ..inputs.sites import load_destinations, load_sites
 from ..planning.regions import only_region
 from .measure import measure
@@ -23,7 +23,7 @@ def build_matrix(scenario: Scenario, *, confirm: Callable[[str], bool] | None = 
         sites = only_region(sites, scenario.region)
     destinations = load_destinations(scenario)
     everyone = sites if destinations is None else pd.concat([sites, destinations])
-    roads = find_map(scenario, everyone.reset_index(drop=True), confirm=confirm)
+    roads = find_maps(scenario, everyone.reset_index(drop=True), confirm=confirm)
     sites = locate_sites(scenario, sites, roads)
     if destinations is not None:
         destinations = locate_sites(scenario, destinations, roads)

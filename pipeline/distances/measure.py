@@ -1,47 +1,51 @@
-"""From located sites and a map to distances, through the cache."""
+"""From located sites and maps to distances, through the cache."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...config.cache import cache_folder
-from ...config.errors import InputError
 from ...config.files import checksum
 from ...config.profile import read_profile
 from ...config.scenario import Scenario
 from ...geo.network import Network
-from ...geo.network.arrays import Floats, Ints
+from ...geo.network.area import Area
 from ...geo.network.loading import read_roads
-from ...geo.network.network import Arrays
-from ...geo.network.roads import Roads
+from ...geo.network.sources.formats import unreadable
 from ...geo.routing import Distances, Router
+from ...geo.routing.audit import TooFarError
+from ...geo.routing.coverage import first_area
 from ...geo.routing.machine import require_room
+from ...geo.sites.faults import without_faulty
 from .array_cache import ArrayCache
 from .pairs import Measures, Pairs
 
+Maps = Path | Sequence[Path]
+
+#: Smaller maps are read whole: that is quick, and their cache then serves any other sites too.
+LARGE_MAP_BYTES = 20_000_000
 #: Formats whose layer lies in several files of one name.
 _WITH_SIDE_FILES = (".shp", ".tab", ".mif", ".gml", ".csv")
 
 
 def measure(
-    scenario: Scenario, sites: pd.DataFrame, roads: Path, destinations: pd.DataFrame | None = None
+    scenario: Scenario, sites: pd.DataFrame, roads: Maps, destinations: pd.DataFrame | None = None
 ) -> tuple[Router, Distances]:
     """Measure from the sites to the destinations, or among the sites, and audit the result."""
     minutes = scenario.minutes or scenario.layout == "long"
     require_room(len(sites), len(sites if destinations is None else destinations), minutes=minutes)
-    router = _router(scenario, sites, roads, destinations)
+    router = open_router(scenario, sites, roads, destinations)
     return router, router.distances(minutes=minutes)
 
 
 def measure_study(
     scenario: Scenario,
     sites: pd.DataFrame,
-    roads: Path,
+    roads: Maps,
     *,
     hubs: Sequence[str] | None,
     minutes: bool,
@@ -51,59 +55,64 @@ def measure_study(
     The router's `sites` are the rows that were measured.
     """
     require_room(len(sites) if hubs is None else 2 * len(hubs), len(sites), minutes=minutes)
-    router = _router(scenario, sites, roads, None)
-    outward = router.distances(hubs, minutes=minutes)
-    inward = outward if hubs is None else router.distances(None, hubs, minutes=minutes)
+    router = open_router(scenario, sites, roads)
+    if hubs is None:
+        outward = inward = router.distances(minutes=minutes)
+    else:
+        kept = set(router.sites["id"].tolist())
+        outward, inward = router.from_and_to([hub for hub in hubs if hub in kept], minutes=minutes)
     km = Pairs(outward.km, inward.km)
     if outward.minutes is None or inward.minutes is None:
         return router, Measures(km, None)
     return router, Measures(km, Pairs(outward.minutes, inward.minutes))
 
 
-def _router(
-    scenario: Scenario, sites: pd.DataFrame, roads: Path, destinations: pd.DataFrame | None
+def open_router(
+    scenario: Scenario, sites: pd.DataFrame, roads: Maps, destinations: pd.DataFrame | None = None
 ) -> Router:
-    return _CachedRouter(
-        _CachedNetwork(scenario, roads),
-        sites,
-        destinations=destinations,
+    """Read what the sites need of the maps, and join them to it.
+
+    With `skip_invalid`, those that are too far from every road are left out, with a warning.
+    """
+    paths = [roads] if isinstance(roads, Path) else list(roads)
+    profile = read_profile(scenario.profile, scenario.avoid)
+    options = profile, scenario.roads_layer, scenario.oneway_column, scenario.speed_column
+    contents = [_content(path) for path in paths]
+    cache = ArrayCache(cache_folder(scenario) / "roads", version("depotwise"), contents, options)
+    max_snap_km = scenario.max_snap * scenario.km_per_unit
+    area = None
+    if sum(path.stat().st_size for path in paths) > LARGE_MAP_BYTES:
+        area = _area_around(pd.concat([sites, destinations]), scenario, max_snap_km)
+    router = partial(
+        Router,
+        Network.of_area(partial(read_roads, paths, *options), area, cache),
         route=scenario.route,
         engine=scenario.engine,
-        max_snap_km=scenario.max_snap * scenario.km_per_unit,
+        max_snap_km=max_snap_km,
         snap_legs=scenario.snap_legs,
+        speed_factor=scenario.speed_factor,
+        units=scenario.units,
+        cache=cache,
     )
+    try:
+        return router(sites, destinations=destinations)
+    except TooFarError as error:
+        if not scenario.skip_invalid:
+            raise
+        faults, remedy, count = error.faults, error.remedy, len(sites)
+    own = {row: fault for row, fault in faults.items() if row < count}
+    sites = without_faulty(sites, own, remedy, skip_invalid=True)
+    if destinations is not None:
+        others = {row - count: fault for row, fault in faults.items() if row >= count}
+        destinations = without_faulty(destinations, others, remedy, skip_invalid=True)
+    return router(sites, destinations=destinations)
 
 
-class _CachedNetwork(Network):
-    """Keeps the roads, and the work of preparing them, on disk."""
-
-    def __init__(self, scenario: Scenario, path: Path) -> None:
-        profile = read_profile(scenario.profile, scenario.avoid)
-        options = profile, scenario.roads_layer, scenario.oneway_column, scenario.speed_column
-        folder = cache_folder(scenario) / "roads"
-        self.cache = ArrayCache(folder, version("depotwise"), _content(path), options)
-        super().__init__(self.cache.keep("roads", Roads, partial(read_roads, path, *options)))
-
-    def _keep(self, name: str, kind: type[Arrays], make: Callable[[], Arrays]) -> Arrays:
-        return super()._keep(name, kind, partial(self.cache.keep, name, kind, make))
-
-
-class _Matrix(NamedTuple):
-    tables: Floats
-
-
-class _CachedRouter(Router):
-    """Keeps matrices on disk. Snapping and the audit are quick, and run every time."""
-
-    network: _CachedNetwork
-
-    def _measure(self, rows: Ints, columns: Ints, minutes: bool) -> Floats:
-        make = partial(super()._measure, rows, columns, minutes)
-        places = (self._lon_lat, *self._spots, rows, columns)
-        settings = self._costs.route, self._engine_name, self._snap_legs, minutes
-        inputs = [np.ascontiguousarray(array).tobytes() for array in places]
-        cache = self.network.cache
-        return cache.keep("matrix", _Matrix, lambda: _Matrix(make()), inputs, settings).tables
+def _area_around(sites: pd.DataFrame, scenario: Scenario, max_snap_km: float) -> Area | None:
+    lon_lat = sites[["lon", "lat"]].to_numpy(float)
+    if not (len(lon_lat) and np.isfinite(lon_lat).all()):
+        return None  # The router will name the sites that lack a position.
+    return first_area(lon_lat, scenario.route, max_snap_km)
 
 
 def _content(path: Path) -> list[str]:
@@ -118,4 +127,4 @@ def _content(path: Path) -> list[str]:
         others = [file for file in files if file.is_file() and file != path]
         return [checksum(file) for file in (others if path.is_dir() else [path, *others])]
     except OSError as error:
-        raise InputError(f"{path}: cannot read it ({error.strerror}).\nCheck the path.") from None
+        raise unreadable(path, error) from None

@@ -36,7 +36,7 @@ def test_the_cache_gives_the_same_matrix_without_the_work(scenario, monkeypatch,
     scenario = scenario.model_copy(update={"engine": engine, "minutes": True})
     fresh = build_matrix(scenario)
     monkeypatch.setattr("depotwise.geo.network.sources.osm.read_osm", None)
-    monkeypatch.setattr("depotwise.geo.Router._engine", None)
+    monkeypatch.setattr("depotwise.geo.routing.points.PointRouter.engine", None)
     assert all(map(lambda one, other: one.equals(other), fresh, build_matrix(scenario)))
 
 
@@ -55,7 +55,7 @@ def test_the_cache_goes_by_content_and_settings(scenario):
 def test_a_damaged_cache_is_rebuilt(scenario, damage):
     back(scenario, engine="compiled")
     files = {path: path.stat().st_size for path in scenario.cache_dir.rglob("*.npz")}
-    assert len(files) == 4
+    assert len(files) == 5
     for path in files:
         path.write_bytes(damage(path.read_bytes()))
     assert back(scenario, engine="compiled") == 0.3

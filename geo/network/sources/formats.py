@@ -21,9 +21,9 @@ def find_format(path: Path) -> str:
         with open_unpacked(path) as file:
             head = file.read(_HEAD_BYTES)
     except (FileNotFoundError, NotADirectoryError, PermissionError) as error:
-        raise InputError(f"{path}: cannot read it ({error.strerror}).\nCheck the path.") from None
+        raise unreadable(path, error) from None
     except (OSError, EOFError, zlib.error) as error:
-        raise damaged(path.name, error) from error
+        raise damaged(path, error) from error
     if b"OSMHeader" in head[:32] and not _packing(path):
         return "pbf"
     root = re.search(rb"<(?:!DOCTYPE\s+)?(\w+)", head.replace(b"\0", b""))
@@ -32,7 +32,7 @@ def find_format(path: Path) -> str:
     if (root and root[1] == b"graphml") or path.suffix.lower() == ".graphml":
         return "graph"
     if path.name.lower().endswith(_OSM_SUFFIXES):
-        raise damaged(path.name, "it does not begin as an OpenStreetMap file does")
+        raise damaged(path, "it does not begin as an OpenStreetMap file does")
     return "lines"
 
 
@@ -43,12 +43,18 @@ def open_unpacked(path: Path) -> IO[bytes]:
     return path.open("rb")
 
 
-def damaged(name: str, reason: object) -> InputError:
+def damaged(path: Path, reason: object) -> InputError:
     """Explain that a map cannot be read."""
     return InputError(
-        f"{name}: the map is damaged or cut short ({str(reason)[:200]}).\n"
-        "Download or export it again."
+        f"{path.name}: the map is damaged or cut short ({str(reason)[:200]}).\n"
+        "Download or export it again.",
+        file=path,
     )
+
+
+def unreadable(path: Path, error: OSError) -> InputError:
+    """Explain that a map cannot be opened."""
+    return InputError(f"{path}: cannot read it ({error.strerror}).\nCheck the path.", file=path)
 
 
 def _packing(path: Path) -> str:

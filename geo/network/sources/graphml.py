@@ -39,7 +39,7 @@ def read_graphml(path: Path) -> "nx.Graph[Any]":
     except InputError:
         raise
     except _FAULTS as error:
-        raise damaged(path.name, error) from error
+        raise damaged(path, error) from error
 
 
 def _checked_text(path: Path) -> bytes:

@@ -12,11 +12,12 @@ import shapely
 
 from ....config.errors import InputError
 from ....config.profile import Profile
+from ..access import Access, barrier_access
 from ..arrays import Floats, firsts
 from ..graph_export import RESTRICTIONS
 from ..roads import Roads
-from ..rules import Access, Rule, barrier_access
-from ..ways import Ways, build_roads
+from ..rules import Rule
+from ..ways import SLOWEST_KMH, Ways, build_roads
 from .attributes import AttributeRules, as_points, positive
 from .graphml import read_graphml
 
@@ -94,7 +95,9 @@ def _streets(graph: Any, positions: Floats, rules: AttributeRules) -> list[_Stre
     single: dict[tuple[int, int], list[_Street]] = {}
     for u, v, key, data in graph.edges(keys=True, data=True):
         backward = str(data.get("reversed")) == "True"
-        rule = rules.rule({**data, "oneway": "no"})
+        # osmnx calls all of a merged street a bridge if any part is one.
+        merged = {"bridge": "no"} if isinstance(data.get("osmid"), list) else {}
+        rule = rules.rule({**data, "oneway": "no", **merged})
         if rule is None or not (access := rule.access[backward]):
             continue
         tail, head, length_m = number[u], number[v], positive(data.get("length"))
@@ -118,7 +121,7 @@ def _streets(graph: Any, positions: Floats, rules: AttributeRules) -> list[_Stre
 def _kmh(data: dict[str, Any], length_m: float, by_profile: float, profile: Profile) -> float:
     stated = (3.6 * length_m / positive(data.get("travel_time")), positive(data.get("speed_kph")))
     kmh = next((speed for speed in stated if speed > 0), by_profile)
-    return min(max(kmh, 0.1), profile.top_speed_kmh)
+    return min(max(kmh, SLOWEST_KMH), profile.top_speed_kmh)
 
 
 def _shape(geometry: Any, tail: Floats, head: Floats) -> Floats:

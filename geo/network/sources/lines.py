@@ -33,15 +33,13 @@ _JOIN_WITHIN = 45
 
 
 def read_lines(
-    source: "Path | geopandas.GeoDataFrame",
+    frame: geopandas.GeoDataFrame,
     name: str,
     profile: Profile,
-    layer: str | None,
     oneway_column: str | None,
     speed_column: str | None,
 ) -> Roads | None:
     """Return None if the layer has no usable line."""
-    frame = _read_file(source, layer) if isinstance(source, Path) else source
     frame = geopandas.GeoDataFrame(frame).reset_index(drop=True)
     rules = _rules(frame, name, profile, oneway_column, speed_column)
     lines, feature = shapely.get_parts(frame.geometry.to_numpy(), return_index=True)
@@ -64,6 +62,22 @@ def read_lines(
         from_openstreetmap=not {"highway", "osm_id", "osmid"}.isdisjoint(frame.columns),
     )
     return build_roads(ways)
+
+
+def read_layers(paths: list[Path], layer: str | None) -> geopandas.GeoDataFrame:
+    """Read files as one layer, in the coordinate system of the first. A shared line counts once."""
+    first, *others = frames = [_read_file(path, layer) for path in paths]
+    if not others:
+        return first
+    for path, frame in zip(paths, frames, strict=True):
+        if frame.crs is None and any(one.crs for one in frames):
+            raise InputError(
+                f"{path.name}: states no coordinate system, so it cannot be joined to the others.\n"
+                "Set it (in QGIS: Assign Projection) and save the layer again.",
+                file=path,
+            )
+    others = [frame.to_crs(first.crs) if first.crs else frame for frame in others]
+    return geopandas.GeoDataFrame(pd.concat([first, *others]).drop_duplicates())
 
 
 def _read_file(path: Path, layer: str | None) -> geopandas.GeoDataFrame:

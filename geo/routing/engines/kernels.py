@@ -1,46 +1,47 @@
-"""The compiled loops. They share one file, as numba notices a change only in a caller's own."""
+"""The compiled loops of the contraction hierarchy: witness searches, sweeps and path queries."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ....config.kernel import kernel
+from ....config.kernel import inner, kernel
 from ...network.arrays import Bools, Ints
 from ..costs import NO_ROUTE
-from ..stands import Seeds
+from ..offsets import Seeds
 
 #: A plain number would be compiled as a constant, and each callee once more for it.
 Whole = int | np.int64
 
 
-class Star(NamedTuple):
-    """Arcs grouped by the vertex at one end, with the vertex at the other."""
+class Adjacency(NamedTuple):
+    """Adjacency arrays: the arcs of vertex `v` lie from `first[v]` up to `first[v + 1]`."""
 
     first: Ints
+    #: The vertex at each arc's other end.
     other: Ints
     cost: Ints
 
 
 class Search(NamedTuple):
-    """Room for one search at a time. Between searches, every cost is `NO_ROUTE`.
+    """The labels and the heap of one Dijkstra search. Between searches all costs are `NO_ROUTE`."""
 
-    Attributes:
-        came_by: For each vertex reached, its arc's place in the star, or -1 at a seed.
-        reached: The vertices whose cost must be reset.
-    """
-
+    # By vertex.
     cost: Ints
+    #: The place of the parent arc in the adjacency arrays, or -1 at a seed.
     came_by: Ints
+    #: The parent vertex.
     came_from: Ints
+
+    #: The vertices whose cost must be reset.
     reached: Ints
     heap_cost: Ints
     heap_vertex: Ints
 
 
-def new_search(star: Star) -> Search:
+def new_search(arcs: Adjacency) -> Search:
     """Make room. A vertex enters the heap at most once as a seed, and once for each arc."""
-    vertices = len(star.first) - 1
-    entries = vertices + len(star.other) + 1
+    vertices = len(arcs.first) - 1
+    entries = vertices + len(arcs.other) + 1
     return Search(
         np.full(vertices, NO_ROUTE, np.int64),
         np.empty(vertices, np.int32),
@@ -51,7 +52,7 @@ def new_search(star: Star) -> Search:
     )
 
 
-@kernel
+@inner
 def _push(costs: Ints, vertices: Ints, size: Whole, cost: int, vertex: Whole) -> None:
     """Add to a binary heap that holds `size` entries."""
     at = size
@@ -62,7 +63,7 @@ def _push(costs: Ints, vertices: Ints, size: Whole, cost: int, vertex: Whole) ->
     costs[at], vertices[at] = cost, vertex
 
 
-@kernel
+@inner
 def _pop(costs: Ints, vertices: Ints, size: Whole) -> None:
     """Remove the least entry, so that `size` remain."""
     cost, vertex = costs[size], vertices[size]
@@ -85,35 +86,35 @@ def group_arcs(end: Ints, first: Ints, order: Ints) -> None:
 
 
 @kernel
-def mark_needless(star: Star, cheapest: Ints, needless: Bools) -> None:
+def mark_dominated(arcs: Adjacency, cheapest: Ints, dominated: Bools) -> None:
     """Mark loops, and all but the cheapest of parallel arcs. `cheapest` comes in as all -1."""
-    first, other, cost = star
+    first, other, cost = arcs
     for vertex in range(len(first) - 1):
         for arc in range(first[vertex], first[vertex + 1]):
             rival = cheapest[other[arc]]
             if other[arc] == vertex or (rival >= first[vertex] and cost[rival] <= cost[arc]):
-                needless[arc] = True
+                dominated[arc] = True
             else:
                 if rival >= first[vertex]:
-                    needless[rival] = True
+                    dominated[rival] = True
                 cheapest[other[arc]] = arc
 
 
 @kernel
 def find_shortcuts(
-    leaving: Star,
-    entering: Star,
-    going: Bools,
+    leaving: Adjacency,
+    entering: Adjacency,
+    contracted: Bools,
     vertices: Ints,
     most_settled: int,
     search: Search,
     through: Ints,
     shortcuts: Ints,
 ) -> int:
-    """List the pairs of arcs, into and out of `vertices`, that no other path can replace.
+    """List the pairs of arcs, into and out of `vertices`, that have no witness path.
 
-    All `going` vertices are removed at once, so a path through one of them is charged a unit
-    more: it must be strictly cheaper, or two equal paths would each excuse the other.
+    All `contracted` vertices are removed at once, so a witness through one of them is charged a
+    unit more: it must be strictly cheaper, or two equal paths would each excuse the other.
     `through` holds, for each neighbour still in doubt, its cost by way of the vertex; else -1.
     """
     first, other, arc_cost = leaving
@@ -138,7 +139,7 @@ def find_shortcuts(
                 if cost > costs[here]:
                     continue
                 settled += 1
-                cost += going[here]
+                cost += contracted[here]
                 for arc in range(first[here], first[here + 1]):
                     there, total = np.int64(other[arc]), cost + arc_cost[arc]
                     if total > limit or total >= costs[there] or there == vertex:
@@ -164,10 +165,10 @@ def find_shortcuts(
     return found
 
 
-@kernel
-def _search_from(star: Star, seeds: Seeds, site: int, search: Search) -> int:
+@inner
+def _search_from(arcs: Adjacency, seeds: Seeds, site: Whole, search: Search) -> int:
     """Run Dijkstra's algorithm to its end, and return how many vertices it reached."""
-    first, other, arc_cost = star
+    first, other, arc_cost = arcs
     costs, came_by, came_from, reached, heap_cost, heap_vertex = search
     size = count = np.int64(0)
     for seed in range(seeds.first[site], seeds.first[site + 1]):
@@ -193,14 +194,14 @@ def _search_from(star: Star, seeds: Seeds, site: int, search: Search) -> int:
     return int(count)
 
 
-@kernel
-def _reset(search: Search, count: int) -> None:
+@inner
+def _reset(search: Search, count: Whole) -> None:
     for index in range(count):
         search.cost[search.reached[index]] = NO_ROUTE
 
 
 @kernel
-def mark_above(down: Star, marked: Bools) -> None:
+def mark_above(down: Adjacency, marked: Bools) -> None:
     """Also mark each vertex from which a marked one can be reached downward."""
     for vertex in range(len(marked) - 1, -1, -1):
         if marked[vertex]:
@@ -210,9 +211,19 @@ def mark_above(down: Star, marked: Bools) -> None:
 
 @kernel
 def fill_rows(
-    up: Star, down: Star, origins: Seeds, first_origin: int, ends: Seeds, search: Search, rows: Ints
+    up: Adjacency,
+    down: Adjacency,
+    origins: Seeds,
+    first_origin: int,
+    ends: Seeds,
+    search: Search,
+    rows: Ints,
 ) -> None:
-    """Search up from each origin, then sweep down the first vertices, which `down` covers."""
+    """Fill a row of costs for each origin from `first_origin` on, with a column for each end.
+
+    An upward search is followed by a sweep of the vertices that `down` covers. They are numbered
+    from the top, so each one's higher neighbours are final when its turn comes.
+    """
     costs = search.cost
     first, other, arc_cost = down
     for row in range(len(rows)):
@@ -232,36 +243,76 @@ def fill_rows(
         _reset(search, count)
 
 
-@kernel
-def meet(
-    up: Star, down: Star, origins: Seeds, ends: Seeds, pair: int, ahead: Search, back: Search
-) -> tuple[int, int]:
-    """Return the cost of one route and its highest vertex. The searches keep the way there."""
-    count_ahead = _search_from(up, origins, pair, ahead)
-    count_back = _search_from(down, ends, pair, back)
-    least, top = NO_ROUTE, -1
-    for index in range(count_back):
-        vertex = back.reached[index]
-        if ahead.cost[vertex] + back.cost[vertex] < least:
-            least, top = ahead.cost[vertex] + back.cost[vertex], vertex
-    _reset(ahead, count_ahead)
-    _reset(back, count_back)
-    return least, top
+class Shortcuts(NamedTuple):
+    """What turns the arcs of a hierarchy back into arcs of the graph."""
+
+    #: The number of each arc in the upward and in the downward adjacency arrays.
+    up_arc: Ints
+    down_arc: Ints
+    #: The two arcs that each shortcut joins.
+    halves: Ints
+    #: The number of the first shortcut; lower numbers are the graph's own arcs.
+    first: int
 
 
 @kernel
-def unpack(arcs: Ints, halves: Ints, moves: int, waiting: Ints, path: Ints) -> int:
-    """Replace shortcuts, which are numbered from `moves`, by their halves. Return the length."""
-    length = 0
-    for arc in arcs:
-        waiting[0], size = arc, 1
-        while size:
-            size -= 1
-            shortcut = waiting[size] - moves
-            if shortcut < 0:
-                path[length] = waiting[size]
-                length += 1
-            else:
-                waiting[size], waiting[size + 1] = halves[shortcut, 1], halves[shortcut, 0]
-                size += 2
-    return length
+def find_paths(
+    up: Adjacency,
+    down: Adjacency,
+    shortcuts: Shortcuts,
+    origins: Seeds,
+    ends: Seeds,
+    first_pair: int,
+    ahead: Search,
+    back: Search,
+    stack: Ints,
+    found: Ints,
+    arcs: Ints,
+) -> int:
+    """Answer pairs from `first_pair` on while `arcs` has room, and return the next pair.
+
+    Each pair's row of `found` gets its cost, its first and last vertex, and its number of arcs.
+    A cheapest path passes no vertex twice, so room for an arc a vertex is enough for one more.
+    """
+    pair, used = first_pair, np.int64(0)
+    while pair < len(found) and used + len(stack) <= len(arcs):
+        count_ahead = _search_from(up, origins, pair, ahead)
+        count_back = _search_from(down, ends, pair, back)
+        least, top = NO_ROUTE, -1
+        for index in range(count_back):
+            vertex = back.reached[index]
+            if ahead.cost[vertex] + back.cost[vertex] < least:
+                least, top = ahead.cost[vertex] + back.cost[vertex], vertex
+        first = last = top
+        before, size = used, np.int64(0)
+        if top >= 0:
+            while ahead.came_by[first] >= 0:
+                stack[size] = shortcuts.up_arc[ahead.came_by[first]]
+                first, size = ahead.came_from[first], size + 1
+            used = _unpack(shortcuts, stack, size, arcs, used)
+            while back.came_by[last] >= 0:
+                stack[0] = shortcuts.down_arc[back.came_by[last]]
+                used = _unpack(shortcuts, stack, np.int64(1), arcs, used)
+                last = back.came_from[last]
+        found[pair, 0], found[pair, 1] = least, first
+        found[pair, 2], found[pair, 3] = last, used - before
+        _reset(ahead, count_ahead)
+        _reset(back, count_back)
+        pair += 1
+    return pair
+
+
+@inner
+def _unpack(shortcuts: Shortcuts, stack: Ints, size: np.int64, arcs: Ints, used: Whole) -> np.int64:
+    """Empty the stack into `arcs`, replacing shortcuts by their halves. Return the new `used`."""
+    while size:
+        size -= 1
+        shortcut = stack[size] - shortcuts.first
+        if shortcut < 0:
+            arcs[used] = stack[size]
+            used += 1
+        else:
+            stack[size] = shortcuts.halves[shortcut, 1]
+            stack[size + 1] = shortcuts.halves[shortcut, 0]
+            size += 2
+    return np.int64(used)

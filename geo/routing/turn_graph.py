@@ -1,45 +1,47 @@
-"""A plain directed graph whose paths are the legal routes, so that engines need know no rules.
+"""The turn-expanded graph: its paths are the legal routes, so that engines need know no rules.
 
-A vertex is a state of the vehicle, and an arc is a move along one link. At most nodes any turn may
-be made, so the node is one state. Near a turn restriction, the state is the link just driven, or
-the last few links where the restriction runs through ways.
+A vertex is a state of the vehicle, and an arc drives one link. At most nodes any turn may be made,
+so the node is one state. Near a turn restriction, the state is the link just driven, or the last
+few links where the restriction runs through ways.
+
+scipy is imported where it is used, since a run that finds everything in the cache needs none of it.
 """
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, connected_components, dijkstra
 
-from ..network.arrays import Bools, Floats, Ints, matches
+from ..network.access import Access
+from ..network.arrays import Bools, Floats, Ints, firsts, matches
 from ..network.roads import Roads
-from ..network.rules import Access
+from .settings import SETTINGS
 
-#: Within this distance of a restricted turn, a vehicle turns round only at a dead end. Farther
-#: off it may use a junction, which keeps the graph a third of the size.
-NO_U_TURN_M = 500
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
-_NONE = -1
+NO_COMPONENT = -1
+_NO_NODE = -1
 
 
-class Moves(NamedTuple):
-    """The graph, by arc, and what ties it to the links.
+class TurnGraph(NamedTuple):
+    """The arcs between states, and what ties them to the links of the roads."""
 
-    Attributes:
-        trespass: Whether the move returns to public roads after cutting through private ones.
-        start: The state at the end of each link, for a trip that begins on it.
-        part: For each link, which set of mutually reachable states it can be driven within, or -1.
-    """
-
+    # By arc.
     tail: Ints
     head: Ints
     link: Ints
+    #: Whether the arc returns to public roads after cutting through private ones.
     trespass: Bools
+
+    # By link.
+    #: The state at the link's end, for a trip that begins on it.
     start: Ints
-    part: Ints
+    #: The strongly connected component within which the link can be driven, or `NO_COMPONENT`.
+    component: Ints
 
     @property
     def states(self) -> int:
+        """The number of vertices."""
         return int(max(self.tail.max(initial=0), self.head.max(initial=0), self.start.max())) + 1
 
 
@@ -49,8 +51,8 @@ class _Arcs(NamedTuple):
     link: Ints
 
 
-def find_moves(roads: Roads) -> Moves:
-    """Apply turn restrictions and private roads."""
+def expand_turns(roads: Roads) -> TurnGraph:
+    """Build the graph in which turn restrictions and the rule on private roads hold."""
     nodes, links = len(roads.node_id), np.flatnonzero(roads.is_open)
     banned = roads.banned_sequences()
     watched = _watched_nodes(roads)
@@ -64,45 +66,48 @@ def find_moves(roads: Roads) -> Moves:
         arrival[np.concatenate([free, after])],
         np.concatenate([free, after]),
     )
-    arcs = _with_memory(arcs, arrival, banned, first_state=nodes + len(head))
+    arcs = _with_histories(arcs, arrival, banned, first_state=nodes + len(head))
     return _with_trip_ends(arcs, arrival, roads)
 
 
-def _graph(
+def sparse_graph(
     tail: Ints, head: Ints, size: int, weight: Floats | None = None
 ) -> "csr_array[np.float64]":
-    weight = np.ones(len(tail)) if weight is None else weight
-    ends = tail.astype(np.int32), head.astype(np.int32)
-    return csr_array((weight.astype(np.float64), ends), shape=(size, size))
+    """Return arcs as scipy takes them. Parallel arcs stay apart; scipy itself would add them up."""
+    from scipy.sparse import csr_array
+
+    order = np.argsort(tail, kind="stable")
+    weights = np.ones(len(tail)) if weight is None else weight[order].astype(np.float64)
+    first = firsts(np.bincount(tail, minlength=size)).astype(np.int32)
+    return csr_array((weights, head[order].astype(np.int32), first), shape=(size, size))
 
 
 def _watched_nodes(roads: Roads) -> Bools:
     """Mark the nodes at which it matters where a vehicle came from."""
+    from scipy.sparse.csgraph import connected_components, dijkstra
+
     nodes = len(roads.node_id)
     if not len(roads.banned):
         return np.zeros(nodes, bool)
     turning = np.delete(roads.banned, roads.first_banned[:-1])
     two_way = np.flatnonzero(roads.is_open.reshape(-1, 2).all(axis=1))
-    # Parallel roads: keep the shorter. A sparse matrix would add them up.
-    two_way = two_way[np.argsort(roads.length_m[two_way], kind="stable")]
-    ends = np.sort(roads.tail.reshape(-1, 2)[two_way], axis=1).astype(np.int64)
-    _, shortest = np.unique(ends[:, 0] * nodes + ends[:, 1], return_index=True)
-    one, other = ends[shortest].T
-    graph = _graph(one, other, nodes, roads.length_m[two_way[shortest]] + 0.01)
-    sources = np.unique(roads.tail[turning])
-    metres = dijkstra(graph, directed=False, indices=sources, limit=NO_U_TURN_M, min_only=True)
+    one, other = roads.tail.reshape(-1, 2)[two_way].T
+    graph = sparse_graph(one, other, nodes, roads.length_m[two_way] + 0.01)  # 0 means no arc.
+    sources, limit = np.unique(roads.tail[turning]), SETTINGS.no_u_turn_m
+    metres = dijkstra(graph, directed=False, indices=sources, limit=limit, min_only=True)
     watched = np.isfinite(metres)
 
     # Where one way merely runs on into the next is mid-road, however far off.
     mid_road = np.bincount(roads.tail, minlength=nodes) == 2
     onward = (mid_road | watched)[one] & (mid_road | watched)[other]
-    _, stretch = connected_components(_graph(one[onward], other[onward], nodes), directed=False)
+    stretches = sparse_graph(one[onward], other[onward], nodes)
+    _, stretch = connected_components(stretches, directed=False)
     return np.isin(stretch, stretch[watched])
 
 
 def _turns(roads: Roads, arriving: Ints, banned: list[tuple[int, ...]]) -> tuple[Ints, Ints]:
     """Pair links with those that may follow. Turning round is allowed where nothing else is."""
-    place, after = matches(roads.head[arriving], np.where(roads.is_open, roads.tail, _NONE))
+    place, after = matches(roads.head[arriving], np.where(roads.is_open, roads.tail, _NO_NODE))
     before, links = arriving[place], len(roads.tail)
     pairs = [sequence[0] * links + sequence[1] for sequence in banned if len(sequence) == 2]
     legal = ~np.isin(before * links + after, pairs)
@@ -111,7 +116,7 @@ def _turns(roads: Roads, arriving: Ints, banned: list[tuple[int, ...]]) -> tuple
     return before[allowed], after[allowed]
 
 
-def _with_memory(
+def _with_histories(
     arcs: _Arcs, arrival: Ints, banned: list[tuple[int, ...]], first_state: int
 ) -> _Arcs:
     """Add a state for each beginning of a longer banned sequence, as in Aho-Corasick matching."""
@@ -133,11 +138,14 @@ def _with_memory(
     return _Arcs(*np.concatenate([[arcs.tail, head, arcs.link], more], axis=1))
 
 
-def _with_trip_ends(arcs: _Arcs, arrival: Ints, roads: Roads) -> Moves:
-    """Copy the private roads: once for leaving the origin, and once for after a public road."""
+def _with_trip_ends(arcs: _Arcs, arrival: Ints, roads: Roads) -> TurnGraph:
+    """Copy the private roads: once for leaving the origin, and once for after a public road.
+
+    An arc from the second copy back to a public road is a trespass.
+    """
     size = int(max(arcs.tail.max(initial=0), arcs.head.max(initial=0), arrival.max())) + 1
     public, leaving, arriving = 0, size, 2 * size
-    is_private = roads.access == Access.TRIP_ENDS
+    is_private = roads.is_open & (roads.access != Access.OPEN)
     private = is_private[arcs.link]
     after_private = np.zeros(size, bool)
     after_private[arrival[is_private]] = after_private[arcs.head[private]] = True
@@ -152,28 +160,32 @@ def _with_trip_ends(arcs: _Arcs, arrival: Ints, roads: Roads) -> Moves:
     used = np.zeros(3 * size, bool)
     used[tail] = used[head] = used[start] = True
     number = (np.cumsum(used) - 1).astype(np.int32)
-    return Moves(
+    return TurnGraph(
         number[tail],
         number[head],
         arcs.link[arc].astype(np.int32),
         (stage == arriving) & ~private[arc],
         number[start],
-        _parts(arcs, size, arrival, roads.is_open),
+        _components(arcs, size, arrival, roads.is_open),
     )
 
 
-def _parts(arcs: _Arcs, states: int, arrival: Ints, is_open: Bools) -> Ints:
-    graph = _graph(arcs.tail, arcs.head, states)
+def _components(arcs: _Arcs, states: int, arrival: Ints, is_open: Bools) -> Ints:
+    """Return the strongly connected component of each link."""
+    from scipy.sparse.csgraph import breadth_first_order, connected_components
+
+    graph = sparse_graph(arcs.tail, arcs.head, states)
+    graph.sum_duplicates()  # The search for strong components cannot cope with parallel arcs.
     _, component = connected_components(graph, connection="strong")
     within = np.flatnonzero(component[arcs.tail] == component[arcs.head])
     # A link may be driven within several; the greatest is written last, and so kept.
     sizes = np.bincount(component)
     within = within[np.argsort(sizes[component[arcs.tail[within]]], kind="stable")]
-    part = np.full(len(arrival), _NONE, np.int32)
-    part[arcs.link[within]] = component[arcs.tail[within]]
+    of_link = np.full(len(arrival), NO_COMPONENT, np.int32)
+    of_link[arcs.link[within]] = component[arcs.tail[within]]
 
     # A trip may reach a site in one direction and the next leave in the other, so a road serves
-    # the greatest part even where a restriction forbids turning at its end.
+    # the greatest component even where a restriction forbids turning at its end.
     root = int(np.argmax(component == sizes.argmax()))
     reached, returning = np.zeros((2, states), bool)
     reached[breadth_first_order(graph, root, return_predecessors=False)] = True
@@ -181,5 +193,5 @@ def _parts(arcs: _Arcs, states: int, arrival: Ints, is_open: Bools) -> Ints:
     entered = np.zeros(len(arrival), bool)
     entered[arcs.link[reached[arcs.tail]]] = True
     left_backward = (is_open & returning[arrival]).reshape(-1, 2)[:, ::-1].ravel()
-    part[entered & left_backward] = component[root]
-    return part
+    of_link[entered & left_backward] = component[root]
+    return of_link

@@ -1,0 +1,162 @@
+"""Protocol Buffers' wire format, decoded whole arrays at a time.
+
+A message is a run of fields: a key, and then a number or some bytes. Numbers are varints, seven
+bits to a byte, of which only the last is below 128. Libraries make a Python object of every
+message, which for a map's millions of ways takes ten times as long.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Ints, firsts
+
+Bytes = NDArray[np.uint8]
+
+_NUMBER, _BYTES = 0, 2
+#: The widths of the other wire types, which no field that is read has.
+_FIXED_WIDTH = {1: 8, 5: 4}
+_MORE, _LOW_BITS = 0x80, 0x7F
+_LONGEST_VARINT = 10
+
+
+class Message(NamedTuple):
+    """The fields of one message, by number."""
+
+    numbers: dict[int, int]
+    #: A field that holds bytes may be repeated.
+    parts: dict[int, list[memoryview]]
+
+    def part(self, field: int) -> memoryview:
+        """Return the bytes of a field, or none if it is absent."""
+        return self.parts.get(field, [memoryview(b"")])[-1]
+
+
+class Lists(NamedTuple):
+    """A list of numbers for each message: list `i` is `items[first[i] : first[i + 1]]`."""
+
+    first: Ints
+    items: Ints
+
+    def summed(self) -> Ints:
+        """Decode the items, where each is the signed difference from the one before."""
+        sums = np.concatenate([[0], np.cumsum(signed(self.items))])
+        return np.asarray(sums[1:] - np.repeat(sums[self.first[:-1]], np.diff(self.first)))
+
+
+def read_message(data: memoryview) -> Message:
+    """Split one message into its fields."""
+    message, at = Message({}, {}), 0
+    while at < len(data):
+        key, at = _varint(data, at)
+        field, kind = divmod(key, 8)
+        if kind == _NUMBER:
+            value, at = _varint(data, at)
+            message.numbers[field] = (value + 2**63) % 2**64 - 2**63
+        elif kind == _BYTES:
+            size, at = _varint(data, at)
+            message.parts.setdefault(field, []).append(data[at : at + size])
+            at += size
+        else:
+            at += _FIXED_WIDTH[kind]
+    if at > len(data):
+        raise ValueError("it ends within a message")
+    return message
+
+
+def repeated(data: memoryview) -> tuple[list[int], list[int]]:
+    """Return where each item starts and stops, in a message that only repeats one short field."""
+    starts, stops, stop, end = [], [], 0, len(data)
+    while stop < end:
+        size, start = data[stop + 1], stop + 2
+        if size >= _MORE:
+            size, start = _varint(data, stop + 1)
+        stop = start + size
+        starts.append(start)
+        stops.append(stop)
+    if stop > end:
+        raise ValueError("it ends within a message")
+    return starts, stops
+
+
+class Messages:
+    """Many messages of one kind. All are stepped through together, a field at a time."""
+
+    def __init__(self, data: memoryview, fields: int) -> None:
+        """Find the fields with numbers below `fields`, in each item of `repeated(data)`."""
+        self._data = np.frombuffer(data, np.uint8)
+        at, stop = (np.array(places, np.int64) for places in repeated(data))
+        # By field and message: its number, or how many bytes it has; and where those start.
+        self._value, self._start = np.zeros((2, fields + 1, len(at)), np.int64)
+        message = np.flatnonzero(at < stop)
+        at = at[message]
+        while len(message):
+            key, at = _varint_at(self._data, at)
+            value, start = _varint_at(self._data, at)
+            kind, field = key & 7, np.minimum(key >> 3, fields)
+            at = start + value * (kind == _BYTES)
+            if (kind & ~_BYTES).any() or (at > stop[message]).any() or (at < start).any():
+                raise ValueError("a message is malformed")
+            self._value[field, message], self._start[field, message] = value, start
+            goes_on = at < stop[message]
+            message, at = message[goes_on], at[goes_on]
+
+    def numbers(self, field: int) -> Ints:
+        """Return a number of each message."""
+        return np.asarray(self._value[field])
+
+    def lists(self, field: int, messages: Ints | slice = slice(None)) -> Lists:
+        """Return a packed list of some messages, or of all."""
+        sizes, starts = self._value[field, messages], self._start[field, messages]
+        first = firsts(sizes)
+        if first[-1] > len(self._data):
+            raise ValueError("a message is malformed")
+        data = self._data[np.arange(first[-1]) + np.repeat(starts - first[:-1], sizes)]
+        return Lists(firsts(data < _MORE)[first], varints(data))
+
+
+def varints(packed: Bytes | memoryview) -> Ints:
+    """Decode a packed list of numbers."""
+    data = np.frombuffer(packed, np.uint8)
+    last = np.flatnonzero(data < _MORE)
+    values = data[last].astype(np.int64)
+    if len(last) == len(data):
+        return values
+    longer = np.flatnonzero(data[last - 1] >= _MORE)
+    at = last[longer] - 1
+    for _ in range(_LONGEST_VARINT - 1):
+        values[longer] = values[longer] << 7 | data[at] & _LOW_BITS
+        # Before the first byte, the index wraps round to the last, which ends a number too.
+        goes_on = np.flatnonzero(data[at - 1] >= _MORE)
+        longer, at = longer[goes_on], at[goes_on] - 1
+    return values
+
+
+def signed(values: Ints) -> Ints:
+    """Undo the zigzag code, in which 0, -1, 1, -2 are written as 0, 1, 2, 3."""
+    return (values >> 1) ^ -(values & 1)
+
+
+def _varint(data: memoryview, at: int) -> tuple[int, int]:
+    value = 0
+    for place in range(_LONGEST_VARINT):
+        value |= (data[at + place] & _LOW_BITS) << 7 * place
+        if data[at + place] < _MORE:
+            return value, at + place + 1
+    raise ValueError("a number is too long")
+
+
+def _varint_at(data: Bytes, at: Ints) -> tuple[Ints, Ints]:
+    """Return the number that starts at each place, and the place after it."""
+    values, after = data[at].astype(np.int64), at + 1
+    longer = np.flatnonzero(values >= _MORE)
+    values &= _LOW_BITS
+    for place in range(1, _LONGEST_VARINT):
+        if not len(longer):
+            break
+        byte = data[after[longer]].astype(np.int64)
+        values[longer] |= (byte & _LOW_BITS) << 7 * place
+        after[longer] += 1
+        longer = longer[byte >= _MORE]
+    return values, after
