@@ -10,6 +10,7 @@ import pytest
 from depotwise.config import Scenario, Variant
 from depotwise.pipeline.cli import main
 from depotwise.pipeline.cli.starters import copy_demo
+from docs.tools import settings_page
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -55,5 +56,10 @@ def test_every_link_leads_to_a_file(page):
 
 
 def test_every_scenario_key_is_described():
-    described = set(re.findall(r"`(\w+)`", text_of(ROOT / "docs" / "scenario.md")))
+    pages = "".join(text_of(ROOT / "docs" / name) for name in ("scenario.md", "settings.md"))
+    described = set(re.findall(r"`(\w+)`", pages))
     assert {*Scenario.model_fields, *Variant.model_fields} - described == set()
+
+
+def test_the_page_of_settings_repeats_their_help():
+    assert text_of(settings_page.PAGE) == settings_page.page(), settings_page.__doc__

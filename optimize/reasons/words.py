@@ -6,15 +6,19 @@ from typing import NamedTuple
 
 from ...config.messages import listed
 
-#: Amounts are written to this step, and a least change is sought to it.
+#: A least change is sought to this step.
 STEP = 0.001
 
 
 def figure(value: float) -> str:
-    """Write an amount to three decimals, rounded up so that typing it back in is enough."""
+    """Write an amount, rounded up so that typing it back in is enough.
+
+    From 1 up it has two decimals at most, since many readers take 1.998 for nearly two thousand.
+    """
     if 0 < value < STEP / 10:
         return f"{value * (1 + STEP):.4g}"
-    return f"{math.ceil(value / STEP - 1e-5) * STEP:.3f}".rstrip("0").rstrip(".")
+    step = STEP if value < 1 else 10 * STEP
+    return f"{math.ceil(value / step - 1e-6) * step:.3f}".rstrip("0").rstrip(".")
 
 
 class Words(NamedTuple):

@@ -11,16 +11,23 @@ from tests.optimize.lines import on_a_line
 pytestmark = pytest.mark.parametrize("method", ["paper", "genetic"])
 
 HONOURED = ["asymmetric", "roles", "must_open", "trips", "rates", "site_costs", "limit"]
+ALSO_PRICED = ["outbound", "hours", "truck_cost", "limit_minutes", "only_dcs_serve"]
 
 
-def test_small_cases_with_one_facility_reach_the_optimum(method):
-    cases = (random_problem(seed, HONOURED, most_sites=6) for seed in range(90))
-    verdicts = []
+@pytest.mark.parametrize(("options", "most_misses"), [(HONOURED, 0), (ALSO_PRICED, 2)])
+def test_small_cases_with_one_facility_reach_the_optimum(method, options, most_misses):
+    """Where limits in time leave few covers, one swap may not lead to the best."""
+    cases = (random_problem(seed, options, most_sites=6) for seed in range(90))
+    reached = []
     for problem in (case for case in cases if len(case.facilities) == 1):
-        plan = solve(problem, SolverSettings(method=method, replications=5)).plan
-        assert (plan.objective if plan else math.inf) == pytest.approx(optimum(problem))
-        verdicts.append(plan is not None)
-    assert sum(verdicts) > 10
+        plan, best = (
+            solve(problem, SolverSettings(method=method, replications=5)).plan,
+            optimum(problem),
+        )
+        assert (plan is None) == (best == math.inf)
+        reached += [plan.objective == pytest.approx(best)] if plan else []
+    assert sum(reached) > 10
+    assert reached.count(False) <= most_misses
 
 
 def test_a_seed_gives_one_plan(method):
@@ -61,6 +68,11 @@ def test_a_dc_belongs_to_its_nearest_facility(method):
         {"vehicles": 2},
         {"max_tour_km": 50},
         {"max_moved": 1},
+        {"supply": "direct"},
+        {"supply": "none"},
+        {"delivery": "routes"},
+        {"demand": 1, "handling_cost": [0, 1, 2]},
+        {"minutes": np.ones((3, 3)), "max_tour_minutes": 5},
     ],
 )
 def test_a_rule_that_the_method_cannot_honour_is_refused(method, rules):

@@ -83,3 +83,56 @@ def test_a_tour_is_measured_in_its_own_direction_and_needs_every_leg():
     assert build_plan(problem, [(0, [1, 2])]).tour_km == 11
     assert faults(problem, [(0, [1, 2])]) == ""
     assert "without a route" in faults(problem, [(0, [2, 1])])
+
+
+def test_the_lanes_of_direct_supply_are_recounted():
+    rules = {"supply": "direct", "truck_capacity": 2, "truck_cost": 7, "inbound_rate": 0.5}
+    problem = problem_with(**rules)
+    plan = build_plan(problem, [(0, [1, 3])])
+    assert [(lane.load, lane.truckloads) for lane in plan.supply] == [(3, 1.5), (7, 3.5)]
+    assert plan.costs.tours == 1.5 * (7 + 20) + 3.5 * (7 + 60) + 0.5 * (3 * 10 + 7 * 30)
+    assert check_plan(problem, plan) == []
+    first, second = plan.supply
+    wrong = replace(plan, supply=(replace(first, truckloads=2), second))
+    assert "misstated" in " ".join(check_plan(problem, wrong))
+    assert "visited 0 times" in " ".join(check_plan(problem, replace(plan, supply=(first,))))
+    assert "60.0 km long" in faults(problem_with(**rules, max_tour_km=59))
+
+
+def test_limits_in_minutes_count_the_stops_of_a_tour_and_not_of_a_round_trip():
+    timed = {"minutes": 2 * problem_with().km, "stop_minutes": 5}
+    assert faults(problem_with(**timed, max_tour_minutes=130, max_round_trip_minutes=8)) == ""
+    assert "130.0 minutes" in faults(problem_with(**timed, max_tour_minutes=129))
+    assert "8.0 minutes" in faults(problem_with(**timed, max_round_trip_minutes=7))
+
+
+def test_a_facility_that_may_not_serve_is_caught_serving():
+    assert "facilities may not" in faults(
+        problem_with(facilities_serve=False), servers=[1, 0, 3, 3]
+    )
+
+
+def van_faults(routes, **rules):
+    """One DC, at km 10, serves all."""
+    problem = problem_with(dcs=1, delivery="routes", **rules)
+    plan = build_plan(problem, [(0, [1])], np.ones(4, int), routes)
+    return " | ".join(check_plan(problem, plan))
+
+
+def test_a_van_route_exactly_at_every_limit_passes():
+    assert van_faults([(1, [2, 3, 4])], van_capacity=9, max_route_km=42) == ""
+
+
+@pytest.mark.parametrize(
+    ("routes", "rules", "fault"),
+    [
+        ([(1, [2, 3, 4])], {"van_capacity": 8}, "beyond the van's capacity"),
+        ([(1, [2, 3, 4])], {"max_route_km": 41}, "42.0 km long"),
+        ([(1, [2, 3])], {}, "0 vans call at retailer 4"),
+        ([(1, [2, 3, 4]), (1, [3, 4])], {}, "2 vans call at retailer 3"),
+        ([(1, [2, 3]), (0, [4])], {}, "a van of site 0 calls at site 4"),
+        ([(1, [1, 2, 3, 4])], {}, "calls at site 1"),
+    ],
+)
+def test_each_broken_rule_of_vans_is_caught(routes, rules, fault):
+    assert fault in van_faults(routes, **rules)

@@ -102,3 +102,38 @@ def test_published_optima_are_proven(cases, name):
     solution = solve(case.problem(), SolverSettings(time_limit=300))
     assert solution.status == "optimal"
     assert solution.plan.objective == pytest.approx(case.published, abs=0.0051)
+
+
+@pytest.mark.parametrize(
+    "rules", [{}, {"supply": "direct"}, LOADS], ids=["plain", "direct", "loads"]
+)
+def test_each_reported_plan_keeps_the_rules_and_beats_the_last(rules):
+    problem, seen = scattered(60, dcs=12, **rules), []
+    solution = solve(problem, SolverSettings(method="search", time_limit=2), on_plan=seen.append)
+    costs = [plan.objective for plan in seen]
+    assert costs == sorted(set(costs), reverse=True)
+    assert costs[-1] == pytest.approx(solution.plan.objective)
+    assert [check_plan(problem, plan) for plan in seen] == [[]] * len(seen)
+
+
+def test_a_solve_that_is_stopped_at_once_is_no_worse_than_its_start():
+    problem, stop = scattered(150, dcs=30), threading.Event()
+    start = search(problem, Clock(math.inf), seed=1, effort=0.2)
+    stop.set()
+    assert solve(problem, starts=[start], stop=stop).plan.objective <= start.objective + 1e-9
+
+
+@pytest.mark.parametrize("vehicles", [2**63, 10**30])
+def test_any_number_of_vehicles_is_enough(vehicles):
+    solution = solve(on_a_line(0, -5, 5, dcs=2, vehicles=vehicles, max_tour_km=10))
+    assert (solution.status, solution.plan.objective) == ("optimal", 20)
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1e-6, 1, 1e9])
+@pytest.mark.parametrize("method", ["search", "exact"])
+def test_capacities_are_kept_in_any_unit(unit, method):
+    # Unlimited, the DCs at 11 and 50 would serve three retailers and one.
+    capacity = np.array([9, 2, 2, 2, 2]) * unit
+    problem = on_a_line(900, 10, 11, 12, 50, dcs=2, tour_rate=0, demand=unit, capacity=capacity)
+    plan = solve(problem, SolverSettings(method=method)).plan
+    assert sorted(np.unique(list(plan.served_by.values()), return_counts=True)[1]) == [2, 2]

@@ -99,11 +99,13 @@ def test_a_plan_file_repeats_its_run_and_notices_changed_inputs(tmp_path, capsys
 
 
 @pytest.mark.parametrize("business", BUSINESSES)
-def test_each_starter_runs_as_it_is_with_no_warning(tmp_path, capsys, business):
+def test_each_starter_runs_as_it_is_and_sets_a_good_example(tmp_path, capsys, business):
     assert depotwise("init", tmp_path, "--business", business) == 0
     assert depotwise("run", tmp_path / "scenario.toml", "-o", tmp_path / "out") == 0
     assert any(plan["open_dcs"] for plan in plans_in(tmp_path / "out"))
-    assert "Warning" not in capsys.readouterr().err
+    warnings = re.findall("Warning: .*", capsys.readouterr().err)
+    # The first starter counts only km, and is rightly told that moving a DC has no price there.
+    assert ["no price" in text for text in warnings] == [True] * (business == "collect")
 
 
 @pytest.mark.parametrize("business", BUSINESSES)

@@ -1,4 +1,4 @@
-"""Run the search's kernels as plain Python, and recount the plan around each move that they make."""
+"""Run the kernels as plain Python, and recount the plan around each move that they make."""
 
 import math
 from collections import defaultdict
