@@ -40,7 +40,7 @@ MAP = (
     ),
     Setting("yes", None, "download a map without asking"),
     Setting("extracts_url", "URL", "the index of published map extracts (default: Geofabrik's)"),
-    Setting("overpass_url", "URL", "the Overpass server"),
+    Setting("overpass_url", "URL", "the Overpass server (default: overpass-api.de)"),
     Setting("cache_dir", "DIR", "where maps, networks and matrices are kept (DEPOTWISE_CACHE_DIR)"),
 )
 DISTANCES = (
@@ -52,7 +52,9 @@ DISTANCES = (
         "max_snap", "KM", "a site farther than this from a usable road is an error (default: 2)"
     ),
     Setting("snap_legs", None, "count the straight leg between a site and its road (default: yes)"),
-    Setting("engine", "auto|networkx|compiled", "the same matrix at different speeds"),
+    Setting(
+        "engine", "auto|networkx|compiled", "the same matrix at different speeds (default: auto)"
+    ),
     Setting("roads_layer", "NAME", "the layer that holds the roads"),
     Setting("oneway_column", "NAME", "the column of a line layer that marks one-way roads"),
     Setting("speed_column", "NAME", "the column of a line layer that holds km/h"),
@@ -95,7 +97,7 @@ RULES = (
     Setting(
         "vehicles", "N", "tours that a facility may run, where the table gives none (default: 1)"
     ),
-    Setting("max_tour", "KM", "the greatest length of a tour"),
+    Setting("max_tour", "KM", "the greatest length of a tour, or of a truckload's round trip"),
     Setting("truck_capacity", "X", "the greatest load of a tour, or one truckload"),
     Setting("max_tour_minutes", "MIN", "the longest time that a tour may take"),
     Setting("van_capacity", "X", "the greatest load of a van route"),
@@ -108,8 +110,12 @@ RULES = (
     Setting("ignore_regions", None, "plan all sites as one region"),
 )
 COSTS = (
-    Setting("retailer_rate", "X", "the cost of one km that a retailer drives (default: 1)"),
-    Setting("tour_rate", "X", "the cost of one km on a tour (default: 1)"),
+    Setting(
+        "retailer_rate",
+        "X",
+        "the cost of one km to a retailer, on its trip or a van route (default: 1)",
+    ),
+    Setting("tour_rate", "X", "the cost of one km of a truck (default: 1)"),
     Setting("outbound_rate", "X", "the cost of carrying one unit one km to a retailer"),
     Setting(
         "inbound_rate", "X", "the cost of carrying one unit one km to a DC, with direct supply"
@@ -125,8 +131,8 @@ COSTS = (
     Setting("open_cost", "X", "the one-off cost of a new DC"),
     Setting("close_cost", "X", "the one-off cost of closing one of today's"),
     Setting("currency", "LABEL", "what the costs are in"),
-    Setting("retailer_co2", "KG", "CO2 for one km that a retailer drives"),
-    Setting("tour_co2", "KG", "CO2 for one km on a tour"),
+    Setting("retailer_co2", "KG", "CO2 for one km to a retailer"),
+    Setting("tour_co2", "KG", "CO2 for one km of a truck"),
 )
 SOLVER = (
     Setting("method", "NAME", "auto (default), search, exact, paper or genetic"),

@@ -1,0 +1,49 @@
+# Build this with .ci/docs, which first lets mkdocstrings find the packages.
+site_name: depotwise
+site_dir: build/site
+exclude_docs: tools/
+strict: true
+validation:
+  omitted_files: warn
+  anchors: warn
+  unrecognized_links: warn
+
+theme:
+  name: readthedocs
+  highlightjs: false
+
+markdown_extensions: [pymdownx.superfences, pymdownx.highlight, toc: {permalink: true}]
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [build/namespace]
+          options:
+            filters: public
+            docstring_options: {warn_missing_types: false}
+            merge_init_into_class: true
+            separate_signature: true
+            show_if_no_docstring: true
+            show_root_toc_entry: false
+            show_signature_annotations: true
+            show_source: false
+            heading_level: 2
+
+nav:
+  - index.md
+  - Start: [install.md, getting-started.md, glossary.md]
+  - Walk-throughs: [matrix.md, qgis-map.md, study.md, routes.md, qgis-plugin.md, python.md]
+  - Inputs: [scenario.md, settings.md, inputs.md, geocoding.md, maps.md, roads.md]
+  - Outputs: [outputs.md, today.md, plan-file.md]
+  - Mathematics: [model.md, search.md, proof.md, case-study.md]
+  - Benchmarks:
+      - benchmarks/README.md
+      - benchmarks/geocoding.md
+      - benchmarks/matrices.md
+      - benchmarks/plans.md
+      - benchmarks/routes.md
+      - benchmarks/runs.md
+  - API: [api/pipeline.md, api/geo.md, api/optimize.md, api/config.md]
+  - Development: [architecture.md, adding-a-rule.md]
