@@ -1,6 +1,7 @@
 """Write a matrix in the format that the file's name asks for."""
 
 import os
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Literal
@@ -10,7 +11,10 @@ import pandas as pd
 from ...config.errors import InputError
 from ...config.files import whole_file
 from ...config.messages import listed, progress
-from .writers import Matrix
+from ..tables.projections import Floats
+from .hubs import hub_headers
+from .reading import minutes_file
+from .writers import HubRows, Matrix
 
 _SUFFIXES = (".csv", ".csv.gz", ".tsv", ".tsv.gz", ".parquet", ".xlsx", ".omx")
 
@@ -29,11 +33,27 @@ def write_matrix(
     """
     path = Path(path)
     suffix = matrix_suffix(path, layout)
-    matrix = _checked(km, minutes)
+    return _write_files(path, suffix, _checked(km, minutes), layout)
+
+
+def write_hub_matrix(
+    path: Path, km: Sequence[pd.DataFrame], minutes: Sequence[pd.DataFrame] | None = None
+) -> list[Path]:
+    """Write the hubs layout. Each pair of tables is from the hubs to all sites, and back."""
+    hubs, sites = ([str(site) for site in ids] for ids in km[0].axes)
+    tables: dict[str, Floats | HubRows] = {
+        unit: HubRows(pair[0].to_numpy(float), pair[1].to_numpy(float))
+        for unit, pair in (("km", km), ("minutes", minutes))
+        if pair is not None
+    }
+    matrix = Matrix(sites, hub_headers(hubs), tables, km[0].attrs.get("openstreetmap", True))
+    return _write_files(path, matrix_suffix(path, "square"), matrix, "square")
+
+
+def _write_files(path: Path, suffix: str, matrix: Matrix, layout: str) -> list[Path]:
     files = {path: matrix}
-    if minutes is not None and layout == "square" and suffix not in (".xlsx", ".omx"):
-        beside = path.with_name(f"{path.name[: -len(suffix)]}-minutes{path.name[-len(suffix) :]}")
-        files = {path: matrix.only("km"), beside: matrix.only("minutes")}
+    if "minutes" in matrix.tables and layout == "square" and suffix not in (".xlsx", ".omx"):
+        files = {path: matrix.only("km"), minutes_file(path): matrix.only("minutes")}
     with progress("Writing the matrix"), ExitStack() as stack:
         for target, content in files.items():
             _write(stack.enter_context(whole_file(target)), suffix, content, layout == "long")
@@ -56,7 +76,7 @@ def _checked(km: pd.DataFrame, minutes: pd.DataFrame | None) -> Matrix:
     origins, destinations = ([str(site) for site in ids] for ids in km.axes)
     if km.empty or any(len(set(ids)) < len(ids) for ids in (origins, destinations)):
         raise InputError("A matrix needs rows and columns, each with an id of its own.")
-    tables = {"km": km.to_numpy(dtype=float)}
+    tables: dict[str, Floats | HubRows] = {"km": km.to_numpy(dtype=float)}
     if minutes is not None:
         if not (minutes.index.equals(km.index) and minutes.columns.equals(km.columns)):
             raise InputError("The minutes need the same ids as the km, in the same order.")

@@ -1,4 +1,4 @@
-"""Distances that were made elsewhere, held against the sites."""
+"""Distances that were made elsewhere, held against the sites; and a study's own, written out."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,10 +7,18 @@ import pandas as pd
 
 from ...config.errors import InputError
 from ...config.files import file_and_sheet
-from ...config.messages import counted, listed
+from ...config.messages import log, remark
 from ...config.scenario import Scenario
-from ...geo.matrix_files import read_matrix, write_matrix
+from ...geo.matrix_files.fitting import Fitted, fit
+from ...geo.matrix_files.matching import hub_test
+from ...geo.matrix_files.plausibility import Doubt, doubt_of_km, doubt_of_minutes
+from ...geo.matrix_files.reading import read_distances, read_minutes
+from ...geo.matrix_files.request import MATRIX_UNITS, Found, Request, file_of
+from ...geo.matrix_files.writing import write_hub_matrix, write_matrix
+from ...geo.tables.numbers import DECIMAL_MARKS
 from ..distances.pairs import Measures, Pairs
+
+_WITHOUT_POSITIONS = "If it is the positions that are wrong, --column position= does without them."
 
 
 def given_measures(
@@ -22,48 +30,142 @@ def given_measures(
     hubs: Sequence[str] | None,
     needs_minutes: bool,
 ) -> Measures:
-    """Return the km and minutes between `hubs` and all sites, or between all if that is None."""
-    if minutes is None and needs_minutes:
-        if km is not None or scenario.matrix is None:
-            raise InputError("The scenario needs minutes.\nGive them with the km.", key="matrix")
-        path = scenario.matrix
-        minutes = read_matrix(path.with_name(path.name.replace(".", "-minutes.", 1)))
+    """Return the km and minutes between `hubs` and all sites, or between all if that is None.
 
-    def pairs(table: pd.DataFrame | None) -> Pairs:
-        table = given_distances(scenario, sites, table)
-        return Pairs.square(table) if hubs is None else Pairs(table.loc[hubs], table[hubs])
+    They come from the scenario's matrix file, unless `km` or `minutes` are given. A file that
+    contradicts the sites is refused. A frame was not read by us, and only draws a warning.
+    """
 
-    return Measures(pairs(km), None if minutes is None else pairs(minutes))
+    def fitted(found: Found, *, from_file: bool) -> Fitted:
+        return fit(found, sites, hubs, symmetric=scenario.symmetric, strict=from_file)
+
+    if km is None:
+        found = read_distances(*_request(scenario, sites, hubs))
+        distances = fitted(found, from_file=True)
+        _explain(found, distances, scenario)
+    else:
+        found = _as_found(km, "km")
+        distances = fitted(found, from_file=False)
+    if scenario.column.get("position") != "" and (doubt := doubt_of_km(distances, sites)):
+        _report(doubt, found, scenario, from_file=km is None)
+    if minutes is not None:
+        return Measures(
+            _pairs(distances, sites),
+            _pairs(fitted(_as_found(minutes, "minutes"), from_file=False), sites),
+        )
+    if not needs_minutes:
+        return Measures(_pairs(distances, sites), None)
+    if km is not None:
+        raise InputError(
+            "The study has limits or rates in time, and no driving times.\n"
+            "Give them as minutes=, laid out as km=.",
+            key="matrix",
+        )
+    found = read_minutes(*_request(scenario, sites, hubs))
+    times = fitted(found, from_file=True)
+    _check_minutes(found, distances, times)
+    return Measures(_pairs(distances, sites), _pairs(times, sites))
 
 
 def write_measures(path: Path, measures: Measures) -> list[Path]:
-    """Write a study's km, and its minutes if it has any, and return the files."""
+    """Write a study's km, and its minutes if it has any, and return the files.
+
+    Where only the pairs with a hub were measured, they are written in the hubs layout.
+    """
     km, minutes = measures
-    return write_matrix(path, km.outward, minutes=minutes.outward if minutes else None)
+    if km.is_square:
+        return write_matrix(path, km.outward, minutes=minutes.outward if minutes else None)
+    times = (minutes.outward, minutes.inward) if minutes else None
+    return write_hub_matrix(path, (km.outward, km.inward), times)
 
 
-def given_distances(
-    scenario: Scenario, sites: pd.DataFrame, km: pd.DataFrame | None
-) -> pd.DataFrame:
-    origin = "km"
-    if km is None:
-        assert scenario.matrix is not None
-        origin = str(scenario.matrix)
-        path, sheet = file_and_sheet(scenario.matrix)
-        km = read_matrix(path, sheet=sheet, encoding=scenario.encoding)
-    km = km.rename(index=str, columns=str)
-    ids = sites["id"]
-    if km.index.has_duplicates or km.columns.has_duplicates:
-        raise InputError(f"{origin}: an id heads two rows or two columns. Keep one of each.")
-    absent = sites[~(ids.isin(km.index) & ids.isin(km.columns))]
-    if len(absent):
-        named = [
-            f"{site} ({source})"
-            for site, source in zip(absent["id"], absent["source"], strict=True)
-        ]
+def _request(
+    scenario: Scenario, sites: pd.DataFrame, hubs: Sequence[str] | None
+) -> tuple[Path, Request]:
+    assert scenario.matrix is not None
+    path, sheet = file_and_sheet(scenario.matrix)
+    return path, Request(
+        sheet=sheet,
+        encoding=scenario.encoding,
+        unit=MATRIX_UNITS.get(scenario.matrix_unit or ""),
+        column=scenario.column,
+        decimal_mark=DECIMAL_MARKS.get(scenario.decimal or ""),
+        labels={*sites["id"].tolist(), *sites["name"].tolist()} - {""},
+        is_hub=None if hubs is None else hub_test(sites, list(hubs)),
+    )
+
+
+def _as_found(table: pd.DataFrame, name: str) -> Found:
+    if table.attrs.get("unit") == "minutes" and name == "km":
         raise InputError(
-            f"{origin}: no row or no column for {counted(len(absent), 'site')}: "
-            f"{listed(named, 10, '; ')}.\nIds are compared as text, so 007 is not 7. "
-            "Add these to the matrix, or remove them from the sites."
+            "km: this table was read from a file of times, and minutes are never read as km.\n"
+            "Give it as minutes=, beside a table of distances.",
+            key="matrix",
         )
-    return km.loc[ids, ids].rename_axis(index=None, columns=None)
+    table = table.rename(index=str, columns=str)
+    if table.index.has_duplicates or table.columns.has_duplicates:
+        raise InputError(f"{name}: an id heads two rows or two columns.\nKeep one of each.")
+    return Found(name, table, table)
+
+
+def _pairs(fitted: Fitted, sites: pd.DataFrame) -> Pairs:
+    ids = pd.Index(sites["id"]).rename(None)
+    outward = pd.DataFrame(fitted.outward, ids[fitted.hubs], ids, copy=False)
+    if fitted.inward is fitted.outward:
+        return Pairs.square(outward)
+    return Pairs(outward, pd.DataFrame(fitted.inward, ids, ids[fitted.hubs], copy=False))
+
+
+def _explain(found: Found, fitted: Fitted, scenario: Scenario) -> None:
+    if found.unit:
+        unit = f"{found.unit.name}, as it states"
+    elif scenario.matrix_unit:
+        unit = f"{MATRIX_UNITS[scenario.matrix_unit].name}, by --matrix-unit"
+    else:
+        unit = "km, as it states no unit"
+        if scenario.units == "miles":
+            log.warning(
+                f"{found.source}: states no unit, and is read as km although --units is miles. "
+                "Say which it is with --matrix-unit miles or --matrix-unit km."
+            )
+    remark(f"{found.source}: read in {unit}; {'; '.join(fitted.how)}.")
+
+
+def _report(doubt: Doubt, found: Found, scenario: Scenario, *, from_file: bool) -> None:
+    """Add the remedy, which depends on who said what the unit is."""
+    if not from_file:
+        log.warning(f"{found.source}: {doubt.fault}")
+        return
+    if not doubt.about_unit:
+        remedy = "Check the ids of its rows and columns against the sites."
+    elif found.unit:
+        remedy = (
+            f"It says {found.unit.name}: correct that heading, or take it out and use "
+            "--matrix-unit. If a mark between thousands was misread, use --decimal."
+        )
+    elif doubt.unit and scenario.matrix_unit in (None, "km") and doubt.unit != "km":
+        remedy = f"If so, say --matrix-unit {doubt.unit}."
+    else:
+        remedy = "Give road distances, and name their unit with --matrix-unit km, m or miles."
+    if not doubt.certain:
+        log.warning(f"{found.source}: {doubt.fault} {remedy}")
+        return
+    raise InputError(
+        f"{found.source}: {doubt.fault}\n{remedy} {_WITHOUT_POSITIONS}",
+        file=file_of(found.source),
+        key="matrix_unit" if doubt.about_unit else "matrix",
+    )
+
+
+def _check_minutes(found: Found, km: Fitted, minutes: Fitted) -> None:
+    unit = f"{found.unit.name}, as it states" if found.unit else "minutes, as it states no unit"
+    remark(f"{found.source}: times read in {unit}; {'; '.join(minutes.how)}.")
+    if doubt := doubt_of_minutes(km, minutes):
+        if not found.unit:
+            raise InputError(
+                f"{found.source}: {doubt.fault}\nState their unit in their heading or in the "
+                'corner, as in "duration (s)", "hours" or "minutes".',
+                file=file_of(found.source),
+                key="matrix",
+            )
+        log.warning(f"{found.source}: {doubt.fault} It says {found.unit.name}, and is believed.")

@@ -8,7 +8,7 @@ import pandas as pd
 from ...config.errors import InputError
 from ...config.files import file_and_sheet
 from ...config.scenario import Scenario
-from ...geo.matrix_files.request import MATRIX_COLUMNS
+from ...geo.matrix_files.request import matrix_part
 from ...geo.sites.cells import SiteParser
 from ...geo.sites.joining import join_sites
 from ...geo.sites.meanings import recognise
@@ -102,7 +102,7 @@ def _read_study(scenario: Scenario, files: Sequence[tuple[Path, Role]]) -> list[
 def _parse(
     scenario: Scenario, files: Sequence[tuple[Path, Role]], tables: Sequence[_Tables]
 ) -> list[SiteParser]:
-    column = {key: name for key, name in scenario.column.items() if key not in MATRIX_COLUMNS}
+    column = {key: name for key, name in scenario.column.items() if not matrix_part(key)}
     parsers = parse_tables(
         [table for each in tables for table in each],
         column,

@@ -1,8 +1,7 @@
 """The long layout: a row for each origin and destination."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,122 +9,131 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from ....config.errors import InputError
-from ....config.messages import counted, listed, log
-from ...sites.vocabulary import fold
 from ...tables import cell_text, limits
 from ...tables.delimited import clean_cell
 from ...tables.projections import Floats
-from .values import decimal_mark, finite, to_km
+from ..request import Found, Request, file_of
+from .pair_columns import PairColumns
+from .values import decimal_mark, finite, to_numbers
 
-_ORIGINS = {"from", "origin", "source", "start", "input", "von"}
-_DESTINATIONS = {"to", "destination", "dest", "target", "end", "nach"}
-_KM_IN_UNIT = {"km": 1, "kilometres": 1, "kilometers": 1, "": 1, "mi": 1.609344, "miles": 1.609344}
-_KM_IN_UNIT |= {"m": 0.001, "metres": 0.001, "meters": 0.001}
 _UNSET = -np.inf
+_SAMPLE = 1000  # cells of a batch that settle its decimal mark
 
-
-class PairColumns(NamedTuple):
-    """Where the long layout's three columns are, and the km in one unit of distance."""
-
-    positions: list[int]
-    unit_km: float
-
-
-def _axes(cells: Sequence[str]) -> list[int]:
-    words = [fold(cell).removesuffix("id") for cell in cells[:50]]
-    found = (
-        [i for i, word in enumerate(words) if word in side] for side in (_ORIGINS, _DESTINATIONS)
-    )
-    return [positions[0] for positions in found if positions]
-
-
-def recognise(cells: Sequence[str]) -> int:
-    """Score a row as the long layout's header: 2 if it names both ends, else 0."""
-    return 2 if len(_axes(cells)) == 2 else 0
-
-
-def find_columns(header: Sequence[str], source: str) -> PairColumns:
-    """Find origin, destination and distance in a header that `recognise` accepts."""
-    for unit, unit_km in _KM_IN_UNIT.items():
-        for index, name in enumerate(header):
-            if fold(name) in {stem + unit for stem in ("", "distance", "dist", "length")} - {""}:
-                return PairColumns([*_axes(header), index], unit_km)
-    raise InputError(f"{source}: no column among {listed(header)} is a distance.\nName it km.")
+Numbers = NDArray[np.intp]
+Keep = Callable[[str], bool] | None
 
 
 def read_pairs(
-    source: str, batches: Iterable[Sequence[pa.Array]], unit_km: float, usual_mark: str | None
-) -> pd.DataFrame:
-    """Gather batches of origins, destinations and distances. A pair not listed has no route."""
-    origins: dict[str, int] = {}
-    destinations: dict[str, int] = {}
-    km = np.empty((0, 0))
+    source: str,
+    batches: Iterable[Sequence[pa.Array]],
+    columns: PairColumns,
+    usual_mark: str | None,
+    request: Request,
+    *,
+    settled: bool = False,
+) -> Found:
+    """Gather batches of origins, destinations and distances. A pair not listed has no route.
+
+    `usual_mark` is the decimal mark that the format suggests, or the one to use if `settled`.
+    """
+    is_hub, unit = request.is_hub, columns.measure.unit or request.unit
+    grids = [_Grid(is_hub, None), _Grid(None, is_hub)] if is_hub else [_Grid(None, None)]
     for starts, ends, cells in batches:
         where = partial(_pair_name, source, starts, ends)
         if pa.types.is_string(cells.type) or pa.types.is_large_string(cells.type):
             cells = cells.fill_null("")
-            usual_mark = decimal_mark(cells[:1000].to_pylist(), usual_mark)
-            values = to_km(cells, usual_mark, where)
+            if not settled:
+                sample = cells[:_SAMPLE].to_pylist()
+                usual_mark = request.decimal_mark or decimal_mark(sample, usual_mark, unit)
+            values = to_numbers(cells, usual_mark, where, source)
         else:
             values = finite(cells.cast(pa.float64()).to_numpy(zero_copy_only=False))
-        rows, columns = _numbers(starts, origins), _numbers(ends, destinations)
-        named = (rows >= 0) & (columns >= 0)
-        if (nameless := ~named & ((rows >= 0) | (columns >= 0) | ~np.isnan(values))).any():
-            raise InputError(f"{where(int(nameless.argmax()))}: lacks an id.\nName both ends.")
-        cells_needed = len(origins) * len(destinations)
-        limits.require_within(cells_needed, limits.MATRIX_CELLS, "distances", source)
-        km = _grown(km, len(origins), len(destinations))
-        if (clash := _put(km, rows[named], columns[named], values[named] * unit_km)) is not None:
-            pair = where(int(np.flatnonzero(named)[clash]))
-            raise InputError(f"{pair}: is listed with two different distances.\nKeep one of them.")
-    return _finished(source, km[: len(origins), : len(destinations)], origins, destinations)
+        origins, destinations = _Ids(starts), _Ids(ends)
+        half = origins.blank != destinations.blank
+        if (nameless := half | (origins.blank & ~np.isnan(values))).any():
+            raise InputError(
+                f"{where(int(nameless.argmax()))}: lacks an id.\nName both ends.",
+                file=file_of(source),
+            )
+        for grid in grids:
+            if (clash := grid.add(origins, destinations, values, source)) is not None:
+                raise InputError(
+                    f"{where(clash)}: is listed with two different distances.\nKeep one of them.",
+                    file=file_of(source),
+                )
+    tables, unlisted = zip(*(grid.finished() for grid in grids), strict=True)
+    kind, stated = columns.measure
+    return Found(source, tables[0], tables[-1], stated, kind, (columns.how,), sum(unlisted))
 
 
 def _pair_name(source: str, starts: pa.Array, ends: pa.Array, index: int) -> str:
     return f'{source}, from "{starts[index]}" to "{ends[index]}"'
 
 
-def _numbers(ids: pa.Array, known: dict[str, int]) -> NDArray[np.intp]:
-    """Number the ids in order of first sight; a blank gets -1."""
-    coded = ids.dictionary_encode()
-    names = [clean_cell(cell_text(name)) for name in coded.dictionary.to_pylist()]
-    numbers = [known.setdefault(name, len(known)) if name else -1 for name in names]
-    codes = coded.indices.cast(pa.int32()).fill_null(len(numbers)).to_numpy()
-    return np.asarray(np.array([*numbers, -1])[codes])
+class _Ids:
+    """One end of a batch of pairs: its different ids, and which of them each pair has."""
+
+    def __init__(self, cells: pa.Array) -> None:
+        coded = cells.dictionary_encode()
+        self.names = [*(clean_cell(cell_text(name)) for name in coded.dictionary.to_pylist()), ""]
+        self.codes = coded.indices.cast(pa.int32()).fill_null(len(self.names) - 1).to_numpy()
+        self.blank = np.array([not name for name in self.names])[self.codes]
+
+    def numbered(self, known: dict[str, int], keep: Keep) -> Numbers:
+        """Number the ids in order of first sight. A blank, or one that is not kept, gets -1."""
+        numbers = [
+            known.setdefault(name, len(known)) if name and (not keep or keep(name)) else -1
+            for name in self.names
+        ]
+        return np.asarray(np.array(numbers)[self.codes])
 
 
-def _grown(km: Floats, rows: int, columns: int) -> Floats:
-    height, width = km.shape
-    if columns > width:
-        wider = np.full((height, max(columns, width + width // 4)), _UNSET)
-        wider[:, :width] = km
-        km = wider
-    if rows > height:
-        km.resize((max(rows, height + height // 8), km.shape[1]), refcheck=False)  # without a copy
-        km[height:] = _UNSET
-    return km
+class _Grid:
+    """A table that grows as pairs come in, and takes those whose ends it is to keep."""
 
+    def __init__(self, keep_origin: Keep, keep_destination: Keep) -> None:
+        self.keep_origin, self.keep_destination = keep_origin, keep_destination
+        self.origins: dict[str, int] = {}
+        self.destinations: dict[str, int] = {}
+        self.values = np.empty((0, 0))
 
-def _put(km: Floats, rows: NDArray[np.intp], columns: NDArray[np.intp], new: Floats) -> int | None:
-    """Store distances, and return the position of one that contradicts another."""
-    cells, flat = rows * km.shape[1] + columns, km.reshape(-1)
-    old = flat[cells]
-    flat[cells] = new
-    other = np.where(old == _UNSET, flat[cells], old)
-    clashes = (other != new) & ~(np.isnan(other) & np.isnan(new))
-    return int(clashes.argmax()) if clashes.any() else None
+    def add(self, starts: _Ids, ends: _Ids, values: Floats, source: str) -> int | None:
+        """Store a batch, and return the position of a pair that contradicts another."""
+        rows = starts.numbered(self.origins, self.keep_origin)
+        columns = ends.numbered(self.destinations, self.keep_destination)
+        size = len(self.origins) * len(self.destinations)
+        limits.require_within(size, limits.MATRIX_CELLS, "distances", source)
+        self._grow()
+        kept = (rows >= 0) & (columns >= 0)
+        cells, new = rows[kept] * self.values.shape[1] + columns[kept], values[kept]
+        flat = self.values.reshape(-1)
+        old = flat[cells]
+        flat[cells] = new
+        other = np.where(old == _UNSET, flat[cells], old)
+        clashes = (other != new) & ~(np.isnan(other) & np.isnan(new))
+        return int(np.flatnonzero(kept)[clashes.argmax()]) if clashes.any() else None
 
+    def _grow(self) -> None:
+        rows, columns = len(self.origins), len(self.destinations)
+        height, width = self.values.shape
+        if columns > width:
+            wider = np.full((height, max(columns, width + width // 4)), _UNSET)
+            wider[:, :width] = self.values
+            self.values = wider
+        if rows > height:
+            shape = max(rows, height + height // 8), self.values.shape[1]
+            self.values.resize(shape, refcheck=False)  # without a copy
+            self.values[height:] = _UNSET
 
-def _finished(
-    source: str, km: Floats, origins: dict[str, int], destinations: dict[str, int]
-) -> pd.DataFrame:
-    for site in origins.keys() & destinations.keys():
-        if km[origins[site], destinations[site]] == _UNSET:
-            km[origins[site], destinations[site]] = 0
-    unset = km == _UNSET
-    if missing := int(np.count_nonzero(unset)):
-        log.warning(f"{source}: does not list {counted(missing, 'pair')}, taken to have no route.")
-        km[unset] = np.nan
-    frame = pd.DataFrame(km, index=list(origins), columns=list(destinations), copy=False)
-    reorder = origins.keys() == destinations.keys() and list(origins) != list(destinations)
-    return frame[list(origins)] if reorder else frame
+    def finished(self) -> tuple[pd.DataFrame, int]:
+        """Return the table, and how many of its pairs were never listed."""
+        origins, destinations = self.origins, self.destinations
+        values = self.values[: len(origins), : len(destinations)]
+        for site in origins.keys() & destinations.keys():
+            if values[origins[site], destinations[site]] == _UNSET:
+                values[origins[site], destinations[site]] = 0
+        unset = values == _UNSET
+        values[unset] = np.nan
+        frame = pd.DataFrame(values, index=list(origins), columns=list(destinations), copy=False)
+        reorder = origins.keys() == destinations.keys() and list(origins) != list(destinations)
+        return frame[list(origins)] if reorder else frame, int(np.count_nonzero(unset))

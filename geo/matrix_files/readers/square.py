@@ -1,20 +1,51 @@
 """The square layout: ids along the top and down the side."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from ....config.errors import InputError
+from ....config.messages import listed
 from ...tables import Row, limits
 from ...tables.delimited import clean_cell
+from ...tables.projections import Floats
 from ...tables.table import header_index
-from .values import NO_ROUTE, decimal_mark, to_km
+from ..captions import end_of_rows, ends_in, measure_under
+from ..request import Found, file_of
+from .values import NO_ROUTE, plain_numbers, to_numbers
 
-#: A row's number, and all of its cells as they stand in the file.
-Cells = tuple[int, pa.Array]
+
+class Block(NamedTuple):
+    """Some rows of equal length: their numbers, and all their cells as they stand in the file."""
+
+    numbers: Sequence[int]
+    cells: pa.Array
+
+
+class Header(NamedTuple):
+    """The first row of a square table.
+
+    Attributes:
+        names: Its cells.
+        side: The column of the rows' ids.
+        kept: The columns of numbers.
+    """
+
+    names: list[str]
+    side: int
+    kept: list[int]
+
+    @property
+    def corner(self) -> str:
+        return " ".join(self.names[: self.side + 1]).strip()
+
+    def cells_of(self, rows: Sequence[Row]) -> list[str]:
+        """Return the cells of some rows that should be numbers."""
+        return [row.cells[i] for row in rows for i in self.kept if i < len(row.cells)]
 
 
 def find_header(head: Sequence[Row]) -> int:
@@ -25,37 +56,112 @@ def find_header(head: Sequence[Row]) -> int:
     return best if 2 * named[best] >= len(head) - best else header_index(head, lambda _cells: 0)
 
 
-def read_square(
-    source: str, head: Sequence[Row], body: Iterable[Cells], usual_mark: str | None
-) -> pd.DataFrame:
-    """Read `body` row by row. `head` is the header, and some of the rows below it as a sample."""
+def read_header(head: Sequence[Row], source: str) -> Header:
+    """`head` is the header, and some of the rows below it as a sample."""
     header, *sample = head
     names = header.cells
     if sample and all(len(row.cells) == len(names) + 1 for row in sample) and names[0]:
         names = ["", *names] if sample[0].cells[0] in names else names  # R leaves out the corner
-    folded = [name.casefold() for name in names]
-    side = folded.index("id") if "id" in folded else min(map(_first_filled, sample), default=0)
+    side = _side(names, sample)
     kept = [i for i, name in enumerate(names) if name and i != side and not _is_text(sample, i)]
-    width = max(i for i, name in enumerate(names) if name) + 1
-    columns = [names[i] for i in kept]
-    limits.require_within(len(columns), limits.COLUMNS, "columns", source)
-    mark = decimal_mark(
-        [row.cells[i] for row in sample for i in kept if i < len(row.cells)], usual_mark
-    )
-    positions = pa.array(kept)
+    if side > min(map(_first_filled, sample), default=0) and names[side].casefold() != "id":
+        kept = [i for i in kept if i > side]  # codes that stand before the names
+    limits.require_within(len(kept), limits.COLUMNS, "columns", source)
+    _require_ids(names[side:], source, header.number)
+    return Header(names, side, kept)
+
+
+def _side(names: list[str], sample: Sequence[Row]) -> int:
+    """Of `code, name, …`, the ids are in the column whose cells head the other columns."""
+    folded = [name.casefold() for name in names]
+    usual = folded.index("id") if "id" in folded else min(map(_first_filled, sample), default=0)
+
+    def heading(column: int) -> int:
+        cells = {row.cells[column] for row in sample if column < len(row.cells)}
+        return len((cells - {""}) & set(names[column + 1 :]))
+
+    if heading(usual):
+        return usual
+    texts = (i for i in range(min(len(names), usual + 4)) if _is_text(sample, i))
+    return next((i for i in texts if 2 * heading(i) > len(sample)), usual)
+
+
+def _require_ids(names: list[str], source: str, row: int) -> None:
+    """Bare numbers start with the 0 from the first site to itself, and are not all whole."""
+    digits = [name.replace(",", ".").replace(".", "", 1) for name in names if name]
+    if not names[0] or not all(map(str.isdigit, digits)) or int(digits[0]):
+        return
+    whole = all(float(name.replace(",", ".")).is_integer() for name in names if name)
+    if not whole or len(set(names[1:])) < len(names) - 1:
+        raise InputError(
+            f"{source}: has no ids. Where they should be, its first row holds {listed(names, 6)}."
+            "\nAdd a first row and a first column with the sites' ids.",
+            file=file_of(source),
+            row=row,
+        )
+
+
+def read_square(
+    source: str, header: Header, body: Iterable[Block], mark: str | None, captions: Sequence[str]
+) -> Found:
+    """Read `body`. `captions` are the titles above the table and its sheet's name."""
+    columns = [header.names[i] for i in header.kept]
     ids: list[str] = []
     buffer = bytearray()  # grows in place, so the matrix is never held twice
-    for number, cells in body if columns else ():
-        site = clean_cell(cells[side].as_py()) if len(cells) > side else ""
-        if not site and not any(map(clean_cell, cells.to_pylist())):
-            continue
-        where = f"{source}, row {number}"
-        _check_shape(where, site, cells, width)
-        buffer += to_km(cells.take(positions), mark, partial(_cell_name, where, columns)).data
-        ids.append(site)
+    corner = header.corner
+    for block in body if columns else ():
+        for sites, values in _converted(source, header, block, mark):
+            # pandas puts the name of the columns in the corner, and that of the rows below it.
+            if not ids and ends_in(sites[0]) and np.isnan(values[: len(columns)]).all():
+                corner = f"{sites[0]} \\ {corner}"
+                sites, values = sites[1:], values[len(columns) :]
+            buffer += values.data
+            ids += sites
         limits.require_within(len(ids) * len(columns), limits.MATRIX_CELLS, "distances", source)
     values = np.frombuffer(buffer, dtype=float).reshape(len(ids), len(columns))
-    return pd.DataFrame(values, index=ids, columns=columns, copy=False)
+    table = pd.DataFrame(values, index=ids, columns=columns, copy=False)
+    return captioned(source, table, corner, captions)
+
+
+def captioned(source: str, table: pd.DataFrame, corner: str, captions: Sequence[str]) -> Found:
+    """Obey what the corner and the titles say of a square table's unit and direction."""
+    kind, unit = measure_under([corner, *captions])
+    rows = end_of_rows(corner, captions)
+    if rows is None and ends_in(corner) == ["to"] and not table.equals(table.T):
+        raise InputError(
+            f'{source}: its corner says "{corner}", which could head the rows or the columns.\n'
+            'Write "From \\ To" there if the rows are origins, and "To \\ From" if they are '
+            "destinations.",
+            file=file_of(source),
+        )
+    if rows == "to":
+        table = table.T
+    how = "rows as destinations" if rows == "to" else "rows as origins"
+    return Found(source, table, table, unit, kind, (how,))
+
+
+def _converted(
+    source: str, header: Header, block: Block, mark: str | None
+) -> Iterator[tuple[list[str], Floats]]:
+    """Yield ids with their rows' numbers: of the whole block if it is plain, else row by row."""
+    numbers, cells = block
+    length = len(cells) // len(numbers)
+    width = max(i for i, name in enumerate(header.names) if name) + 1
+    if len(numbers) > 1 and length == width:
+        starts = np.arange(0, len(cells), length)
+        sites = [clean_cell(site) for site in cells.take(starts + header.side).to_pylist()]
+        values = plain_numbers(cells.take(np.add.outer(starts, header.kept).ravel()), mark)
+        if values is not None and all(sites):
+            yield sites, values
+            return
+    kept = pa.array(header.kept)
+    for index, number in enumerate(numbers):
+        row = cells[index * length : (index + 1) * length]
+        site = clean_cell(row[header.side].as_py()) if length > header.side else ""
+        if site or any(map(clean_cell, row.to_pylist())):
+            _check_shape(source, number, site, row, width)
+            where = partial(_cell_name, f"{source}, row {number}", header)
+            yield [site], to_numbers(row.take(kept), mark, where, source, number)
 
 
 def _is_text(sample: Sequence[Row], column: int) -> bool:
@@ -65,19 +171,22 @@ def _is_text(sample: Sequence[Row], column: int) -> bool:
     return bool(words) and all(cell[0].isalpha() for cell in words)
 
 
-def _cell_name(row: str, columns: list[str], index: int) -> str:
-    return f"{row}, column {columns[index]}"
+def _cell_name(row: str, header: Header, index: int) -> str:
+    return f"{row}, column {header.names[header.kept[index]]}"
 
 
 def _first_filled(row: Row) -> int:
     return next(index for index, cell in enumerate(row.cells) if cell)
 
 
-def _check_shape(where: str, site: str, cells: pa.Array, width: int) -> None:
+def _check_shape(source: str, number: int, site: str, cells: pa.Array, width: int) -> None:
     if not site:
-        raise InputError(f"{where}: has no id.\nStart each row with the id of its origin.")
-    if len(cells) < width or any(map(clean_cell, cells[width:].to_pylist())):
-        raise InputError(
-            f"{where}: has {len(cells):,} cells, and the header {width:,}.\n"
-            "Each row needs its id and a cell for each column. Was the file cut short?"
+        fault = "has no id.\nStart each row with the id of its origin."
+    elif len(cells) < width or any(map(clean_cell, cells[width:].to_pylist())):
+        fault = (
+            f"has {len(cells):,} cells, and the header {width:,}.\nEach row needs its id and a "
+            "cell for each column, which may be empty. Was the file cut short?"
         )
+    else:
+        return
+    raise InputError(f"{source}, row {number}: {fault}", file=file_of(source), row=number)

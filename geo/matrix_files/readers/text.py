@@ -1,14 +1,14 @@
-"""Matrices whose cells are text: delimited files, streamed, and sheets of workbooks."""
+"""Matrices in delimited text, which is streamed."""
 
 import gzip
 import io
 import zlib
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
@@ -19,45 +19,32 @@ from ...tables import Row, defuse
 from ...tables.archives import damaged
 from ...tables.delimited import bounded_lines, clean_cell, find_delimiter, first_lines, split_rows
 from ...tables.encodings import find_encoding, undecodable
-from ...tables.table import HEAD_ROWS
-from ...tables.workbooks import choose_sheet, likely_sheets, open_workbook
-from . import pairs, square
+from ..captions import measure_under
+from ..request import Found, NoTimes, Request, file_of
+from . import pair_columns, square
+from .pairs import read_pairs
+from .values import decimal_mark
 
 _SAMPLE_ROWS = 12
+_CELLS_AT_ONCE = 50_000
 
 
-def read_workbook(path: Path, sheet: str | None) -> pd.DataFrame:
-    """Read either layout from a sheet."""
-    book = open_workbook(path)
-    usual = [name for name in book.visible if name.casefold() == "km"]
-    name = choose_sheet(book, sheet, lambda: usual or likely_sheets(book, _recognise_sheet))
-    source, rows = book.source(name), book.rows(name)
-    head = list(islice(rows, HEAD_ROWS))
-    start = _find_header(head, source)
-    body = chain(head[start + 1 :], rows)
-    if not pairs.recognise(head[start].cells):
-        cells = ((row.number, pa.array(row.cells)) for row in body)
-        return square.read_square(source, head[start:], cells, ".")
-    columns = pairs.find_columns(head[start].cells, source)
-    chosen = zip(*([row.cells[i] for i in columns.positions] for row in body), strict=True)
-    batch = [pa.array(column) for column in chosen]
-    return pairs.read_pairs(source, [batch] if batch else [], columns.unit_km, ".")
-
-
-def _recognise_sheet(cells: Sequence[str]) -> int:
-    """A sheet of distances has the long header, or a row that is nearly all numbers."""
-    numbers = sum(cell.replace(".", "", 1).isdigit() for cell in cells)
-    return pairs.recognise(cells) or (2 if numbers >= max(2, 0.6 * len(cells)) else 0)
-
-
-def _find_header(head: list[Row], source: str) -> int:
+def find_header(head: Sequence[Row], source: str, request: Request) -> int:
+    """Find the header of either layout among the first rows."""
     if not head:
-        raise InputError(f"{source}: is empty.\nPut ids in the first row and column.")
-    long = (index for index, row in enumerate(head) if pairs.recognise(row.cells))
+        raise InputError(
+            f"{source}: is empty.\nPut ids in the first row and column.", file=file_of(source)
+        )
+    long = (index for index, row in enumerate(head) if pair_columns.recognise(row.cells, request))
     return next(long, square.find_header(head))
 
 
-def read_text(path: Path, encoding: str | None, *, gzipped: bool) -> pd.DataFrame:
+def titles(rows: Sequence[Row]) -> list[str]:
+    """Return the text of the rows above a header, the nearest first."""
+    return [" ".join(filter(None, row.cells)) for row in reversed(rows)]
+
+
+def read_text(path: Path, request: Request, *, gzipped: bool) -> Found:
     """Read either layout from delimited text, holding little more than the matrix."""
 
     def opened() -> Any:
@@ -65,45 +52,66 @@ def read_text(path: Path, encoding: str | None, *, gzipped: bool) -> pd.DataFram
 
     try:
         with opened() as file:
-            codec = find_encoding(file.read(4_000_000), path.name, encoding)
-        return _read_stream(opened, codec, path.name)
+            codec = find_encoding(file.read(4_000_000), path.name, request.encoding)
+        return _read_stream(opened, codec, path.name, request)
     except UnicodeError as error:
         raise undecodable(path.name, error) from error
     except (OSError, EOFError, zlib.error) as error:
         raise damaged(path, error) from error
 
 
-def _read_stream(opened: Callable[[], Any], codec: str, source: str) -> pd.DataFrame:
+def _read_stream(opened: Callable[[], Any], codec: str, source: str, request: Request) -> Found:
     with io.TextIOWrapper(opened(), codec) as text:
-        lines = bounded_lines(text, source)
-        first = first_lines(lines)
-        delimiter = find_delimiter(first, pairs.recognise)
+        first = first_lines(bounded_lines(text, source))
+        delimiter = find_delimiter(first, partial(pair_columns.recognise, request=request))
         usual_mark = "." if delimiter == "," else None
         text.seek(0)
-        head = list(
-            islice(split_rows(bounded_lines(text, source), delimiter, source), _SAMPLE_ROWS)
-        )
-        start = _find_header(head, source)
-        header = head[start]
-        if not pairs.recognise(header.cells):
+        rows = split_rows(bounded_lines(text, source), delimiter, source)
+        head = list(islice(rows, _SAMPLE_ROWS))
+        start = find_header(head, source, request)
+        top, captions = head[start], titles(head[:start])
+        if not pair_columns.recognise(top.cells, request):
+            header = square.read_header(head[start:], source)
+            kind, unit = measure_under([header.corner, *captions])
+            if request.only_stated and kind != "time":  # which spares reading it all again
+                raise NoTimes(f"{source}: holds no times.", file=source)
+            sample = header.cells_of(head[start + 1 :])
+            mark = request.decimal_mark or decimal_mark(sample, usual_mark, unit or request.unit)
             text.seek(0)
-            rows = _split_quickly(bounded_lines(text, source), delimiter, source)
-            body = (row for row in rows if row[0] > header.number)
-            return square.read_square(source, head[start:], body, usual_mark)
-    columns = pairs.find_columns(header.cells, source)
+            body = _blocks(bounded_lines(text, source), delimiter, source, top.number)
+            return square.read_square(source, header, body, mark, captions)
+    columns = pair_columns.find_columns(top.cells, captions, source, request)
     with opened() as file:
-        batches = _pair_batches(file, codec, delimiter, header, columns.positions, source)
-        return pairs.read_pairs(source, batches, columns.unit_km, usual_mark)
+        batches = _pair_batches(file, codec, delimiter, top, columns.positions, source)
+        return read_pairs(source, batches, columns, usual_mark, request)
 
 
-def _split_quickly(lines: Iterator[str], delimiter: str, source: str) -> Iterator[square.Cells]:
-    """Split lines in compiled code, except those with quotes."""
+def _blocks(
+    lines: Iterator[str], delimiter: str, source: str, header: int
+) -> Iterator[square.Block]:
+    """Split the rows below row `header` in compiled code, except those with quotes."""
+    run: dict[int, str] = {}  # lines of one width, by their rows' numbers
+    width = 0
+
+    def split_run() -> Iterator[square.Block]:
+        if run:
+            cells = pc.split_pattern(pa.array(list(run.values())), delimiter).values
+            yield square.Block(list(run), cells)
+            run.clear()
+
     for number, line in enumerate(lines, 1):
         if '"' not in line:
-            yield number, pc.split_pattern(pa.array([line.rstrip("\n")]), delimiter).values
+            own = line.count(delimiter) + 1
+            if own != width or len(run) * width >= _CELLS_AT_ONCE:
+                yield from split_run()
+            if number > header:
+                run[number], width = line.rstrip("\n"), own
         elif line.strip(f'"{delimiter} \n'):
+            yield from split_run()
             for row in islice(split_rows(chain([line], lines), delimiter, source, number - 1), 1):
-                yield number, pa.array([defuse(cell) for cell in row.cells])
+                if number > header:
+                    yield square.Block([number], pa.array([defuse(cell) for cell in row.cells]))
+    yield from split_run()
 
 
 def _pair_batches(
@@ -132,5 +140,6 @@ def _pair_batches(
     except pa.ArrowInvalid as error:
         raise InputError(
             f"{source}: cannot be read as a list of pairs: {shown(str(error))}.\n"
-            "Each row needs as many cells as the header. Was the file cut short?"
+            "Each row needs as many cells as the header. Was the file cut short?",
+            file=source,
         ) from error

@@ -1,6 +1,7 @@
-"""Turn the text of many cells into km."""
+"""Turn the text of many cells into numbers."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -10,52 +11,94 @@ import pyarrow.compute as pc
 from ....config.errors import InputError
 from ...sites.faults import shown
 from ...sites.vocabulary import BLANKS
+from ...tables.cells import Typed
 from ...tables.delimited import clean_cell
-from ...tables.numbers import find_decimal_mark, parse_number
+from ...tables.numbers import find_decimal_mark, is_ambiguous, parse_number
 from ...tables.projections import Floats
+from ...tables.words import Unit
+from ..request import file_of
 
 NO_ROUTE = BLANKS | {"inf", "infinity", "∞"}
+_SMALL_UNIT = 0.1  # km or minutes: metres, feet and seconds, which come by the thousand
 
 
-def decimal_mark(cells: Sequence[str], usual: str | None) -> str | None:
-    """Settle `1,234` by a sample. Where every distance looks so, they are given to the metre."""
+def decimal_mark(cells: Sequence[str], usual: str | None, unit: Unit | None) -> str | None:
+    """Settle `1,234` by a sample, or return None where it could be either.
+
+    Args:
+        usual: The mark that the file's delimiter suggests, or that earlier cells had.
+        unit: Km that all look so are given to the metre. Metres that do are thousands.
+    """
     if found := find_decimal_mark(cells):
         return found
     numbers = [cell for cell in cells if cell != "0" and cell.casefold() not in NO_ROUTE]
-    for mark in ".,":
-        if numbers and all(mark in cell for cell in numbers):
+    marks = [mark for mark in ".," if any(mark in cell for cell in numbers)]
+    if unit and unit.size < _SMALL_UNIT and len(marks) == 1:
+        if usual is None and any(cell.isdigit() for cell in numbers):
+            return "," if marks == ["."] else "."
+        return usual
+    for mark in marks:
+        if all(mark in cell for cell in numbers):
             return mark
-    return None if any("," in cell for cell in cells) else usual
+    return None if "," in marks else usual
 
 
-def to_km(cells: pa.Array, mark: str | None, where: Callable[[int], str]) -> Floats:
-    """Convert plain numbers all at once, and anything else one by one. No route becomes NaN."""
-    plain = cells
+def unmistakable(cell: str) -> str:
+    """Write a sheet's numeric cell so that it keeps its value under any decimal mark."""
+    return f"{cell.value:.4f}" if isinstance(cell, Typed) else cell
+
+
+def sheet_mark(cells: Sequence[str]) -> str | None:
+    """Settle a sheet's text cells. Numeric ones have a point in any language, so say nothing."""
+    commas = [cell for cell in cells if "," in cell]
+    if not commas:
+        return "."
+    numbers = [cell for cell in cells if cell != "0" and cell.casefold() not in NO_ROUTE]
+    return find_decimal_mark(commas) or ("," if len(commas) == len(numbers) else None)
+
+
+def plain_numbers(cells: pa.Array, mark: str | None) -> Floats | None:
+    """Convert cells all at once, or return None if any of them needs a closer look."""
     if mark != "." and pc.any(pc.match_substring(cells, ".")).as_py():
-        return _one_by_one(cells, mark, where)
-    if mark == ",":
-        plain = pc.replace_substring(cells, ",", ".")
+        return None
+    plain = pc.replace_substring(cells, ",", ".") if mark == "," else cells
+    if pc.any(blank := pc.equal(plain, "")).as_py():
+        plain = pc.if_else(blank, None, plain)
     try:
-        km = pc.cast(pc.if_else(pc.equal(plain, ""), None, plain), pa.float64())
+        return finite(pc.cast(plain, pa.float64()).to_numpy(zero_copy_only=False))
     except pa.ArrowInvalid:
-        return _one_by_one(cells, mark, where)
-    return finite(km.to_numpy(zero_copy_only=False))
+        return None
+
+
+def to_numbers(
+    cells: pa.Array,
+    mark: str | None,
+    where: Callable[[int], str],
+    source: str,
+    row: int | None = None,
+) -> Floats:
+    """Convert cells, of which `where` names each. No route becomes NaN."""
+    if (numbers := plain_numbers(cells, mark)) is not None:
+        return numbers
+    numbers = np.full(len(cells), math.nan)
+    for index, cell in enumerate(map(clean_cell, cells.to_pylist())):
+        if cell.casefold() in NO_ROUTE:
+            continue
+        text = re.sub(r"\s*km$", "", cell)
+        try:
+            numbers[index] = parse_number(text, mark)
+        except ValueError as error:
+            remedy = (
+                "Or name the decimal mark with --decimal point or --decimal comma."
+                if is_ambiguous(text)
+                else "A cell holds a number, or is empty where there is no route."
+            )
+            raise InputError(
+                f"{where(index)}: {shown(cell)} {error}.\n{remedy}", file=file_of(source), row=row
+            ) from None
+    return numbers
 
 
 def finite(km: Floats) -> Floats:
     """Write no route as NaN where the file has infinity."""
     return np.where(km == np.inf, np.nan, km)
-
-
-def _one_by_one(cells: pa.Array, mark: str | None, where: Callable[[int], str]) -> Floats:
-    km = np.full(len(cells), math.nan)
-    for index, cell in enumerate(map(clean_cell, cells.to_pylist())):
-        if cell.casefold() not in NO_ROUTE:
-            try:
-                km[index] = parse_number(cell.removesuffix("km").strip(), mark)
-            except ValueError as error:
-                raise InputError(
-                    f"{where(index)}: {shown(cell)} {error}.\n"
-                    "A cell holds km, or is empty where there is no route."
-                ) from None
-    return km

@@ -1,6 +1,6 @@
 """A writer for each format, and the matrix that they all take."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +12,22 @@ DECIMALS = {"km": 3, "minutes": 2}
 PAIR_COLUMNS = ("from_id", "to_id")
 
 
+class HubRows(NamedTuple):
+    """A table in the hubs layout, whose rows are put together only as they are written."""
+
+    outward: Floats  # from each hub to each site
+    inward: Floats  # from each site to each hub
+
+    def rows(self, rows: slice) -> Floats:
+        return np.hstack([self.outward[:, rows].T, self.inward[rows]])
+
+
 class Matrix(NamedTuple):
     """Tables named `km` and `minutes`, or one of them, with their ids."""
 
     origins: list[str]
     destinations: list[str]
-    tables: dict[str, Floats]
+    tables: Mapping[str, Floats | HubRows]
     from_openstreetmap: bool
 
     @property
@@ -37,11 +47,11 @@ class Matrix(NamedTuple):
         step = max(1, cells // len(self.destinations))
         for first in range(0, len(self.origins), step):
             rows = np.arange(first, min(first + step, len(self.origins)))
-            values = {
-                unit: table[rows].round(DECIMALS[unit]) for unit, table in self.tables.items()
-            }
-            for table in values.values():
-                table[np.isinf(table)] = np.nan
+            span, values = slice(first, first + step), {}
+            for unit, table in self.tables.items():
+                block = table.rows(span) if isinstance(table, HubRows) else table[span]
+                values[unit] = np.ascontiguousarray(block).round(DECIMALS[unit])
+                values[unit][np.isinf(values[unit])] = np.nan
             yield rows, values
 
     def pairs(self, rows: Ints) -> tuple[Ints, Ints]:
