@@ -134,6 +134,7 @@ class Rules(_Checked):
     fixed_cost: Amount = 0
     open_cost: Amount = 0
     close_cost: Amount = 0
+    horizon: Positive = 1
     capacity: Amount | None = None
     vehicles: Count = 1
     max_tour: Positive | None = None

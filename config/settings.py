@@ -130,6 +130,7 @@ COSTS = (
     Setting("fixed_cost", "X", "the cost of a DC, where the table gives none"),
     Setting("open_cost", "X", "the one-off cost of a new DC"),
     Setting("close_cost", "X", "the one-off cost of closing one of today's"),
+    Setting("horizon", "N", "spread those one-off costs over this many periods (default: 1)"),
     Setting("currency", "LABEL", "what the costs are in"),
     Setting("retailer_co2", "KG", "CO2 for one km to a retailer"),
     Setting("tour_co2", "KG", "CO2 for one km of a truck"),

@@ -28,8 +28,9 @@ from .inputs.maps import find_maps
 from .inputs.sites import load_sites
 from .planning.borders import plan_regions_apart
 from .planning.cases import sweeps
-from .planning.cautions import warn_of_plans, warn_of_settings
+from .planning.cautions import warn_of_plans
 from .planning.needs import Measurements, needs_of
+from .planning.notices import warn_of_regions, warn_of_settings
 from .planning.regions import only_region
 from .planning.request import check_request
 from .planning.results import Results
@@ -212,7 +213,8 @@ class PreparedStudy:
                 wanted, measures, scenario.solver, workers, starts=starts, on_plan=report
             )
             within_borders = plan_regions_apart(scenario, sites, measures, workers)
-            cautions = warn_of_plans(plans, sites, scenario)
+            cautions = warn_of_plans(plans, scenario)
+            warn_of_regions(plans, sites)
             warn_of_doubt(scenario, sites, plans)
 
         return Study(

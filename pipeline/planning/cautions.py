@@ -1,20 +1,16 @@
-"""Where the sums are right and the advice may still be wrong: warnings on settings and plans."""
+"""Where the sums are right and the advice may still be wrong: cautions on a plan."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ...config.messages import counted, listed, log
 from ...config.scenario import Scenario
 from ...optimize.arrays import SLACK
 from ...optimize.plan import Plan, service_of, site_loads
 from ...optimize.problem import Problem
-from .cases import Sweep
-from .problems import todays_links
 from .results import RegionPlan
-from .rules import IDLE, unused_settings
 
 #: About what one driver may cover in a working week.
 LONGEST_LIKELY_TOUR_KM = 3000
@@ -31,29 +27,7 @@ class Caution(NamedTuple):
     remedy: str
 
 
-def warn_of_settings(sweeps: Sequence[Sweep], scenario: Scenario) -> None:
-    """Warn of settings and columns that have no effect, and of links that regions cut."""
-    for key, clause in unused_settings(scenario, IDLE):
-        log.warning("%s, so %s has no effect.", clause, key)
-    for sweep in sweeps:
-        sites, rules = sweep.sites, sweep.rules
-        if rules.delivery == "routes" and (sites["trips"][sites["role"] == "retailer"] != 1).any():
-            log.warning(
-                'The column trips has no effect with delivery = "routes": each retailer is called '
-                "at once in each round. Use rounds for how often the vans go."
-            )
-            break
-    has_stops = any(s.rules.supply == "tours" or s.rules.delivery == "routes" for s in sweeps)
-    if scenario.stop_minutes and not has_stops:
-        log.warning(
-            'stop_minutes has no effect: only supply = "tours" and delivery = "routes" have stops.'
-        )
-    _warn_of_cut_links([sweep.sites for sweep in sweeps if sweep.variant is None])
-
-
-def warn_of_plans(
-    plans: Sequence[RegionPlan], sites: pd.DataFrame, scenario: Scenario
-) -> tuple[str, ...]:
+def warn_of_plans(plans: Sequence[RegionPlan], scenario: Scenario) -> tuple[str, ...]:
     """Warn of what may mislead in each featured plan, and return the facts for the headline."""
     facts: list[str] = []
     said: set[str] = set()
@@ -67,9 +41,6 @@ def warn_of_plans(
                 log.warning("%s %s", fact, remedy)
             elif remedy not in said:
                 log.warning("Variant %r: %s %s", variant, fact, remedy)
-    own = [case for case in plans if case.featured and case.variant is None]
-    _warn_of_unreached(own)
-    _warn_of_shared_facilities(own, sites)
     return tuple(facts)
 
 
@@ -77,8 +48,12 @@ def _cautions(planned: Planned, scenario: Scenario) -> Iterator[Caution]:
     yield from _unweighed_demand(planned)
     yield from _unlikely_trucks(planned, scenario)
     yield from _one_truckload(planned)
+    yield from _oversize_trips(planned)
     yield from _boundless_vans(planned)
+    yield from _idle_dcs(planned)
+    yield from _free_dcs(planned)
     yield from _free_moves(planned)
+    yield from _short_horizon(planned)
 
 
 def _unweighed_demand(planned: Planned) -> Iterator[Caution]:
@@ -147,6 +122,55 @@ def _capped(problem: Problem, plan: Plan) -> list[int]:
     return list(map(int, dcs[(nearer & has_room & overflows).any(axis=1)]))
 
 
+def _oversize_trips(planned: Planned) -> Iterator[Caution]:
+    """Only trucks to DCs have a capacity, so a plan can gain by serving from a facility instead."""
+    largest, count = 0.0, 0
+    for case, _ in planned:
+        problem = case.problem
+        if problem.delivery == "routes" or problem.outbound_rate:
+            return
+        demand, trips = problem.demand[problem.retailers], problem.trips[problem.retailers]
+        loads = demand[trips > 0] / trips[trips > 0]
+        count += int((loads > problem.truck_capacity + problem.load_slack).sum())
+        largest = max(largest, loads.max(initial=0))
+    if count:
+        yield Caution(
+            f"For {counted(count, 'retailer')}, one trip carries more than a truck to a DC may "
+            f"(up to {largest:,g}), which makes serving from a facility look cheap.",
+            "Let trips be demand divided by a truckload, or set outbound_rate.",
+        )
+
+
+def _idle_dcs(planned: Planned) -> Iterator[Caution]:
+    idle = [
+        case.site_ids[dc]
+        for case, plan in planned
+        for dc in sorted(set(plan.open_dcs) - set(plan.served_by.values()))
+    ]
+    if idle:
+        case = planned[0][0]
+        remedy = "Try fewer, or --dcs auto."
+        if case.dcs_chosen and case.rules.close_cost:
+            remedy = (
+                "A DC closes only if that pays back within the horizon; try a longer one."
+            )
+        elif case.dcs_chosen:
+            remedy = "Check the fixed_cost of these, and whether they are `must` sites."
+        verb = "serves" if len(idle) == 1 else "serve"
+        yield Caution(
+            f"{counted(len(idle), 'open DC')} {verb} no retailer: {listed(idle, 5)}.", remedy
+        )
+
+
+def _free_dcs(planned: Planned) -> Iterator[Caution]:
+    chosen = [case.problem for case, plan in planned if case.dcs_chosen and plan.open_dcs]
+    if chosen and not any(p.open_cost or p.fixed_cost[p.candidates].any() for p in chosen):
+        yield Caution(
+            "The number of DCs was chosen as if a DC cost nothing to run.",
+            "Set fixed_cost, or give --dcs a number or a range.",
+        )
+
+
 def _boundless_vans(planned: Planned) -> Iterator[Caution]:
     problem = planned[0][0].problem
     stops = max((len(route.stops) for _, plan in planned for route in plan.routes), default=0)
@@ -174,48 +198,15 @@ def _free_moves(planned: Planned) -> Iterator[Caution]:
         )
 
 
-def _warn_of_cut_links(regions: Sequence[pd.DataFrame]) -> None:
-    cut: list[str] = []
-    for sites in regions:
-        links, is_retailer = todays_links(sites), sites["role"] == "retailer"
-        lost = is_retailer & (sites["current_server"] != "") & (links.servers < 0)
-        lost |= sites["current_dc"] & (sites["current_facility"] != "") & (links.facilities < 0)
-        cut += sites["id"][lost].tolist()
-    if cut:
-        log.warning(
-            "Today's server or facility lies outside the region of %s: %s. Regions are planned "
-            "apart, so today's figures use the nearest. Use --ignore-regions to keep them.",
-            counted(len(cut), "site"),
-            listed(cut),
+def _short_horizon(planned: Planned) -> Iterator[Caution]:
+    """A one-off cost that is set against one day's or week's driving bars nearly every move."""
+    rules = planned[0][0].rules
+    unmoved = all(
+        case.today and case.max_moved != 0 and plan.open_dcs == case.today.actual.open_dcs
+        for case, plan in planned
+    )
+    if unmoved and (rules.open_cost or rules.close_cost) and rules.horizon == 1:
+        yield Caution(
+            "One-off costs count in full, so a DC moves only if that pays back in one period.",
+            "Set horizon to the number of periods that a move may take to pay back.",
         )
-
-
-def _warn_of_unreached(cases: Sequence[RegionPlan]) -> None:
-    for case in cases:
-        if case.today and case.today.unreached:
-            log.warning(
-                "Today's totals for region %s leave out sites with no route to their supply: %s.",
-                case.region,
-                listed([case.site_ids[site] for site in case.today.unreached]),
-            )
-
-
-def _warn_of_shared_facilities(cases: Sequence[RegionPlan], sites: pd.DataFrame) -> None:
-    """Each region keeps a facility's capacity, and together they may not."""
-    loads: dict[str, float] = {}
-    for case in cases:
-        if case.plan:
-            load = site_loads(case.problem, case.plan)
-            for facility in case.problem.facilities:
-                site = case.site_ids[facility]
-                loads[site] = loads.get(site, 0) + load[facility]
-    capacity = sites.set_index("id")["capacity"]
-    for site, total in loads.items():
-        if total > capacity[site] + SLACK:
-            log.warning(
-                "Facility %s keeps its capacity of %g in each region, but serves %g in all. "
-                "Use --ignore-regions, or give it one row for each region with a share of it.",
-                site,
-                capacity[site],
-                total,
-            )

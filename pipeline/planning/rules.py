@@ -43,7 +43,8 @@ IDLE = {
 PRICES = (
     *("retailer_rate", "tour_rate", "outbound_rate", "inbound_rate", "over_limit_rate"),
     *("retailer_hour_rate", "tour_hour_rate", "truck_cost", "van_cost", "handling_cost"),
-    *("fixed_cost", "open_cost", "close_cost", "demand_factor", "rounds", "delivery", "supply"),
+    *("fixed_cost", "open_cost", "close_cost", "horizon"),
+    *("demand_factor", "rounds", "delivery", "supply"),
 )
 #: What can change without reading, locating or routing the sites again.
 _CHANGEABLE = {

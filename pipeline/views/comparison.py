@@ -60,13 +60,14 @@ class Totals:
         return self.costs.total
 
     @property
-    def one_off_cost(self) -> float:
-        return self.costs.opening + self.costs.closing
+    def running_cost(self) -> float:
+        """The cost without the period's share of opening and closing DCs."""
+        return self.cost - self.costs.opening - self.costs.closing
 
     @property
     def cost_per_unit(self) -> float | None:
         """The running cost of a unit of demand."""
-        return (self.cost - self.one_off_cost) / self.demand if self.demand else None
+        return self.running_cost / self.demand if self.demand else None
 
 
 @dataclass(frozen=True)
@@ -149,11 +150,30 @@ class Comparison:
         )
 
     @property
+    def one_off_cost(self) -> float:
+        """All that the plan pays to open and close DCs. Its total holds one period's share."""
+        return sum(
+            (case.plan.costs.opening + case.plan.costs.closing) * case.rules.horizon
+            for case in self.cases
+            if case.plan
+        )
+
+    @property
+    def reassigned(self) -> int:
+        """How many retailers the plan gives another server than they have today."""
+        return sum(
+            case.plan.served_by[retailer] != server
+            for case in self.cases
+            if case.plan and case.today
+            for retailer, server in case.today.actual.served_by.items()
+            if retailer in case.plan.served_by
+        )
+
+    @property
     def payback(self) -> Payback | None:
-        if not (self.plan and self.today and self.plan.one_off_cost):
+        if not (self.plan and self.today and self.one_off_cost):
             return None
-        one_off = self.plan.one_off_cost
-        running = self.plan.cost - one_off
+        one_off, running = self.one_off_cost, self.plan.running_cost
 
         def periods(before: Totals | None) -> float | None:
             return one_off / (before.cost - running) if before and before.cost > running else None

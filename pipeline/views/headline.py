@@ -60,7 +60,9 @@ def terms(comparison: Comparison, units: Units) -> str:
         parts = ["any number of DCs"]
     else:
         parts = [counted(sum(case.dcs or 0 for case in cases), "DC")]
-        parts[0] += ", shared among the regions as here," if each else ""
+        parts += ["shared among the regions as here"] if each else []
+    if cases[0].rules.dc_sites == "candidates":
+        parts[0] += " at the candidates"
     if len(moves := {case.max_moved for case in cases}) > 1:
         parts.append("each region's own number of moves")
     elif (most := moves.pop()) is not None:
@@ -69,7 +71,7 @@ def terms(comparison: Comparison, units: Units) -> str:
     words = {"none": "no limit on round trips", "mixed": "each retailer's own round-trip limit"}
     soft = "soft " if cases[0].problem.over_limit_rate is not None else ""
     last = words.get(limit, f"a {soft}round-trip limit of {limit}")
-    return f"with {', '.join(parts).replace(',,', ',')} and {last}"
+    return f"with {', '.join(parts)} and {last}"
 
 
 def limit_words(cases: Sequence[RegionPlan], units: Units) -> str:
@@ -163,6 +165,8 @@ def _changes(overall: Comparison, plan: Totals) -> str:
     changes = overall.changes
     vans = f" Vans drive {counted(plan.routes, 'route')} a round." if plan.routes else ""
     if changes["kept"] or changes["closed"]:
+        if not (changes["new"] or changes["closed"]):
+            return f"Keep today's {counted(changes['kept'], 'DC')}, and open no other.{vans}"
         kept, closed = changes["kept"] or "none", changes["closed"] or "none"
         opened = counted(changes["new"], "new DC") if changes["new"] else "no new DC"
         return f"Open {opened}, keep {kept} of today's and close {closed}.{vans}"
@@ -182,19 +186,25 @@ def _payback(overall: Comparison, units: Units) -> str:
         return ""
 
     def periods(count: float) -> str:
-        written = brief(count, 1 if count >= 1 else 2)
+        if count < 1:
+            return "less than one period"
+        written = brief(count, 1)
         return f"{written} {'period' if written == '1' else 'periods'}"
 
-    opening = (
-        f"The plan's cost includes {units.amount(payback.one_off)} once, to open and close DCs"
-    )
+    horizon, once = overall.cases[0].rules.horizon, units.amount(payback.one_off)
+    opening = f"The plan's cost includes {once} once, to open and close DCs"
+    if horizon != 1:
+        opening = (
+            f"Opening and closing DCs costs {once} once, which the plan's cost spreads over "
+            f"{exact(horizon)} periods"
+        )
     if payback.periods is None:
         return f"{opening}; it costs no less to run than today, so that is never paid back."
     sentence = f"{opening}; lower running costs pay that back in {periods(payback.periods)}"
-    if overall.best is None or payback.periods_on_best == payback.periods:
-        return f"{sentence}."
-    if payback.periods_on_best is None:
+    if overall.best and payback.periods_on_best is None:
         return f"{sentence}, but the gain of moving alone never does."
+    if not payback.periods_on_best or periods(payback.periods_on_best) == periods(payback.periods):
+        return f"{sentence}."
     return f"{sentence}, and the gain of moving alone in {periods(payback.periods_on_best)}."
 
 

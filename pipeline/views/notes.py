@@ -32,6 +32,7 @@ _RULES = {
     "fixed_cost": "running a DC costs {price}",
     "open_cost": "opening a DC costs {price}",
     "close_cost": "closing a DC costs {price}",
+    "horizon": "one-off costs are spread over {} periods",
     "capacity": "a DC serves a demand of at most {}",
     "vehicles": "each facility has {} vehicles",
     "max_tour": "a truck's trip is at most {} {units} long",
@@ -115,11 +116,12 @@ def assumptions(results: Results) -> list[str]:
     own = [column for column in _OWN_VALUES if sites[column].notna().any()]
     unit = _unit(scenario)
     factors = {"for retailers": scenario.retailer_co2, "to the DCs": scenario.tour_co2}
+    in_full = (rules.open_cost or rules.close_cost) and rules.horizon == 1
     sentences = [
         *scenario.notes,
         _sentence(list(_rules(rules, scenario, only=choices))),
         "Totals are for one period, and count every trip in it"
-        + (", and one-off costs in full" if rules.open_cost or rules.close_cost else "")
+        + (", and one-off costs in full" if in_full else "")
         + ". Each figure is rounded by itself, so a sum may differ in its last digit.",
         _sentence(list(_rules(rules, scenario, only=changed))),
         f"Sites with a value of their own use it for: {', '.join(own)}." if own else "",

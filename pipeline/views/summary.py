@@ -79,7 +79,7 @@ def figures(comparison: Comparison) -> dict[str, object]:
     if plan := comparison.plan:
         row |= _network(plan, "")
         row |= {"objective": plan.cost, "tour_km": plan.tour_km, "tours": plan.tours}
-        row["one_off_cost"] = plan.one_off_cost
+        row["one_off_cost"] = comparison.one_off_cost
         row |= {f"dcs_{kind}": count for kind, count in comparison.changes.items()}
     if comparison.today:
         todays = [case.today for case in comparison.cases if case.today]

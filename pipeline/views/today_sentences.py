@@ -11,6 +11,13 @@ from .units import Units, brief
 
 #: The headline names this many sites of a kind, and counts the rest.
 _NAMED = 5
+#: What the last step consists of, by whether DCs open and whether DCs close.
+_CHANGES = {
+    (True, True): "moving DCs",
+    (True, False): "adding DCs",
+    (False, True): "closing DCs",
+    (False, False): "the rest of the plan",
+}
 
 
 def assumed(overall: Comparison, results: Results, units: Units) -> tuple[str, ...]:
@@ -50,9 +57,13 @@ def steps(overall: Comparison, units: Units) -> str:
 
     changes = overall.changes
     if not (changes["new"] or changes["closed"]) and units.is_negligible(saving.by_moving):
-        return "" if units.is_negligible(saving.total) else "None of this comes from moving DCs."
+        if units.is_negligible(saving.total):
+            return ""
+        shifted = overall.reassigned
+        how = f": {counted(shifted, 'retailer changes', 'retailers change')} server"
+        return f"None of this comes from moving DCs{how if shifted else ''}."
     breaking = "" if overall.best_keeps_rules else ", still breaking limits that they break today,"
-    rest = "moving DCs" if changes["new"] or changes["closed"] else "the rest of the plan"
+    rest = _CHANGES[bool(changes["new"]), bool(changes["closed"])]
     return (
         f"Running today's DCs at their best{breaking} {effect(saving.in_place)}; "
         f"{rest} then {effect(saving.by_moving)}."
@@ -96,9 +107,8 @@ def _assumptions(todays: list[Today], totals: Totals) -> Iterator[str]:
         kinds = "DC or facility" if problem.facilities_serve and len(problem.facilities) else "DC"
         yield f"{who} nearest {kinds}"
     if facilities := sum(today.assumed_facilities for today in todays):
-        who = (
-            "each DC uses its" if facilities >= totals.dcs else _some(facilities, "DC", "facility")
-        )
+        choosing = sum(len(t.problem.current_dcs) for t in todays if len(t.problem.facilities) > 1)
+        who = "each DC uses its" if facilities >= choosing else _some(facilities, "DC", "facility")
         yield f"{who} nearest facility"
     if totals.dcs and problem.supply != "none":
         yield (

@@ -1,0 +1,90 @@
+"""Warnings on settings that have no effect, and on what planning regions apart hides."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from ...config.messages import counted, listed, log
+from ...config.scenario import Scenario
+from ...optimize.arrays import SLACK
+from ...optimize.plan import site_loads
+from .cases import Sweep
+from .problems import todays_links
+from .results import RegionPlan
+from .rules import IDLE, unused_settings
+
+
+def warn_of_settings(sweeps: Sequence[Sweep], scenario: Scenario) -> None:
+    """Warn of settings and columns that have no effect, and of links that regions cut."""
+    for key, clause in unused_settings(scenario, IDLE):
+        log.warning("%s, so %s has no effect.", clause, key)
+    for sweep in sweeps:
+        sites, rules = sweep.sites, sweep.rules
+        if rules.delivery == "routes" and (sites["trips"][sites["role"] == "retailer"] != 1).any():
+            log.warning(
+                'The column trips has no effect with delivery = "routes": each retailer is called '
+                "at once in each round. Use rounds for how often the vans go."
+            )
+            break
+    has_stops = any(s.rules.supply == "tours" or s.rules.delivery == "routes" for s in sweeps)
+    if scenario.stop_minutes and not has_stops:
+        log.warning(
+            'stop_minutes has no effect: only supply = "tours" and delivery = "routes" have stops.'
+        )
+    if scenario.horizon != 1 and not any(s.rules.open_cost or s.rules.close_cost for s in sweeps):
+        log.warning("horizon has no effect without an open_cost or a close_cost.")
+    _warn_of_cut_links([sweep.sites for sweep in sweeps if sweep.variant is None])
+
+
+def warn_of_regions(plans: Sequence[RegionPlan], sites: pd.DataFrame) -> None:
+    """Warn of sites that today's totals leave out, and of facilities that regions overload."""
+    own = [case for case in plans if case.featured and case.variant is None]
+    _warn_of_unreached(own)
+    _warn_of_shared_facilities(own, sites)
+
+
+def _warn_of_cut_links(regions: Sequence[pd.DataFrame]) -> None:
+    cut: list[str] = []
+    for sites in regions:
+        links, is_retailer = todays_links(sites), sites["role"] == "retailer"
+        lost = is_retailer & (sites["current_server"] != "") & (links.servers < 0)
+        lost |= sites["current_dc"] & (sites["current_facility"] != "") & (links.facilities < 0)
+        cut += sites["id"][lost].tolist()
+    if cut:
+        log.warning(
+            "Today's server or facility lies outside the region of %s: %s. Regions are planned "
+            "apart, so today's figures use the nearest. Use --ignore-regions to keep them.",
+            counted(len(cut), "site"),
+            listed(cut),
+        )
+
+
+def _warn_of_unreached(cases: Sequence[RegionPlan]) -> None:
+    for case in cases:
+        if case.today and case.today.unreached:
+            log.warning(
+                "Today's totals for region %s leave out sites with no route to their supply: %s.",
+                case.region,
+                listed([case.site_ids[site] for site in case.today.unreached]),
+            )
+
+
+def _warn_of_shared_facilities(cases: Sequence[RegionPlan], sites: pd.DataFrame) -> None:
+    """Each region keeps a facility's capacity, and together they may not."""
+    loads: dict[str, float] = {}
+    for case in cases:
+        if case.plan:
+            load = site_loads(case.problem, case.plan)
+            for facility in case.problem.facilities:
+                site = case.site_ids[facility]
+                loads[site] = loads.get(site, 0) + load[facility]
+    capacity = sites.set_index("id")["capacity"]
+    for site, total in loads.items():
+        if total > capacity[site] + SLACK:
+            log.warning(
+                "Facility %s keeps its capacity of %g in each region, but serves %g in all. "
+                "Use --ignore-regions, or give it one row for each region with a share of it.",
+                site,
+                capacity[site],
+                total,
+            )
