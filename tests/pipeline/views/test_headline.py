@@ -1,5 +1,8 @@
 import numpy as np
 
+from depotwise.config import Scenario
+from depotwise.pipeline import run
+
 from .studies import road_km, road_sites, study, two_regions, with_solution
 
 
@@ -67,3 +70,29 @@ def test_a_retailer_that_today_cannot_reach_is_owned_up_to():
     km = road_km()
     km.loc["f", ["F", "b", "c"]] = np.nan
     assert "Today's figures leave out 1 site" in said(study(km=km))
+
+
+def test_a_proof_names_its_number_of_dcs_and_a_cheaper_case_of_the_sweep():
+    text = said(study(dcs="1..2", fixed_cost=500))
+    assert "no better plan exists with 2 DCs" in text
+    assert "The sweep holds a cheaper case: 1 DC, at 916 (380 less)." in text
+
+
+def test_a_looser_limit_is_owned_up_to_first():
+    headline = study(max_round_trip=[5, 30]).headline
+    assert headline[0] == "No plan exists with the limit of 5 km, so this one keeps 30 km."
+
+
+def test_another_number_of_dcs_than_todays_is_owned_up_to():
+    assert "with today's 2 DCs, so this one has" in study(dcs="2..6", max_round_trip=19).headline[0]
+
+
+def test_closing_a_dc_is_not_called_a_move():
+    assert "; closing DCs then" in said(study(dcs=1, max_moved=0, fixed_cost=50))
+
+
+def test_the_share_that_was_left_out_is_stated(tmp_path):
+    sites = road_sites(demand={"a": 1, "b": 1, "c": 1, "d": 1, "e": 1, "f": 5})
+    sites.assign(trips=[1, 1, 1, 1, 1, 1, "often"]).to_csv(tmp_path / "sites.csv", index=False)
+    study = run(Scenario(sites=tmp_path / "sites.csv", skip_invalid=True), km=road_km())
+    assert "Left out: 1 retailer, 16.7% of all retailers and 50.0% of demand." in study.headline
