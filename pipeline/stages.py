@@ -30,7 +30,7 @@ from .planning.borders import plan_regions_apart
 from .planning.cases import sweeps
 from .planning.cautions import warn_of_plans
 from .planning.needs import Measurements, needs_of
-from .planning.notices import warn_of_regions, warn_of_settings
+from .planning.notices import warn_of_interruption, warn_of_regions, warn_of_settings
 from .planning.regions import only_region
 from .planning.request import check_request
 from .planning.results import Results
@@ -163,6 +163,7 @@ class PreparedStudy:
 
     @property
     def scenario(self) -> Scenario:
+        """The settings that each `solve` starts from."""
         return self._scenario
 
     @property
@@ -199,20 +200,18 @@ class PreparedStudy:
         sites, road_files, router, measurements = self._survey
         starts = start_entries(start.plans if isinstance(start, Study) else start)
         report = None if on_plan is None else lambda case: on_plan(plan_entry(case))
-        with (
-            noting() as notices,
-            remarking() as remarks,
-            Workers(executor, stop or threading.Event()) as workers,
-        ):
+        with noting() as notices, remarking() as remarks:
             check_request(sites, scenario)
             wanted = sweeps(sites, scenario)
             warn_of_settings(wanted, scenario)
             needs = needs_of(sites, scenario, from_roads=router is not None)
             measures = measurements.covering(needs)
-            plans = solve_sweeps(
-                wanted, measures, scenario.solver, workers, starts=starts, on_plan=report
-            )
-            within_borders = plan_regions_apart(scenario, sites, measures, workers)
+            with Workers(executor, stop or threading.Event()) as workers:
+                plans = solve_sweeps(
+                    wanted, measures, scenario.solver, workers, starts=starts, on_plan=report
+                )
+                within_borders = plan_regions_apart(scenario, sites, measures, workers)
+            warn_of_interruption([*plans, *within_borders])
             cautions = warn_of_plans(plans, scenario)
             warn_of_regions(plans, sites)
             warn_of_doubt(scenario, sites, plans)

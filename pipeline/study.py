@@ -72,18 +72,22 @@ class Study:
 
     @property
     def sites(self) -> "GeoDataFrame":
+        """Every site with its part in the plan, its cost to serve, and your own columns."""
         return self._views.sites
 
     @property
     def assignments(self) -> "GeoDataFrame":
+        """The round trip of each retailer."""
         return self._views.assignments
 
     @property
     def tours(self) -> "GeoDataFrame":
+        """Each truck's tour or lane, drawn in the direction in which it is driven."""
         return self._views.tours
 
     @property
     def service_areas(self) -> "GeoDataFrame":
+        """An area for each site that serves retailers."""
         return self._views.service_areas
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":

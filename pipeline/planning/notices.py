@@ -1,4 +1,4 @@
-"""Warnings on settings that have no effect, and on what planning regions apart hides."""
+"""Warnings on settings that have no effect, a solve cut short, and what planning regions apart hides."""
 
 from collections.abc import Sequence
 
@@ -34,6 +34,11 @@ def warn_of_settings(sweeps: Sequence[Sweep], scenario: Scenario) -> None:
     if scenario.horizon != 1 and not any(s.rules.open_cost or s.rules.close_cost for s in sweeps):
         log.warning("horizon has no effect without an open_cost or a close_cost.")
     _warn_of_cut_links([sweep.sites for sweep in sweeps if sweep.variant is None])
+
+
+def warn_of_interruption(plans: Sequence[RegionPlan]) -> None:
+    if any(case.solution.interrupted for case in plans):
+        log.warning("The solve was interrupted; the plans are the best found until then.")
 
 
 def warn_of_regions(plans: Sequence[RegionPlan], sites: pd.DataFrame) -> None:

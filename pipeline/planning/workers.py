@@ -7,7 +7,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExec
 from contextvars import copy_context
 from typing import Any, Self, TypeVar
 
-from ...config.messages import log, progress
+from ...config.messages import progress
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
@@ -85,5 +85,4 @@ class Workers:
             if self.stopped or not isinstance(self._executor, ThreadPoolExecutor):
                 raise
             self._stop.set()
-            log.warning("The solve was interrupted; the plans are the best found until then.")
             return set()

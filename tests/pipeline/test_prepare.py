@@ -63,6 +63,7 @@ def test_a_stopped_solve_gives_a_plan_and_says_so():
     assert study.plans[0]["interrupted"]
     assert len(study.plans[0]["open_dcs"]) == 2
     assert "interrupted" in study.headline
+    assert any("interrupted" in notice for notice in study.notices)
 
 
 def test_a_solve_ends_no_worse_than_its_start(tmp_path, monkeypatch):
