@@ -8,6 +8,7 @@ Thai study.
 """
 
 import json
+import math
 import sys
 import tempfile
 from pathlib import Path
@@ -57,7 +58,8 @@ def main() -> None:
             )
             (plan,) = json.loads((out / "plan.json").read_text(encoding="utf-8"))["plans"]
             megabytes = {file.name: file.stat().st_size / 1e6 for file in out.iterdir()}
-        gap = "proven" if plan["status"] == "optimal" else f"{plan['gap']:.2%}"
+        excess = plan["objective"] / plan["lower_bound"] - 1 if plan["lower_bound"] else math.inf
+        gap = "proven" if plan["status"] == "optimal" else f"{excess:.2%}"
         print(
             f"| {customers:,} | {cost.seconds:.0f} | {cost.seconds / customers * 10_000:.1f} "
             f"| {cost.megabytes:,.0f} | {gap} | {megabytes['report.html']:.1f} "
