@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ...optimize.arrays import Floats, HubMatrix
+if TYPE_CHECKING:
+    from ...optimize.arrays import Floats, HubMatrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +34,10 @@ class Pairs:
     def is_square(self) -> bool:
         return self.outward is self.inward
 
-    def among(self, ids: Sequence[str]) -> Floats | HubMatrix:
+    def among(self, ids: Sequence[str]) -> "Floats | HubMatrix":
         """Return the matrix that a `Problem` takes, for these sites in this order."""
+        from ...optimize.arrays import HubMatrix  # `depotwise matrix` should not load the solver.
+
         if self.is_square:
             return self.outward.loc[list(ids), list(ids)].to_numpy()
         sites = pd.Index(ids)
