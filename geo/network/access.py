@@ -68,7 +68,10 @@ def stated_access(tags: Tags, profile: Profile, direction: str, usual: Access) -
     further. A closure for most of the working week leaves as much, since a delivery can wait.
     """
     access = usual
+    present = {key.partition(":")[0] for key in tags}
     for key in reversed(access_keys(profile)):
+        if key.partition(":")[0] not in present:
+            continue
         if stated := first(tags, [key], direction):
             access = _access(stated, profile)
         for value, when in _exceptions(tags, key, profile, direction):
@@ -100,7 +103,10 @@ def grants(
 def within_limits(tags: Tags, profile: Profile, direction: str) -> Access:
     """Return what the signed limits of weight and size leave to the vehicle."""
     access = Access.OPEN
+    signed = {key.partition(":")[0] for key in tags}
     for stem, (figure, read) in LIMITS.items():
+        if stem.partition(":")[0] not in signed:
+            continue
         keys, own = keys_for(stem, profile), getattr(profile, figure)
         limit = read(first(tags, keys, direction))
         fit = Access.CLOSED if limit and limit < own else Access.OPEN

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 
 _NUMBER = r"(\d{1,9}(?:[.,]\d{1,9})?)"
 _KMH = {"": 1, "km/h": 1, "kmh": 1, "kph": 1, "mph": 1.609344, "knots": 1.852}
@@ -39,6 +40,7 @@ _NAMED_KMH = {
 _FASTEST_KMH = 200
 
 
+@lru_cache(maxsize=1000)
 def speed_kmh(text: str, slowest: float = 5) -> float | None:
     """Read a speed limit. Of several, by lane or by time of day, take the lowest."""
     speeds = []

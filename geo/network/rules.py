@@ -105,7 +105,7 @@ def road_rule(tags: Tags, profile: Profile) -> Rule | None:
         bridge=tags.get("bridge", "no") not in ("no", "F"),  # Geofabrik's Shapefiles write F.
         motorway=highway in ("motorway", "motorway_link") or tags.get("motorroad") == "yes",
         untagged_ferry=is_ferry and not _carries_vehicles(tags, profile, "forward"),
-        duration_s=is_ferry * (quantities.duration_s(tags.get("duration", "")) or 0),
+        duration_s=(is_ferry and quantities.duration_s(tags.get("duration", ""))) or 0.0,
     )
 
 
@@ -131,7 +131,7 @@ def _is_unusable(tags: Tags) -> bool:
 
 def _is_last_resort(tags: Tags, profile: Profile) -> bool:
     """Say whether a way is no road to plan on, though nothing plainly forbids it."""
-    width = quantities.size_m(tags.get("width", ""))  # Unlike a signed limit, it is often a guess.
+    width = quantities.size_m(tags["width"]) if "width" in tags else None  # Often just a guess
     return (
         tags.get("4wd_only") == "yes"
         or tags.get("smoothness") == "very_horrible"
