@@ -19,6 +19,7 @@ import numpy as np
 
 from ..config.kernel import awaits_caching
 from ..config.scenario import Delivery, Method, Rules, Supply
+from .exact import needs_first_order
 from .problem import Problem
 from .search.supply import needs_large_neighbourhood
 from .threads import POLL_SECONDS, in_thread
@@ -78,7 +79,9 @@ def _parts(problem: Problem, method: Method) -> list[str]:
     parts = ["search.iterated_local"]
     if needs_large_neighbourhood(problem):
         parts.append("search.large_neighbourhood")
-    return parts if method == "search" else [*parts, "exact"]
+    if method == "search":
+        return parts
+    return [*parts, "exact", *(["exact.first_order"] if needs_first_order(problem) else [])]
 
 
 def _get_ready(parts: list[str], problem: Problem) -> None:

@@ -5,6 +5,6 @@ relaxation, and returns the branch-and-cut tree that can close the rest of the g
 """
 
 from .presolving import presolve
-from .proof import begin_proof, prepare
+from .proof import begin_proof, needs_first_order, prepare
 
-__all__ = ["begin_proof", "prepare", "presolve"]
+__all__ = ["begin_proof", "needs_first_order", "prepare", "presolve"]

@@ -53,6 +53,22 @@ def free_supplier(problem: Problem) -> int | None:
     return None
 
 
+def has_tours(problem: Problem) -> bool:
+    """Whether tours add to the cost, or limit the choice of DCs."""
+    return problem.supply == "tours" and free_supplier(problem) is None
+
+
+def usable_leg_costs(problem: Problem) -> Floats:
+    """Stop by stop: the cost of each leg, or infinity where no tour within the limits has it."""
+    limits = tour_limits(problem)
+    tables, _ = _leg_tables(problem, list(limits))
+    anywhere, cost = np.zeros(len(problem.facilities)), tables["cost"]
+    for name, limit in limits.items():
+        if limit < _ANY_LENGTH:
+            cost[_shortest_tours(tables[name], anywhere) > limit] = np.inf
+    return cost
+
+
 def no_legs(problem: Problem) -> LegList:
     """For a problem without tours. With direct supply, each facility still has a layer."""
     none = np.zeros(0, np.int64)

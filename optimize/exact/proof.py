@@ -1,37 +1,48 @@
 """The stages of a proof, from the cheapest to the strongest."""
 
 import math
+from functools import partial
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..clock import Clock
 from ..incumbent import Incumbent
 from ..problem import Problem
 from . import lagrangian
 from .costs import ShiftedCosts
 from .cuts import max_flow
+from .first_order import Domain, FlowTree, Network
+from .first_order.network import Point
 from .formulation import Formulation
 from .lagrangian import LagrangianBound, lagrangian_bound
-from .legs import LegList, free_supplier, list_legs, no_legs
+from .legs import LegList, free_supplier, has_tours, list_legs, no_legs
 from .presolving import greatest_loads
+from .rounding import Improver
 from .tree import Tree
 from .tuning import STAGES
 
 
 def prepare(problem: Problem | None = None) -> None:
-    """Compile the kernels that a problem needs, so that compiling uses none of a time limit."""
+    """Compile the kernels that every proof needs, so that compiling uses none of a time limit."""
     lagrangian.prepare()
     max_flow.prepare()
 
 
-def begin_proof(problem: Problem, incumbent: Incumbent, clock: Clock) -> Tree | None:
-    """Raise the incumbent's bound at the root, and return a tree that can finish the proof.
+def needs_first_order(problem: Problem) -> bool:
+    """Whether a proof may use the flow relaxation. A small one is done before that is compiled."""
+    pairs = len(problem.servers) * len(problem.retailers)
+    is_sized = STAGES.fewest_flow_pairs < pairs and _pairs(problem) <= STAGES.most_pairs
+    return is_sized and (has_tours(problem) or problem.has_loads)
+
+
+def begin_proof(problem: Problem, incumbent: Incumbent, clock: Clock) -> Tree | FlowTree | None:
+    """Raise the incumbent's bound by the Lagrangian, and return a tree that can finish the proof.
 
     `problem` must be presolved. There is no tree if the incumbent is settled, the clock has run
     out, or the problem is too large.
     """
-    costs = ShiftedCosts(problem)
+    uses_flows = incumbent.plan is not None and needs_first_order(problem)
     if _pairs(problem) <= STAGES.most_pairs and problem.supply != "direct":
         stops = problem.servers[: None if problem.supply == "tours" else 0]
         incumbent.find_step(
@@ -39,26 +50,75 @@ def begin_proof(problem: Problem, incumbent: Incumbent, clock: Clock) -> Tree | 
             problem.truck_legs(stops[:, None], stops).cost,
             np.append(problem.site_cost[problem.candidates], problem.base_cost),
         )
+    costs = ShiftedCosts(problem)
     relaxed = lagrangian_bound(costs, incumbent, clock.share(STAGES.lagrangian_share))
     hopeful = relaxed.bound + relaxed.penalty < incumbent.cutoff
-    problem = problem.but(candidates=problem.candidates[hopeful])
-    if incumbent.settled or clock.expired or _pairs(problem) > STAGES.most_pairs:
+    left = problem.but(candidates=problem.candidates[hopeful])
+    if incumbent.settled or clock.expired or _pairs(left) > STAGES.most_pairs:
         return None
-    service = _service(costs, relaxed, incumbent.cutoff)
-    service = service[:, np.append(hopeful, np.ones(len(problem.facilities), np.bool_))]
-    if np.isinf(service).all(axis=1).any():
+    if uses_flows:
+        network = Network(costs, hopeful)
+        finish = partial(_finish_leaf, network, relaxed, incumbent, clock)
+        # The integer program knows every rule, and is the better tree while it stays small.
+        is_small = _pairs(left) <= STAGES.most_side_rule_pairs
+        branches = not (_has_side_rules(problem) and is_small)
+        return FlowTree(network, relaxed, incumbent, clock, finish, branches=branches)
+    model = _formulate(costs, relaxed, hopeful, incumbent)
+    if model is None:
         incumbent.raise_bound(np.inf)
         return None
-    supplier = free_supplier(problem) if problem.supply == "tours" else -1
+    return Tree(model, relaxed.multipliers, incumbent, clock, incumbent.bound)
+
+
+def _has_side_rules(problem: Problem) -> bool:
+    """Whether the problem has rules that the flow relaxation keeps only in part."""
+    return problem.has_loads or min(problem.max_tour_km, problem.max_tour_minutes) < np.inf
+
+
+def _finish_leaf(
+    network: Network,
+    relaxed: LagrangianBound,
+    incumbent: Incumbent,
+    clock: Clock,
+    domain: Domain,
+    point: Point,
+    bound: float,
+    rest: float,
+    improve: Improver | None,
+) -> None:
+    """Settle a leaf of the flow tree by the integer program, on the sites and edges left in it."""
+    count = network.candidates
+    model = _formulate(network.costs, relaxed, domain.may_open[:count], incumbent)
+    if model is None:
+        return
+    stops, legs = np.flatnonzero(domain.may_open), model.legs
+    model.lower[model.opens] = domain.must_open[stops[: model.count]]
+    if model.supplier is None:
+        model.lower[model.tours] = domain.fewest_tours
+        model.upper[model.tours] = domain.most_tours
+        usable = np.zeros((network.stops, network.stops), np.bool_)
+        usable[network.tail[domain.edges], network.head[domain.edges]] = True
+        model.upper[model.drives] = (usable | usable.T)[stops[legs.tail], stops[legs.head]]
+    prices = point.prices[: network.retailers].astype(np.float64)
+    Tree(model, prices, incumbent, clock, bound, rest).run(improve)
+
+
+def _formulate(
+    costs: ShiftedCosts, relaxed: LagrangianBound, kept: Bools, incumbent: Incumbent
+) -> Formulation | None:
+    """Write the integer program for the `kept` candidates; None if they leave a retailer out."""
+    problem = costs.problem.but(candidates=costs.problem.candidates[kept])
+    service = _service(costs, relaxed, incumbent.cutoff)
+    service = service[:, np.append(kept, np.ones(len(problem.facilities), np.bool_))]
+    if np.isinf(service).all(axis=1).any():
+        return None
+    supplier = free_supplier(costs.problem) if problem.supply == "tours" else -1
     legs = list_legs(problem) if supplier is None else no_legs(problem)
     cost = incumbent.plan.objective if incumbent.plan else _rough_cost(problem, service, legs)
-    # A power of 2 scales exactly.
-    scale = 2.0 ** round(
-        math.log2(STAGES.usual_cost * (len(service) + problem.max_dcs + 1) / (cost or 1))
-    )
-    lanes = costs.lane_cost[:, hopeful], costs.lane_unit_cost[:, hopeful]
-    model = Formulation(problem, service, costs.sites[hopeful], lanes, legs, supplier, scale)
-    return Tree(model, relaxed.multipliers, incumbent, clock)
+    terms = len(service) + problem.max_dcs + 1
+    scale = 2.0 ** round(math.log2(STAGES.usual_cost * terms / (cost or 1)))  # That is exact.
+    lanes = costs.lane_cost[:, kept], costs.lane_unit_cost[:, kept]
+    return Formulation(problem, service, costs.sites[kept], lanes, legs, supplier, scale)
 
 
 def _pairs(problem: Problem) -> int:

@@ -1,18 +1,48 @@
 """Turn a solution of the relaxation into a plan, and a plan into a solution."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..incumbent import Incumbent
 from ..plan import Plan
+from ..problem import Problem
 from ..totals import build_plan, cheapest_servers
 from .formulation import Formulation
 from .tuning import TOLERANCES
 
 #: Rounding leaves this part of a neighbour's share, so that it still ranks above closed sites.
 _LEFT_OVER = 0.01
+
+
+#: Repairs and improves a plan that may break rules.
+Improver = Callable[[Plan], Plan | None]
+
+
+class PrimalHeuristic:
+    """Offers the incumbent the plans that a tree comes across, and spares it repeats."""
+
+    def __init__(self, incumbent: Incumbent) -> None:
+        self._incumbent = incumbent
+        self._tried: set[tuple[int, ...]] = set()
+
+    @staticmethod
+    def is_due(nodes: int) -> bool:
+        """Round at square numbers: ever more rarely, since good plans tend to turn up early."""
+        return bool(nodes**0.5 % 1 == 0)
+
+    def offer(self, plan: Plan | None) -> None:
+        if plan is not None and plan.objective < self._incumbent.cutoff:
+            self._incumbent.offer(plan)
+
+    def improve(self, start: Plan | None, improve: Improver) -> None:
+        """Let the search mend a rounded plan, unless it has had these sites before."""
+        if start is not None and start.open_dcs not in self._tried:
+            self._tried.add(start.open_dcs)
+            self.offer(improve(start))
 
 
 class Walk(NamedTuple):
@@ -75,9 +105,14 @@ def integer_plan(model: Formulation, values: Floats) -> Plan | None:
 
 def rounded_plan(model: Formulation, values: Floats) -> Plan | None:
     """Open the sites that are most open, for a search to repair and improve."""
-    share = values[model.opens]
-    problem, sites = model.problem, model.stops[: model.count]
-    count = int(np.clip(round(share.sum()), problem.min_dcs, problem.max_dcs))
+    problem = model.problem
+    return _plan(model, values, _nearest_homes(problem, round_sites(problem, values[model.opens])))
+
+
+def round_sites(problem: Problem, share: Floats) -> Ints:
+    """Return the sites to open, given how far each candidate is open."""
+    sites = problem.candidates
+    count = min(max(round(share.sum()), problem.min_dcs), problem.max_dcs, len(sites))
     left, opened = share.copy(), []
     for _ in range(count):
         site = int(left.argmax())
@@ -89,11 +124,22 @@ def rounded_plan(model: Formulation, values: Floats) -> Plan | None:
         before = left[site] + np.cumsum(left[near]) - left[near]
         left[near] -= np.clip(1 - before, 0, (1 - _LEFT_OVER) * left[near])
         left[site] = -1
-    dcs = sites[opened]
+    return sites[opened]
+
+
+def plan_of_sites(problem: Problem, dcs: Ints) -> Plan | None:
+    """Supply each DC from its nearest facility, and give each retailer its cheapest server."""
+    if not len(dcs) + len(problem.facilities):
+        return None
+    with np.errstate(invalid="ignore"):  # A missing route may meet a rate of 0.
+        return build_plan(problem, _nearest_homes(problem, dcs))
+
+
+def _nearest_homes(problem: Problem, dcs: Ints) -> list[tuple[int, Ints]]:
     if problem.supply == "none":
-        return _plan(model, values, [(-1, dcs)])
+        return [(-1, dcs)]
     homes = problem.facilities[problem.km[np.ix_(problem.facilities, dcs)].argmin(axis=0)]
-    return _plan(model, values, [(home, dcs[homes == home]) for home in problem.facilities])
+    return [(home, dcs[homes == home]) for home in problem.facilities]
 
 
 def plan_values(model: Formulation, plan: Plan) -> Floats:

@@ -13,7 +13,7 @@ class SiteChoice(NamedTuple):
 
     total: float  #: Their worth; infinite if the rules cannot be kept.
     chosen: Bools  #: By candidate.
-    penalty: Floats  #: The least that opening each candidate adds to `total`.
+    penalty: Floats  #: The least that opening each candidate adds to `total`. They add up.
     dc_price: float  #: The worth at which a candidate would just be chosen.
 
 
@@ -26,9 +26,12 @@ class SiteChooser:
         self._fewest, self._most = problem.min_dcs, problem.max_dcs
         self._most_new = self._most if problem.max_moved is None else problem.max_moved
 
-    def __call__(self, worth: Floats) -> SiteChoice:
-        """Choose by each candidate's `worth`. One of infinite worth may not open."""
-        must_open = self._must_open
+    def __call__(self, worth: Floats, must_open: Bools | None = None) -> SiteChoice:
+        """Choose by each candidate's `worth`. One of infinite worth may not open.
+
+        `must_open` stands in for the problem's own, at a node of a tree.
+        """
+        must_open = self._must_open if must_open is None else must_open
         order = np.argsort(np.where(must_open, -np.inf, worth), kind="stable")
         new = self._new[order]
         order = order[~new | (np.cumsum(new) <= self._most_new)]
@@ -36,8 +39,8 @@ class SiteChooser:
         chosen = np.zeros(len(worth), np.bool_)
         chosen[order[: min(max(wanted, self._fewest), self._most)]] = True
         total = float(worth[chosen].sum())
-        if total == np.inf:
-            return SiteChoice(total, chosen, np.full(len(worth), np.inf), 0.0)
+        if total == np.inf or (must_open & ~chosen).any():
+            return SiteChoice(np.inf, chosen, np.full(len(worth), np.inf), 0.0)
         # A site that is forced in replaces at best the worst chosen one, or else nothing.
         nothing = 0 if chosen.sum() < self._most else -np.inf
         replaced = float(worth[chosen & ~must_open].max(initial=nothing))

@@ -2,7 +2,6 @@
 
 import heapq
 import itertools
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,6 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..clock import Clock
 from ..incumbent import Incumbent
-from ..plan import Plan
 from .branching import Branch, Brancher
 from .cuts import Separator
 from .cuts.benders import lagrangian_cuts
@@ -18,12 +16,9 @@ from .formulation import Formulation
 from .pricing import close_dependents, entering_columns, first_columns, penalties, spare_columns
 from .program import Rows
 from .relaxation import LpResult, Relaxation, VariableBounds
-from .rounding import integer_plan, plan_values, rounded_plan
+from .rounding import Improver, PrimalHeuristic, integer_plan, plan_values, rounded_plan
 from .smoothing import DualSmoother
 from .tuning import AT_ROOT, BELOW_ROOT, CuttingRounds
-
-#: Repairs and improves a plan that may break rules.
-Improver = Callable[[Plan], Plan | None]
 
 
 class _Node(NamedTuple):
@@ -48,10 +43,18 @@ class Tree:
         multipliers: Each retailer's Lagrange multiplier, from which the first cuts are made.
         incumbent: Is given each better plan and each higher bound.
         clock: Ends the search early. The bound so far stays valid.
+        bound: What is known already of the model's plans.
+        rest: A bound on all other plans, if the model holds only some.
     """
 
     def __init__(
-        self, model: Formulation, multipliers: Floats, incumbent: Incumbent, clock: Clock
+        self,
+        model: Formulation,
+        multipliers: Floats,
+        incumbent: Incumbent,
+        clock: Clock,
+        bound: float,
+        rest: float = np.inf,
     ) -> None:
         self.model, self._incumbent, self._clock = model, incumbent, clock
         self._relaxation = Relaxation(model, clock)
@@ -62,26 +65,30 @@ class Tree:
         self._relaxation.add_cuts([lagrangian_cuts(model, multipliers * model.scale)])
         # For each column, a cost that no plan which uses it goes below.
         self._bound_if_used = np.full(model.first_cut_set, -np.inf)
-        self._open = [_Node(incumbent.bound * model.scale, 0, self._packed(model.upper))]
+        self._open = [_Node(bound * model.scale, 0, self._packed(model.upper))]
         self._ages = itertools.count(-1, -1)
         self._solves = 0
-        self._rounded: set[tuple[int, ...]] = set()
+        self._heuristic, self._rest = PrimalHeuristic(incumbent), rest
         #: How many nodes have been taken up.
         self.nodes = 0
 
     def run(self, improve: Improver | None = None, most_nodes: float = np.inf) -> None:
         """Take the node with the lowest bound first, until all is settled or time runs out."""
-        while self.nodes < most_nodes and not (self._incumbent.settled or self._clock.expired):
+        while self.nodes < most_nodes and not (self._is_settled or self._clock.expired):
             node, bounds, result = self._cut_and_price(heapq.heappop(self._open))
             self.nodes += 1
             if node.bound < self._cutoff and self._clock.expired:
                 break
-            # At square numbers: ever more rarely, since good plans tend to turn up early.
-            if improve and node.bound < self._cutoff and self.nodes**0.5 % 1 == 0:
-                self._round(result, improve)
+            if improve and node.bound < self._cutoff and self._heuristic.is_due(self.nodes):
+                start = None if result.values is None else rounded_plan(self.model, result.values)
+                self._heuristic.improve(start, improve)
             if node.bound < self._cutoff:
                 self._branch(node, bounds, result)
             self._report(np.inf)
+
+    @property
+    def _is_settled(self) -> bool:
+        return self._incumbent.settled or not self._open or self._open[0].bound >= self._cutoff
 
     @property
     def _cutoff(self) -> float:
@@ -90,7 +97,7 @@ class Tree:
     def _report(self, bound_in_hand: float) -> None:
         """The dual bound is the least of the open nodes' bounds and that of the node in hand."""
         least = min(bound_in_hand, self._open[0].bound if self._open else np.inf)
-        self._incumbent.raise_bound(least / self.model.scale)
+        self._incumbent.raise_bound(min(least / self.model.scale, self._rest))
 
     def _cut_and_price(self, node: _Node) -> tuple[_Node, VariableBounds, LpResult]:
         """Add columns and cuts in rounds, until the node is pruned or the rounds tail off."""
@@ -169,14 +176,6 @@ class Tree:
     def _incumbent_values(self) -> Floats:
         plan = self._incumbent.plan
         return np.zeros(self.model.width) if plan is None else plan_values(self.model, plan)
-
-    def _round(self, result: LpResult, improve: Improver) -> None:
-        """The primal heuristic: round the relaxation, and let the search mend the result."""
-        if result.values is not None:
-            start = rounded_plan(self.model, result.values)
-            if start and start.open_dcs not in self._rounded:
-                self._rounded.add(start.open_dcs)
-                self._incumbent.offer(improve(start))
 
     def _branch(self, node: _Node, bounds: VariableBounds, result: LpResult) -> None:
         branch = self._brancher.choose(result, bounds, self._cutoff)

@@ -25,6 +25,10 @@ class Stages(NamedTuple):
     lagrangian_share: float = 0.5
     #: Branch and cut is tried up to this many pairs of a retailer and a stop, or of two stops.
     most_pairs: int = 4_000_000
+    #: The flow relaxation is used above this many pairs of a retailer and a stop.
+    fewest_flow_pairs: int = 2_500
+    #: With loads or limits on tours, its root hands over to the integer program up to this many.
+    most_side_rule_pairs: int = 12_000
     #: Beyond this many legs, all facilities share one layer.
     most_layered_legs: int = 500_000
     #: HiGHS's tolerances are absolute, so costs are scaled to about this for each retailer or DC.
@@ -124,6 +128,93 @@ class Simplex(NamedTuple):
     most_iterations: int = 5000
 
 
+class Steps(NamedTuple):
+    """The step sizes of PDHG. Sizes of duals are multiples of a retailer's or a DC's unit."""
+
+    #: A retailer's unit is at least this share of the mean price.
+    least_unit: float = 0.05
+    #: A retailer's duals grow with the root of its price, up to this ratio to the mean price.
+    widest_ratio: float = 4
+    #: In retailer's units: the size of a price, and of a capacity's dual.
+    price: float = 1
+    capacity_dual: float = 0.3
+    #: In DC's units: the size of a load's potential, and of the duals of three kinds of row.
+    load_potential: float = 1
+    degree_dual: float = 0.3
+    count_dual: float = 0.3
+    cut_dual: float = 0.1
+    #: In one epoch a price rises to at most this multiple, and one unit more.
+    price_growth: float = 1.2
+    #: The first primal weight: so much for each retailer of a DC, but no more than that.
+    weight_per_retailer: float = 0.06
+    most_first_weight: float = 1.5
+    #: At the root, each epoch multiplies the weight by the ratio of dual to primal movement,
+    #: times `balance`, within `most_imbalance` and to the power of `adaptation`.
+    balance: float = 0.5
+    most_imbalance: float = 16
+    adaptation: float = 0.1
+    #: The weight stays within this factor of the first.
+    weight_range: float = 3
+    #: An epoch has fewer steps where they would update more values than this, but some at least.
+    most_work: float = 4e8
+    fewest_iterations: int = 20
+
+
+class WorkingSet(NamedTuple):
+    """The stops and edges that PDHG steps on. Reduced costs are in DC's units."""
+
+    #: What is unused stays while its reduced cost is below this.
+    kept_margin: float = 0.1
+    #: An edge whose reduced cost is plainly above this is priced roughly.
+    far: float = 0.3
+    #: Edges brought in at each end of each stop, after an epoch.
+    new_edges: int = 2
+
+
+class Blossoms(NamedTuple):
+    """The separation of blossom inequalities."""
+
+    #: Handles grow along edges that are further than this from a whole number.
+    least_fraction: float = 0.02
+    least_violation: float = 0.1
+    #: The most that one round adds.
+    most_new: int = 20
+
+
+class Epochs(NamedTuple):
+    """How long a node of the flow tree is worked on. An epoch is PDHG between two restarts."""
+
+    #: Epochs grow from `first_iterations` steps by `growth` each, up to `iterations`.
+    first_iterations: int
+    growth: int
+    iterations: int
+    #: Blossoms are sought after every so many epochs.
+    cut_every: int
+    #: The node is done once the last `window` epochs, and the last `window_share` of all its
+    #: epochs, have closed less than `gain` of the gap.
+    window: int
+    gain: float
+    window_share: float = 0.25
+    #: It waits at most so many epochs for its own bound to reach the one that it came with.
+    most_below_parent: int = 30
+
+
+class FlowSearch(NamedTuple):
+    """Branching in the flow tree."""
+
+    #: A number of tours, or another value, is fractional this far from a whole number.
+    least_tour_fraction: float = 0.1
+    least_fraction: float = 0.03
+    #: Strong branching tries so many sites and edges, for so many steps on each side.
+    trial_sites: int = 2
+    trial_edges: int = 3
+    trial_iterations: int = 60
+    #: A branch's score is the product of its two gains, each at least this share of the gap.
+    least_gain: float = 0.003
+    #: Open nodes keep their points while those take no more memory than this.
+    most_bytes: float = 3e8
+
+
 TOLERANCES = Tolerances()
 STAGES = Stages()
 SUBGRADIENT = Subgradient()
@@ -133,3 +224,13 @@ AT_ROOT = CuttingRounds(rounds=3, gain=0.02, purge_every=1, age_limit=2)
 BELOW_ROOT = CuttingRounds(rounds=2, gain=0.03, purge_every=4, age_limit=6)
 BRANCHING = Branching()
 SIMPLEX = Simplex()
+STEPS = Steps()
+WORKING_SET = WorkingSet()
+BLOSSOMS = Blossoms()
+FLOW_AT_ROOT = Epochs(
+    first_iterations=20, growth=5, iterations=100, cut_every=4, window=10, gain=0.05
+)
+FLOW_BELOW_ROOT = Epochs(
+    first_iterations=60, growth=0, iterations=60, cut_every=2, window=3, gain=0.1
+)
+FLOW_TREE = FlowSearch()
