@@ -6,9 +6,11 @@ import shapely
 from scipy.spatial import KDTree
 from shapely import Geometry, MultiPolygon
 
-from .atlas import Atlas
+from ....optimize.arrays import Floats
+from .atlas import Atlas, polygons_of
 
-_POLYGON = shapely.GeometryType.POLYGON
+#: The radius of the area around a site at sea, as a share of the study's width.
+_PATCH = 1 / 400
 
 
 def outline(atlas: Atlas) -> Geometry:
@@ -19,7 +21,21 @@ def outline(atlas: Atlas) -> Geometry:
     # Thousands of discs are slow to join, and nearby ones add nothing to the shape.
     cell = reach / 3
     centres = shapely.points(np.unique((points / cell).round(), axis=0) * cell)
-    return shapely.buffer(shapely.union_all(shapely.buffer(centres, 3 * reach)), -2.3 * reach)
+    shape = shapely.buffer(shapely.union_all(shapely.buffer(centres, 3 * reach)), -2.3 * reach)
+    return polygons_of(shape - _off_the_land(atlas, points))
+
+
+def _off_the_land(atlas: Atlas, points: Floats) -> Geometry:
+    """The sea and what lies beyond the map, but for a patch around any site that stands there."""
+    water = atlas.backdrop.water
+    parts = [*water.geometry[water["kind"] == "sea"], atlas.beyond]
+    flat = shapely.transform(np.array(parts, object), lambda xy: xy * atlas.stretch)
+    off = shapely.union_all(shapely.make_valid(flat))
+    shapely.prepare(off)
+    offshore = points[shapely.intersects_xy(off, *points.T)]
+    patch = atlas.span * _PATCH
+    centres = shapely.points(np.unique((offshore / patch).round(), axis=0) * patch)
+    return off - shapely.union_all(shapely.buffer(centres, patch, quad_segs=3))
 
 
 def service_areas(
@@ -48,9 +64,3 @@ def service_areas(
         )
         areas[str(server)] = polygons_of(shapely.make_valid(area))
     return areas
-
-
-def polygons_of(shape: Geometry) -> MultiPolygon:
-    """Drop the stray lines and points that clipping leaves."""
-    parts = shapely.get_parts(shapely.get_parts(shape))
-    return MultiPolygon(list(parts[shapely.get_type_id(parts) == _POLYGON]))
