@@ -12,7 +12,7 @@ def write_outputs(views: Views, folder: Path) -> None:
     if views.has_map:
         from .gis.contents import gis_layers
         from .gis.geopackage import write_geopackage
-        from .gis.project import write_project
+        from .gis.plan_project import write_project
 
         layers = gis_layers(views)
         write_geopackage(layers, folder / "plan.gpkg")

@@ -51,26 +51,29 @@ def check_writable(folder: Path, outputs: Collection[str], inputs: Collection[Pa
 
 
 @contextmanager
-def whole_folder(folder: Path) -> Iterator[Path]:
-    """Yield a scratch folder, and move its files into `folder` if the block succeeds."""
+def whole_folder(folder: Path, superseded: Collection[str] = SUPERSEDED) -> Iterator[Path]:
+    """Yield a scratch folder, and move its files into `folder` if the block succeeds.
+
+    The `superseded` files then go, whether or not the block wrote one of the same name.
+    """
     try:
         folder.mkdir(parents=True, exist_ok=True)
         _recover(folder)
         with scratch_folder(folder) as scratch:
             (scratch / _NEW).mkdir()
             yield scratch / _NEW
-            _swap(folder, scratch)
+            _swap(folder, scratch, superseded)
     except OSError as error:
         raise unwritable(folder, error) from error
 
 
-def _swap(folder: Path, scratch: Path) -> None:
+def _swap(folder: Path, scratch: Path, superseded: Collection[str]) -> None:
     new, old = scratch / _NEW, scratch / SET_ASIDE
     names = sorted(path.name for path in new.iterdir())
     old.mkdir()
     (scratch / _NOTE).write_text(json.dumps(names), encoding="ascii")
     try:
-        for name in sorted({*names, *SUPERSEDED}):
+        for name in sorted({*names, *superseded}):
             if (folder / name).is_file():
                 (folder / name).replace(old / name)
         for name in names:
@@ -99,7 +102,8 @@ def _recover(folder: Path) -> None:
         names = _noted_names(scratch)
         # Version 0.1 wrote no note, but it too set nothing aside before the new set was whole.
         if names or any((scratch / SET_ASIDE).glob("*")):
-            for name in {*SUPERSEDED} - {*names} if names else ():
+            # Only a study supersedes a study. A map of the sites leaves one alone.
+            for name in {*SUPERSEDED} - {*names} if {*SUPERSEDED} & {*names} else ():
                 (folder / name).unlink(missing_ok=True)
             for path in sorted((scratch / _NEW).glob("*")):
                 path.replace(folder / path.name)

@@ -4,21 +4,29 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from typing import IO, Any, Self
+from pathlib import Path
+from typing import Any, NamedTuple, Self
 
-import numpy as np
 import pandas as pd
 import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
 
-from ..views.labels import AMOUNTS, label
-from ..views.palette import INK
+from ..views.palette import INK, MUTED, UNSERVED
 from ..views.units import Units
+from .fields import decimals, heading
+from .measures import Block
 
-_WIDEST = 40
-_PROSE_WIDTH = 110
+# Widths are in characters, and heights in points.
+_WIDEST = 34
+_PROSE_WIDTH, _LABEL_WIDTH, _FIGURE_WIDTH = 100, 40, 15
+#: What a landscape page holds when it is shrunk to no less than about three quarters.
+_PAGE_WIDTH = 165
 _LINE_HEIGHT = 15
 _PROSE_FIELDS = ("note", "reason")
-_TRIP_FIELDS = ("round_trip_km", "over_limit_km", "change_km", "farthest_km", "leg_km")
+_A4, _LETTER = 9, 1
+_DARK = {"bold": True, "font_color": "white", "bg_color": INK, "text_wrap": True}
+
+Style = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -26,24 +34,45 @@ class Sheet:
     """A table of our own fields, with the user's `own` columns to its right.
 
     Attributes:
-        prose: A title and sentences to stand above the table.
         breaks: A field; a line is ruled wherever its value changes.
-        has_total: Whether the last row is a total.
+        totals: The positions of the rows that are totals.
+        keys: How many columns say what a row is about. They stay in view, and are on every page.
     """
 
     name: str
     table: pd.DataFrame
     own: pd.DataFrame = field(default_factory=pd.DataFrame)
-    prose: Sequence[str] = ()
     breaks: str | None = None
-    has_total: bool = False
+    totals: Sequence[int] = ()
+    keys: int = 0
+
+
+class _Column(NamedTuple):
+    heading: str
+    values: list[Any]
+    style: Style
+
+    @property
+    def width(self) -> float:
+        longest = max((len(value) for value in self.values if isinstance(value, str)), default=0)
+        if "num_format" in self.style:
+            largest = max(abs(value) for value in self.values if value is not None)
+            longest = len(f"{-largest:,.0f}") + len(self.style["num_format"].partition(".")[2])
+        if "text_wrap" in self.style:
+            return min(longest + 2, _PROSE_WIDTH)
+        words = max(map(len, self.heading.split()), default=0)
+        # A heading has three lines, and shares its cell with the button of the filter.
+        return min(max(longest + 2, len(self.heading) / 2.5 + 3, words + 3), _WIDEST)
 
 
 class Book:
-    """A workbook in which text is only ever written as text, never as a formula or a link."""
+    """A workbook in which text is only ever written as text, never as a formula or a link.
 
-    def __init__(self, file: IO[bytes], units: Units, title: str, credit: str) -> None:
-        self._book = xlsxwriter.Workbook(file, {"in_memory": True})
+    Rows go to disk as they are written, so each sheet is written once, from the top down.
+    """
+
+    def __init__(self, path: Path, units: Units, title: str, credit: str) -> None:
+        self._book = xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": path.parent})
         self._book.set_properties({"title": "".join(filter(str.isprintable, title))})
         self._units = units
         self._credit = credit
@@ -53,105 +82,130 @@ class Book:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._book.close()
+        try:
+            self._book.close()
+        except FileCreateError as error:
+            raise OSError(str(error)) from error
+
+    def add_summary(self, name: str, title: str, prose: Sequence[str], blocks: list[Block]) -> None:
+        """Write an upright page that reads downwards: a title, sentences, and narrow tables."""
+        page = self._page(name)
+        figures = max([3, *(len(block.headings) - 1 for block in blocks)])
+        page.set_column(0, 0, _LABEL_WIDTH)
+        page.set_column(1, figures, _FIGURE_WIDTH)
+        self._paragraph(page, 0, figures, title, bold=True, font_size=16)
+        for row, sentence in enumerate(prose, 1):
+            self._paragraph(page, row, figures, sentence, bold=row == 1)
+        row = len(prose) + 2
+        for block in blocks:
+            row = self._block(page, row, block) + 1
+        self._cell(page, row, 0, self._credit, self._format(font_size=9, font_color=MUTED))
+        page.hide_gridlines(2)
+        page.fit_to_pages(1, 0)
 
     def add(self, sheet: Sheet) -> None:
-        page = self._book.add_worksheet(sheet.name)
-        top = len(sheet.prose) + 1 if sheet.prose else 0
-        columns = [
-            (label(str(name), self._units), values, self._style(str(name), values))
-            for name, values in sheet.table.items()
-        ] + [(str(header), values, {}) for header, values in sheet.own.items()]
-        widths = [self._column(page, sheet, top, *column) for column in enumerate(columns)]
-        page.set_row(top, 3 * _LINE_HEIGHT if sheet.prose else 2.2 * _LINE_HEIGHT)
-        if sheet.prose:
-            self._prose(page, sheet.prose, widths)
-            small = self._format(font_size=9, font_color="#55616e")
-            self._text(page, top + len(sheet.table) + 2, 0, self._credit, small)
-        else:
-            page.freeze_panes(1, 0)
-            page.autofilter(0, 0, len(sheet.table), len(columns) - 1)
-            page.repeat_rows(0)
-        page.hide_gridlines(2 if sheet.prose else 1)
+        """Write a table with a filter, which prints on as many pages abreast as it needs."""
+        page, columns = self._page(sheet.name), self._columns(sheet)
+        widths = [column.width for column in columns]
+        page.set_row(0, 3 * _LINE_HEIGHT + 2)
+        for place, (column, width) in enumerate(zip(columns, widths, strict=True)):
+            page.set_column(place, place, width)
+            align = "right" if "num_format" in column.style else "left"
+            self._cell(page, 0, place, column.heading, self._format(align=align, **_DARK))
+        self._rows(page, sheet, columns)
+        page.freeze_panes(1, sheet.keys)
+        page.autofilter(0, 0, len(sheet.table), len(columns) - 1)
+        page.repeat_rows(0)
+        page.hide_gridlines(0)
         page.set_landscape()
-        page.fit_to_pages(1, 0)
+        keys = sum(widths[: sheet.keys])
+        abreast = math.ceil((sum(widths) - keys) / (_PAGE_WIDTH - keys))
+        page.fit_to_pages(max(abreast, 1), 0)
+        if abreast > 1 and sheet.keys:
+            page.repeat_columns(0, sheet.keys - 1)
+
+    def _page(self, name: str) -> Any:
+        page = self._book.add_worksheet(name)
+        page.set_paper(_LETTER if self._units.length == "miles" else _A4)
+        page.set_margins(left=0.5, right=0.5, top=0.6, bottom=0.7)
         page.set_footer(f"&L&8{self._credit}&R&8&A, page &P of &N")
+        return page
 
-    def _column(
-        self,
-        page: Any,
-        sheet: Sheet,
-        top: int,
-        place: int,
-        column: tuple[str, "pd.Series[Any]", dict[str, Any]],
-    ) -> float:
-        """Write one column, and return its width in characters."""
-        heading, values, style = column
-        align = "right" if "num_format" in style else "left"
-        dark = {"bold": True, "font_color": "white", "bg_color": INK, "text_wrap": True}
-        self._text(page, top, place, heading, self._format(align=align, **dark))
-        formats = [self._format(**style)] * len(values)
+    def _columns(self, sheet: Sheet) -> list[_Column]:
+        def listed(values: "pd.Series[Any]") -> list[Any]:
+            return values.astype(object).where(values.notna(), None).tolist()
+
+        ours = [(str(name), listed(values)) for name, values in sheet.table.items()]
+        return [
+            *(
+                _Column(heading(name, self._units), own, self._style(name, own))
+                for name, own in ours
+            ),
+            *(_Column(str(header), listed(values), {}) for header, values in sheet.own.items()),
+        ]
+
+    def _rows(self, page: Any, sheet: Sheet, columns: list[_Column]) -> None:
+        plain, ruled, total = (
+            [self._format(**column.style, **extra) for column in columns]
+            for extra in ({}, {"top": 1, "top_color": UNSERVED}, {"top": 1, "bold": True})
+        )
+        special = {}
         if sheet.breaks in sheet.table:
-            groups = sheet.table[sheet.breaks].to_numpy()
-            for row in np.flatnonzero(groups[1:] != groups[:-1]).tolist():
-                formats[row + 1] = self._format(top=1, top_color="#98a2ad", **style)
-        if sheet.has_total:
-            formats[-1] = self._format(top=1, bold=True, **style)
-        longest = 0
-        for row, (value, look) in enumerate(zip(values.tolist(), formats, strict=True), top + 1):
-            if pd.isna(value) or value == "":
-                page.write_blank(row, place, None, look)
-            elif isinstance(value, str | bool):
-                text = value if isinstance(value, str) else ("no", "yes")[value]
-                self._text(page, row, place, text, look)
-                longest = max(longest, len(text))
-            else:
-                page.write_number(row, place, value, look)
-                longest = max(longest, len(f"{value:,.2f}"))
-        widest = _PROSE_WIDTH if "text_wrap" in style else _WIDEST
-        width = min(max(longest, len(heading) / 2 + 3, *map(len, heading.split()), 6) + 3, widest)
-        page.set_column(place, place, width)
-        return width
+            groups = sheet.table[sheet.breaks].tolist()
+            special = {
+                row: ruled for row in range(1, len(groups)) if groups[row] != groups[row - 1]
+            }
+        special |= dict.fromkeys(sheet.totals, total)
+        for row, values in enumerate(zip(*(column.values for column in columns), strict=True)):
+            looks = special.get(row, plain)
+            for place, value in enumerate(values):
+                if looks is not plain or value not in (None, ""):
+                    self._cell(page, row + 1, place, value, looks[place])
 
-    def _prose(self, page: Any, sentences: Sequence[str], widths: list[float]) -> None:
-        last = max(int(np.searchsorted(np.cumsum(widths), _PROSE_WIDTH)), 1)
-        last = min(last, max(len(widths) - 1, 1))
-        room = sum(widths[: last + 1])
-        self._text(page, 0, 0, sentences[0], self._format(bold=True, font_size=16))
-        page.set_row(0, 2 * _LINE_HEIGHT)
-        for row, sentence in enumerate(sentences[1:], 1):
-            look = self._format(text_wrap=True, bold=row == 1)
-            page.merge_range(row, 0, row, last, "", look)
-            self._text(page, row, 0, sentence, look)
-            # Excel does not fit the height of a merged cell to its text.
-            page.set_row(row, _LINE_HEIGHT * math.ceil(1.05 * len(sentence) / room) + 2)
+    def _block(self, page: Any, top: int, block: Block) -> int:
+        """Write a table from a row down, and return the next row."""
+        page.set_row(top, 2 * _LINE_HEIGHT + 2)
+        for place, words in enumerate(block.headings):
+            align = "right" if place else "left"
+            self._cell(page, top, place, words, self._format(align=align, **_DARK))
+        for row, line in enumerate(block.lines, top + 1):
+            style = {"bold": line.strong, "bottom": 1, "bottom_color": "#dfe4e9"}
+            self._cell(page, row, 0, line.words, self._format(**style))
+            look = self._format(align="right", num_format=_number_format(line.decimals), **style)
+            for place, value in enumerate(line.values, 1):
+                self._cell(page, row, place, None if pd.isna([value])[0] else value, look)
+        return top + len(block.lines) + 1
 
-    def _text(self, page: Any, row: int, column: int, text: str, look: Any) -> None:
-        if text.startswith("<r>") and text.endswith("</r>"):
+    def _paragraph(self, page: Any, row: int, last: int, text: str, **style: Any) -> None:
+        # Excel does not fit the height of a merged cell to its text.
+        scale, room = style.get("font_size", 11) / 11, _LABEL_WIDTH + last * _FIGURE_WIDTH
+        lines = sum(math.ceil(1.05 * scale * len(line) / room) for line in text.splitlines())
+        page.set_row(row, _LINE_HEIGHT * scale * max(lines, 1) + 4)
+        look = self._format(text_wrap=True, **style)
+        page.merge_range(row, 0, row, last, "", look)
+        self._cell(page, row, 0, text, look)
+
+    def _cell(self, page: Any, row: int, column: int, value: Any, look: Any) -> None:
+        if value is None or value == "":
+            page.write_blank(row, column, None, look)
+        elif isinstance(value, bool):
+            page.write_string(row, column, "yes" if value else "no", look)
+        elif not isinstance(value, str):
+            page.write_number(row, column, value, look)
+        elif value.startswith("<r>") and value.endswith("</r>"):
             # XlsxWriter would copy this into the file as markup. In pieces, it is escaped.
-            page.write_rich_string(row, column, text[0], text[1], text[2:], look)
+            page.write_rich_string(row, column, value[0], value[1], value[2:], look)
         else:
-            page.write_string(row, column, text, look)
+            page.write_string(row, column, value, look)
 
-    def _style(self, name: str, values: "pd.Series[Any]") -> dict[str, Any]:
+    def _style(self, name: str, values: list[Any]) -> Style:
         if name in _PROSE_FIELDS:
             return {"text_wrap": True}
-        present = values.dropna().tolist()
+        present = [value for value in values if value is not None]
         if not present or isinstance(present[0], str | bool):
             return {}
-        decimals = self._decimals(name, present)
-        return {"num_format": "#,##0" + ("." + "0" * decimals if decimals else "")}
+        return {"num_format": _number_format(decimals(name, present, self._units))}
 
-    def _decimals(self, name: str, numbers: list[float]) -> int:
-        units = self._units
-        if name in AMOUNTS:
-            return units.amount_decimals
-        if name.endswith(_TRIP_FIELDS):
-            return units.trip_decimals
-        if fixed := {"lat": 5, "lon": 5, "snap_km": 3, "gap_percent": 2}.get(name):
-            return fixed
-        if name.endswith("percent"):
-            return 1
-        if "km" in name.split("_"):
-            return units.km_decimals
-        return 0 if all(number % 1 == 0 for number in numbers) else 2
+
+def _number_format(places: int) -> str:
+    return "#,##0" + ("." + "0" * places if places else "")

@@ -1,118 +1,163 @@
 """The workbook: what its sheets hold."""
 
-import io
 from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
 
 from ..views import Views
-from ..views.labels import COST_PARTS, STATUSES
+from ..views.labels import COST_PARTS
 from ..views.notes import credit, note_table, title
 from ..views.own_columns import location_columns, user_columns
 from ..views.summary import figures, summarise
-from ..views.tables import site_names
+from .depots import depot_table
+from .fields import decimals, heading, in_use, trips
+from .measures import Block, Line, steps
 from .sheets import Book, Sheet
+
+#: Regions in one table of the summary, so that it fits on an upright page.
+_ABREAST = 6
+_PLACE = ("lat", "lon", "address")
+_ASSIGNMENTS = (
+    *("id", "name", "region", "served_by", "served_by_name", "route", "route_stop"),
+    *("round_trip_km", "round_trip_minutes", "distance_km", "band_km", "band_minutes", "trips"),
+    *("demand", "max_round_trip_km", "over_limit_km", "cost_to_serve", "cost_per_unit"),
+    *("current_served_by", "current_round_trip_km", "change_km", "current_cost_to_serve"),
+    *("change_cost", *_PLACE, "match", "accuracy_km", "snap_km"),
+)
+_DCS = (
+    *("id", "name", "region", "status", "replaces", "replaced_by", "facility_name", "tour", "stop"),
+    *("retailers", "farthest_km", "load", "current_load", "capacity", "fixed_cost"),
+    *("delivery_cost", "supply_cost", "server_cost", "server_cost_per_unit", *_PLACE),
+)
 
 
 def write_workbook(views: Views, path: Path) -> None:
     """Write the answer on the first sheet, and the tables behind it on the others."""
-    content = io.BytesIO()
-    with Book(content, views.units, title(views.results), credit(views.results)) as book:
+    name = title(views.results)
+    with Book(path, views.units, name, credit(views.results)) as book:
+        reasons = [case.reason for case in views.results.featured if case.reason]
+        blocks = [*filter(None, [steps(views.overall, views.units)]), *_by_region(views)]
+        book.add_summary("Summary", name, [*views.headline, *reasons], blocks)
         for sheet in _sheets(views):
             book.add(sheet)
-    path.write_bytes(content.getvalue())
 
 
 def _sheets(views: Views) -> Iterator[Sheet]:
-    results = views.results
-    yield _summary(views)
-    sites = views.plan.sites.join(location_columns(results))
-    own = user_columns(results)
-    yield _with_own_columns("DCs", _depots(views, sites), own)
-    served = sites[sites["role"] == "retailer"]
-    columns = [*views.plan.assignments.columns, "lat", "lon", "address", "match", "snap_km"]
-    yield _with_own_columns("Assignments", served[columns], own)
-    yield Sheet("Tours", _in_use(views.plan.stops.drop(columns="facility")), breaks="tour")
+    results, plan, own = views.results, views.plan, user_columns(views.results)
+    places = location_columns(results)
+
+    def shown(table: pd.DataFrame) -> pd.DataFrame:
+        return in_use(views.units.convert(table))
+
+    def of_sites(name: str, table: pd.DataFrame) -> Sheet:
+        return Sheet(name, shown(table), own=own.loc[table.index], keys=2)
+
+    depots = depot_table(views).join(places)[list(_DCS)]
+    yield of_sites("DCs", depots.drop(columns=[] if depots["fixed_cost"].any() else "fixed_cost"))
+    served = plan.sites.join(places).loc[plan.sites["role"] == "retailer", list(_ASSIGNMENTS)]
+    yield of_sites("Assignments", served)
+    if len(plan.supply):
+        yield Sheet("Supply", shown(trips(views.layers(plan).supply)), breaks="region")
+    if results.scenario.supply == "tours":
+        yield Sheet("Tours", shown(_with_ferries(views)), breaks="tour")
+    yield from _van_sheets(views)
     if views.units.measure == "cost":
-        yield Sheet("Costs", _costs(views), breaks="region")
+        yield _costs(views)
     if len(over := served[served["over_limit_km"] > 0]):
-        worst_first = over[columns].sort_values("over_limit_km", ascending=False)
-        yield _with_own_columns("Over the limit", worst_first, own)
+        yield of_sites("Over the limit", over.sort_values("over_limit_km", ascending=False))
+    for name, table in (("Bands", views.bands), ("Moves", views.moves)):
+        if len(table):
+            yield Sheet(name, shown(table))
     if len(results.plans) > len(results.featured):
-        yield Sheet("All cases", _cases(views, views.summary), breaks="region")
+        yield Sheet("All cases", shown(_cases(views, views.summary)), breaks="region", keys=3)
     if results.within_borders:
         apart = summarise(results.within_borders, results.scenario)
-        yield Sheet("Regions apart", _cases(views, apart))
+        yield Sheet("Regions apart", shown(_cases(views, apart)), keys=1)
     yield Sheet("Notes", note_table(views), breaks="topic")
 
 
-def _summary(views: Views) -> Sheet:
-    summary, overall = views.summary, views.overall
+def _with_ferries(views: Views) -> pd.DataFrame:
+    """The stops of the tours. A tour's last row has the km that it spends on ferries, if any."""
+    stops, tours = views.plan.stops.drop(columns="facility"), views.layers(views.plan).tours
+    afloat = stops["tour"].map(tours[tours["ferry_km"] > 0].set_index("tour")["ferry_km"])
+    return stops.assign(ferry_km=afloat.astype(float).mask(stops.duplicated("tour", keep="last")))
+
+
+def _van_sheets(views: Views) -> Iterator[Sheet]:
+    """The vans of the plan, and of each variant that has any."""
+    variants = [each for each in views.what_ifs if each.cases[0].variant is not None]
+    designs = [each for each in (views.plan, *variants) if len(each.routes)]
+
+    def stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
+        names = [design.cases[0].variant or "" for design in designs]
+        rows = pd.concat(tables, keys=names, names=["variant"]).reset_index("variant")
+        return in_use(views.units.convert(rows.reset_index(drop=True)))
+
+    if designs:
+        routes = [trips(views.layers(design).routes).drop(columns="stops") for design in designs]
+        yield Sheet("Van routes", stacked(routes), breaks="server")
+        yield Sheet("Van stops", stacked([each.route_stops for each in designs]), breaks="route")
+
+
+def _by_region(views: Views) -> Iterator[Block]:
+    """The main figures of the summary, with a column for each region and one for all."""
+    summary, overall, units = views.summary, views.overall, views.units
     table = summary[summary["featured"] & (summary["variant"] == "")].astype(object)
-    if has_total := bool(len(overall.cases) > 1 and overall.plan):
+    if len(overall.cases) > 1 and overall.plan:
         region = "All regions" if len(overall.cases) == len(table) else "Regions compared"
         table.loc[len(summary)] = pd.Series({"region": region} | figures(overall))
-    measure = views.units.measure
-    totals = (
-        ["current_cost", "objective"] if measure == "cost" else ["current_total_km", "total_km"]
-    )
-    columns = [
+    measure = units.measure
+    totals = {
+        "cost": ["current_cost", "optimised_cost", "objective"],
+        "km": ["current_total_km", "optimised_total_km", "total_km"],
+    }[measure]
+    parts = ("", "_percent", "_in_place", "_by_moving", "_by_tours", "_by_relocation")
+    fields = [
         *("region", "status", "retailers", "current_dcs", "dcs", *totals),
-        *(f"saved_{measure}{part}" for part in ("", "_percent", "_by_tours", "_by_relocation")),
+        *(f"saved_{measure}{part}" for part in parts),
+        *("one_off_cost", "payback_periods") * bool(overall.payback),
         *(["current_total_km"] if measure == "cost" else []),
-        *("retailer_km", "tour_km", "gap_percent", "current_co2_kg", "co2_kg", "reason"),
+        *("retailer_km", "tour_km", "gap_percent", "current_co2_kg", "co2_kg"),
     ]
-    prose = [title(views.results), *views.headline]
-    return Sheet("Summary", _in_use(table[columns]), prose=prose, has_total=has_total)
+    table = in_use(units.convert(table[fields]))
+    for first in range(0, len(table), _ABREAST):
+        some = table.iloc[first : first + _ABREAST]
+        lines = [
+            Line(
+                heading(str(field), units),
+                some[field].tolist(),
+                0 if field == "status" else decimals(str(field), values.dropna().tolist(), units),
+                strong=field in ("objective", "total_km", "total_miles"),
+            )
+            for field, values in table.drop(columns="region").items()
+        ]
+        yield Block([heading("region", units), *some["region"]], lines)
 
 
-def _depots(views: Views, sites: pd.DataFrame) -> pd.DataFrame:
-    order = {"facility": 0, "new": 1, "kept": 1, "closed": 2}
-    depots = sites[sites["status"].isin(list(order))].assign(
-        order=sites["status"].map(order),
-        facility_name=sites["facility"].map(site_names(views.results)),
-        farthest_km=sites["id"].map(sites.groupby("served_by")["round_trip_km"].max()),
-    )
-    columns = [
-        *("id", "name", "region", "status", "facility_name", "tour", "stop", "retailers"),
-        *("farthest_km", "load", "capacity"),
-        *(["fixed_cost"] if depots["fixed_cost"].any() else []),
-        *("lat", "lon", "address"),
-    ]
-    return depots.sort_values(["region", "order", "tour", "stop"])[columns]
-
-
-def _costs(views: Views) -> pd.DataFrame:
+def _costs(views: Views) -> Sheet:
+    """Each part of the cost beside today's, with a total for each region and one for all."""
     summary = views.summary
-    rows = [
-        {
-            "region": case["region"],
-            "topic": words,
-            "current_cost": case[f"current_cost_{part}"],
-            "objective": case[f"cost_{part}"],
-        }
-        for _, case in summary[summary["featured"] & (summary["variant"] == "")].iterrows()
+    cases = summary[summary["featured"] & (summary["variant"] == "")].set_index("region")
+    fields = {
+        words: [f"current_cost_{part}", f"cost_{part}"]
         for part, words in COST_PARTS.items()
-        if summary[[f"cost_{part}", f"current_cost_{part}"]].any(axis=None)
+        if cases[[f"cost_{part}", f"current_cost_{part}"]].any(axis=None)
+    } | {"Total": ["current_cost", "objective"]}
+    regions = list(cases.iterrows())
+    if len(compared := [case.region for case in views.overall.cases]) > 1:
+        name = "All regions" if len(compared) == len(cases) else "Regions compared"
+        columns = [field for pair in fields.values() for field in pair]
+        regions.append((name, cases.loc[compared, columns].sum(skipna=False)))
+    rows = [
+        (region, words, *case[pair]) for region, case in regions for words, pair in fields.items()
     ]
     table = pd.DataFrame(rows, columns=["region", "topic", "current_cost", "objective"])
-    return _in_use(table.assign(saved_cost=table["current_cost"] - table["objective"]))
+    table = in_use(table.assign(saved_cost=table["current_cost"] - table["objective"]))
+    return Sheet("Costs", table, totals=range(len(fields) - 1, len(table), len(fields)))
 
 
 def _cases(views: Views, summary: pd.DataFrame) -> pd.DataFrame:
     if views.units.measure == "km":
-        summary = summary[[name for name in summary if "cost" not in str(name)]]
-    return _in_use(summary)
-
-
-def _with_own_columns(name: str, table: pd.DataFrame, own: pd.DataFrame) -> Sheet:
-    return Sheet(name, _in_use(table), own=own.loc[table.index])
-
-
-def _in_use(table: pd.DataFrame) -> pd.DataFrame:
-    """Drop the columns that this study leaves blank, and put statuses into words."""
-    if "status" in table:
-        table = table.assign(status=table["status"].map(STATUSES))
-    blank = (table.isna() | table.isin([""])).all()
-    return table.loc[:, ~blank] if len(table) else table
+        return summary[[name for name in summary if "cost" not in str(name)]]
+    return summary

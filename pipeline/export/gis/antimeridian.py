@@ -9,8 +9,7 @@ from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
 from ....optimize.arrays import Floats
-from ...views.maps.areas import polygons_of
-from ...views.maps.atlas import WGS84
+from ...views.maps.atlas import WGS84, polygons_of
 
 
 def cut_at_antimeridian(table: pd.DataFrame, shape: str) -> tuple[gpd.GeoDataFrame, str]:

@@ -1,91 +1,184 @@
-"""The layers of plan.gpkg: their rows, readable field names and styles."""
+"""The layers of plan.gpkg."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from xml.etree.ElementTree import Element
+from collections.abc import Iterator
+from dataclasses import replace
 
+import geopandas as gpd
 import pandas as pd
+import shapely
 
 from ...views import Views
 from ...views.design import Design
-from ...views.labels import label
+from ...views.maps.atlas import WGS84, polygons_of
+from ...views.maps.layers import MOST_ROAD_TRIPS, Layers
 from ...views.notes import credit, note_table
 from ...views.summary import summarise
-from . import qml, styles
-from .antimeridian import cut_at_antimeridian
+from ...views.tables import OPEN
+from ..depots import depot_table
+from ..fields import as_text, heading, in_use
+from . import styles
+from .context import context_layers, overview_scale
+from .layer import Layer, Style, finished
 
-#: What a site's row says of today is said once, in `sites`.
-_PLAN_ONLY = [
-    *("current_dc", "current_served_by", "current_round_trip_km", "current_over_limit_km"),
-    "change_km",
-]
-
-
-@dataclass(frozen=True)
-class Layer:
-    """A table of the GeoPackage. `shape` is its type of geometry, or None if it has none."""
-
-    name: str
-    title: str
-    description: str
-    table: pd.DataFrame
-    shape: str | None
-    style: list[Element]
+#: What an atlas page says of its DC.
+_FACTS = (
+    *("status", "replaces", "facility_name", "tour", "stop", "retailers", "load"),
+    *("capacity", "farthest_km"),
+)
+_COSTS = ["server_cost", "server_cost_per_unit"]
+#: A page shows at least this much around its DC, as a share of the study's width.
+_LEAST_PAGE = 1 / 150
+_LINES, _AREAS = "MultiLineString", "MultiPolygon"
 
 
 def gis_layers(views: Views) -> dict[str, Layer]:
     """Return every layer that this study has, by name."""
     headers = {field: header for header, field in views.user_fields.items()}
-    layers = {}
-    for name, title, table, shape, style in _contents(views):
-        if shape and views.atlas.straddles:
-            table, shape = cut_at_antimeridian(table, shape)
-        straight = shape and "LineString" in shape and views.results.router is None
-        title += " (straight lines)" if straight else ""
-        named = qml.aliases(_aliases(table, views, headers if name == "sites" else {}))
-        description = f"{title}. {credit(views.results)}"
-        layers[name] = Layer(name, title, description, table, shape, [*style, named])
-    return layers
+    return {
+        layer.name: finished(
+            _titled(layer, views),
+            views.atlas,
+            views.units,
+            credit=credit(views.results),
+            headers=headers if layer.name == "sites" else {},
+        )
+        for layer in (
+            *_plan(views),
+            *_today(views),
+            *_what_ifs(views),
+            *context_layers(views.atlas),
+        )
+    }
 
 
-def _contents(views: Views) -> Iterator[tuple[str, str, pd.DataFrame, str | None, styles.Style]]:
-    span, results = views.atlas.span, views.results
-    yield "sites", "Sites", views.sites, "Point", styles.sites(views.sites, span)
-    yield "tours", "Tours", views.tours, "LineString", styles.tours()
-    yield "assignments", "Assignments", views.assignments, "LineString", styles.assignments()
-    areas = styles.service_areas()
-    yield "service_areas", "Service areas", views.service_areas, "MultiPolygon", areas
-    yield "summary", "Summary", views.summary, None, []
-    yield "tour_stops", "Tours, stop by stop", views.plan.stops, None, []
-    yield "notes", "Notes", note_table(views), None, []
-    if results.within_borders:
-        apart = summarise(results.within_borders, results.scenario)
-        yield "within_borders", "Regions planned apart", apart, None, []
-    if views.today:
-        today = views.layers(views.today)
-        sites = today.sites.drop(columns=[*_PLAN_ONLY, "stop"])
-        trips = today.assignments.drop(columns=_PLAN_ONLY, errors="ignore")
-        yield "today_sites", "Sites today", sites, "Point", styles.sites(sites, span, today=True)
-        yield "today_supply", "Supply today", today.tours, "LineString", styles.tours(today=True)
-        yield "today_assignments", "Assignments today", trips, "LineString", styles.assignments()
-        yield "today_service_areas", "Areas today", today.service_areas, "MultiPolygon", areas
-    if views.what_ifs:
-        depots = _stacked(views, views.what_ifs, "sites").drop(columns=_PLAN_ONLY)
-        tours = _stacked(views, views.what_ifs, "tours")
-        others = _stacked(views, views.what_ifs, "service_areas")
-        yield "what_if_sites", "What-if sites", depots, "Point", styles.sites(depots, span)
-        yield "what_if_tours", "What-if tours", tours, "LineString", styles.tours()
-        yield "what_if_service_areas", "What-if areas", others, "MultiPolygon", areas
-    if (snaps := views.atlas.snap_lines) is not None:
-        yield "snap_lines", "Snap lines", snaps, "LineString", styles.snap_lines()
-    if (roads := views.atlas.roads) is not None:
-        yield "roads", "Main roads", roads, "MultiLineString", styles.roads()
+def _plan(views: Views) -> Iterator[Layer]:
+    plan, results = views.layers(views.plan), views.results
+    yield Layer("sites", "Sites", views.sites, "Point", _site_style(views.sites, plan, views))
+    yield Layer("tours", "Tours", plan.tours, "LineString", _supply_style(plan.tours, plan))
+    if len(plan.supply):
+        yield Layer("supply", "Supply", plan.supply, "LineString", styles.lanes(plan))
+    yield Layer("assignments", "Assignments", plan.assignments, "LineString", styles.assignments())
+    yield from _deliveries(plan, views, "", "")
+    yield Layer(
+        "service_areas", "Service areas", plan.service_areas, _AREAS, styles.service_areas()
+    )
+    yield from _reach(plan, views)
+    if len(pages := _pages(views)):
+        yield Layer("dc_pages", "Pages of the atlas", pages, _AREAS, styles.atlas_veil())
+    yield Layer("summary", "Summary", views.summary, None, [])
+    yield Layer("tour_stops", "Tours, stop by stop", views.plan.stops, None, [])
+    yield Layer("notes", "Notes", note_table(views), None, [])
+    optional = {
+        "route_stops": ("Van routes, stop by stop", views.plan.route_stops),
+        "bands": ("Shares within each distance", views.bands),
+        "moves": ("What each move gains", views.moves),
+        "within_borders": (
+            "Regions planned apart",
+            summarise(results.within_borders, results.scenario),
+        ),
+    }
+    for name, (title, table) in optional.items():
+        if len(table):
+            yield Layer(name, title, table, None, [])
 
 
-def _stacked(views: Views, designs: list[Design], layer: str) -> pd.DataFrame:
+def _today(views: Views) -> Iterator[Layer]:
+    if not views.today:
+        return
+    today = views.layers(views.today)
+    sites, trips = (
+        _without_today(today.sites).drop(columns="stop"),
+        _without_today(today.assignments),
+    )
+    supply, areas = _supply_style(today.tours, today), styles.service_areas()
+    yield Layer("today_sites", "Sites today", sites, "Point", _site_style(sites, today, views))
+    yield Layer("today_supply", "Supply today", today.tours, "LineString", supply)
+    yield Layer("today_assignments", "Assignments today", trips, "LineString", styles.assignments())
+    yield from _deliveries(today, views, "today_", " today")
+    yield Layer("today_service_areas", "Areas today", today.service_areas, _AREAS, areas)
+
+
+def _what_ifs(views: Views) -> Iterator[Layer]:
+    if not views.what_ifs:
+        return
+    plan = views.layers(views.plan)
+    sites = _without_today(_stacked(views, "sites"))
+    tours, routes, areas = (_stacked(views, name) for name in ("tours", "routes", "service_areas"))
+    yield Layer("what_if_sites", "What-if sites", sites, "Point", _site_style(sites, plan, views))
+    yield Layer("what_if_tours", "What-if tours", tours, "LineString", _supply_style(tours, plan))
+    if len(routes):
+        yield Layer("what_if_routes", "What-if van routes", routes, "LineString", styles.routes())
+    yield Layer("what_if_service_areas", "What-if areas", areas, _AREAS, styles.service_areas())
+
+
+def _deliveries(layers: Layers, views: Views, prefix: str, when: str) -> Iterator[Layer]:
+    """How goods reach the retailers, and the groups that stand for them in a crowd."""
+    if len(routes := layers.routes):
+        yield Layer(f"{prefix}routes", f"Van routes{when}", routes, "LineString", styles.routes())
+    if len(flows := layers.flows):
+        yield Layer(f"{prefix}flows", f"Flows{when}", flows, _LINES, styles.flows(layers))
+    if views.atlas.is_crowded:
+        style = styles.groups(layers, overview_scale(views.atlas))
+        title = f"Retailers in groups{when}"
+        yield Layer(f"{prefix}retailer_groups", title, layers.groups, "Point", style)
+
+
+def _reach(plan: Layers, views: Views) -> Iterator[Layer]:
+    if len(areas := plan.reach):
+        style = styles.reach(areas, views.units)
+        yield Layer("reach", "Drive-time areas", areas, _AREAS, style)
+
+
+def _pages(views: Views) -> gpd.GeoDataFrame:
+    """A shape to frame each open site's page of the atlas, and the facts to print beside it."""
+    atlas, units = views.atlas, views.units
+    depots = depot_table(views)
+    depots = depots[depots["status"].isin(OPEN) & depots["id"].isin(atlas.places.index)]
+    depots = depots[(depots["status"] != "facility") | (depots["retailers"].fillna(0) > 0)]
+    fields = [*["region"] * (len(views.results.featured) > 1), *_FACTS]
+    facts = in_use(units.convert(depots[fields + _COSTS * (units.measure == "cost")]))
+    columns = {
+        heading(str(field), units): as_text(str(field), values, units)
+        for field, values in facts.items()
+    }
+    texts = [
+        "\n".join(f"{words}: {own[row]}" for words, own in columns.items() if own[row])
+        for row in range(len(depots))
+    ]
+    areas = views.service_areas.set_index("id").geometry.to_dict()
+    discs = shapely.buffer(atlas.points(depots["id"]), atlas.span * _LEAST_PAGE)
+    shapes = [
+        polygons_of(shapely.union_all([areas.get(site), disc]))
+        for site, disc in zip(depots["id"], discs, strict=True)
+    ]
+    table = depots[["id", "name"]].assign(facts=texts).reset_index(drop=True)
+    return gpd.GeoDataFrame(table, geometry=shapes, crs=WGS84)
+
+
+def _site_style(table: pd.DataFrame, layers: Layers, views: Views) -> Style:
+    overview, today = overview_scale(views.atlas), layers.design.is_today
+    return styles.sites(table, layers, overview, grouped=views.atlas.is_crowded, today=today)
+
+
+def _supply_style(table: pd.DataFrame, layers: Layers) -> Style:
+    return styles.lanes(layers) if layers.has_lanes else styles.tours(table)
+
+
+def _without_today(table: pd.DataFrame) -> pd.DataFrame:
+    """What a site's row says of today is said once, in `sites`."""
+    return table.loc[:, ~table.columns.str.startswith(("current_", "change_"))]
+
+
+def _stacked(views: Views, layer: str) -> pd.DataFrame:
+    def rows(design: Design) -> pd.DataFrame:
+        table: pd.DataFrame = getattr(views.layers(design), layer)
+        if layer == "sites" and len(table) > MOST_ROAD_TRIPS:
+            return table[table["status"] != "retailer"]
+        return table
+
     tables = [
-        getattr(views.layers(design), layer).assign(what_if=number, what_if_name=design.name)
-        for number, design in enumerate(designs, 1)
+        rows(design).assign(what_if=number, what_if_name=design.name)
+        for number, design in enumerate(views.what_ifs, 1)
     ]
     stacked: pd.DataFrame = pd.concat(
         [table for table in tables if len(table)] or tables[:1], ignore_index=True
@@ -93,10 +186,10 @@ def _stacked(views: Views, designs: list[Design], layer: str) -> pd.DataFrame:
     return stacked
 
 
-def _aliases(table: pd.DataFrame, views: Views, headers: Mapping[str, str]) -> dict[str, str]:
-    fields = [str(field) for field in table if field != "geometry"]
-    ours = {field: label(field, views.units) for field in fields if field not in headers}
-    # Two columns with one heading could not be told apart, so the user's shows its field name.
-    return ours | {
-        field: header for field, header in headers.items() if header not in ours.values()
-    }
+def _titled(layer: Layer, views: Views) -> Layer:
+    """Say so where journeys do not follow the roads."""
+    too_many = layer.name.endswith("assignments") and len(layer.table) > MOST_ROAD_TRIPS
+    journeys = layer.name.endswith(("tours", "supply", "assignments", "routes", "flows"))
+    if too_many or (journeys and views.results.router is None):
+        return replace(layer, title=f"{layer.title} (straight lines)")
+    return layer

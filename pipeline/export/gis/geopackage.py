@@ -8,7 +8,7 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from . import qml
-from .contents import Layer
+from .layer import Layer
 
 #: Raised if a later release renames or removes a layer or a field.
 FORMAT = 1
@@ -49,7 +49,7 @@ def _styles(layers: Mapping[str, Layer]) -> pd.DataFrame:
             "f_table_name": layer.name,
             "f_geometry_column": "geom" if layer.shape else "",
             "styleName": layer.name,
-            "styleQML": qml.document(*layer.style, labelsEnabled=1),
+            "styleQML": qml.style_file(layer.style),
             "styleSLD": "",
             "useAsDefault": True,
             "description": layer.title,

@@ -1,7 +1,7 @@
-"""The QGIS project: the GeoPackage's layers in groups, by paths relative to the project."""
+"""A QGIS project: a GeoPackage's layers in groups, by paths relative to the project."""
 
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from urllib.parse import quote
 from xml.etree.ElementTree import Element
@@ -9,10 +9,10 @@ from xml.etree.ElementTree import Element
 from pyproj import CRS, Transformer
 
 from ....config.messages import ATTRIBUTION
-from ...views import Views
-from ...views.maps.atlas import WGS84
-from ...views.notes import credit, title
-from .contents import Layer
+from ...views.maps.atlas import WGS84, Atlas
+from .context import CONTEXT
+from .layer import Layer
+from .layout import Extent, Layouts, Scene
 from .qml import document, node
 
 _WEB_MERCATOR = "EPSG:3857"
@@ -21,61 +21,86 @@ _PACIFIC_MERCATOR = "EPSG:3832"
 _TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 
 
-def write_project(
-    views: Views, layers: Mapping[str, Layer], path: Path, *, geopackage: str
-) -> None:
-    """Write a .qgz that shows the plan, with today and each what-if one click away."""
-    legend = _Legend(layers, geopackage, credit(views.results))
-    tree = node(
-        "layer-tree-group",
-        _networks(views, legend),
-        _group("Checks", *legend.entries("snap_lines"), checked=False),
-        _group(
-            "Context",
-            *legend.entries("roads"),
-            legend.background(checked=views.results.scenario.background),
-        ),
-        _group("Tables", *legend.entries("summary", "within_borders", "tour_stops", "notes")),
-    )
-    crs = _PACIFIC_MERCATOR if views.atlas.straddles else _WEB_MERCATOR
-    extent = _extent(views, crs)
-    corners = [node(side, str(value)) for side, value in extent.items()]
-    name = title(views.results)
-    project = document(
-        node("title", name),
-        node("projectCrs", _crs(crs)),
-        tree,
-        node(
-            "mapcanvas",
-            node("units", "meters"),
-            node("extent", *corners),
-            node("destinationsrs", _crs(crs)),
-            name="theMapCanvas",
-        ),
-        node("projectlayers", *legend.map_layers),
-        _properties(credit(views.results)),
-        node("projectMetadata", node("title", name), node("abstract", "\n".join(views.headline))),
-        node("ProjectViewSettings", node("DefaultViewExtent", _crs(crs), **extent)),
-        projectname=name,
-    )
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr(path.with_suffix(".qgs").name, project)
+class Project:
+    """Makes the entries of the layer tree, collects the layers that they refer to, and writes all.
 
+    Names of layers that the GeoPackage lacks are passed over.
+    """
 
-class _Legend:
-    """Makes the entries of the layer tree, and collects the map layer that each refers to."""
-
-    def __init__(self, layers: Mapping[str, Layer], geopackage: str, credit: str) -> None:
-        self.map_layers: list[Element] = []
+    def __init__(
+        self, layers: Mapping[str, Layer], atlas: Atlas, geopackage: str, *, title: str, credit: str
+    ) -> None:
         self._layers = layers
         self._geopackage = geopackage
-        self._credit = credit
+        self._title, self._credit = title, credit
+        self._scenario = atlas.ground.scenario
+        self._map_layers: list[Element] = []
+        self._crs = _PACIFIC_MERCATOR if atlas.straddles else _WEB_MERCATOR
+        self._extent = _extent(atlas, self._crs)
+        miles = self._scenario.units == "miles"
+        self.layouts = Layouts(self._extent, miles=miles, title_letters=len(title))
 
-    def entries(self, *names: str, what_if: int | None = None) -> list[Element]:
-        """Add those of the named layers that the study has."""
-        return [self._vector(self._layers[name], what_if) for name in names if name in self._layers]
+    def entries(
+        self, *names: str, what_if: int | None = None, checked: bool = True
+    ) -> list[Element]:
+        """Add layers, or with `what_if` only the rows of that one."""
+        layers = [self._layers[name] for name in self._present(names)]
+        if what_if is not None:
+            layers = [layer for layer in layers if (layer.table["what_if"] == what_if).any()]
+        return [self._vector(layer, what_if, checked=checked) for layer in layers]
 
-    def background(self, *, checked: bool) -> Element:
+    def surroundings(self) -> list[Element]:
+        """Add the groups that any map has: the checks and the context."""
+        tiles = self._background(checked=self._scenario.background)
+        return [
+            group("Checks", *self.entries("snap_lines"), checked=False),
+            group("Context", *self.entries(*CONTEXT), tiles),
+        ]
+
+    def scene(self, *names: str, over: Sequence[str] = ()) -> Scene:
+        """Show layers on paper, above the context. Those `over` them stay out of the legend."""
+        drawn, explained = (
+            [_id(name) for name in self._present(own) if len(self._layers[name].table)]
+            for own in ([*over, *names, *CONTEXT], names)
+        )
+        styles = [style for name in self._present(names) for style in self._layers[name].style]
+        rows = sum(len(style.findall("rules/rule")) for style in styles if style.tag != "labeling")
+        return Scene(drawn, explained, rows)
+
+    def write(
+        self, path: Path, tree: Sequence[Element], layouts: Sequence[Element], answer: Sequence[str]
+    ) -> None:
+        """Write the .qgz. The sentences of the `answer` are its abstract, and go on paper."""
+        extent = dict(zip(("xmin", "ymin", "xmax", "ymax"), self._extent, strict=True))
+        corners = [node(side, str(value)) for side, value in extent.items()]
+        variables = {"title": self._title, "answer": "\n\n".join(answer), "credit": self._credit}
+        project = document(
+            node("title", self._title),
+            node("projectCrs", _crs(self._crs)),
+            node("layer-tree-group", *tree),
+            node(
+                "mapcanvas",
+                node("units", "meters"),
+                node("extent", *corners),
+                node("destinationsrs", _crs(self._crs)),
+                name="theMapCanvas",
+            ),
+            node("projectlayers", *self._map_layers),
+            _properties(variables, miles=self._scenario.units == "miles"),
+            node(
+                "projectMetadata", node("title", self._title), node("abstract", "\n".join(answer))
+            ),
+            node("Layouts", *layouts),
+            node("ProjectViewSettings", node("DefaultViewExtent", _crs(self._crs), **extent)),
+            projectname=self._title,
+        )
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr(path.with_suffix(".qgs").name, project)
+
+    def _present(self, names: Sequence[str]) -> list[str]:
+        return [name for name in names if name in self._layers]
+
+    def _background(self, *, checked: bool) -> Element:
         source = f"type=xyz&url={quote(_TILES, safe=':/')}&zmin=0&zmax=19"
         faded = node("rasterrenderer", type="singlebandcolordata", band=1, opacity=0.6)
         content = [
@@ -86,7 +111,7 @@ class _Legend:
         map_layer = node("maplayer", *content, type="raster")
         return self._add(map_layer, "background", "OpenStreetMap", source, "wms", checked=checked)
 
-    def _vector(self, layer: Layer, what_if: int | None) -> Element:
+    def _vector(self, layer: Layer, what_if: int | None, *, checked: bool) -> Element:
         source, key = f"./{self._geopackage}|layername={layer.name}", layer.name
         if what_if is not None:
             source, key = f'{source}|subset="what_if" = {what_if}', f"{key}_{what_if}"
@@ -94,15 +119,15 @@ class _Legend:
         if layer.shape:
             content.append(node("srs", _crs(WGS84)))
         map_layer = node("maplayer", *content, type="vector", labelsEnabled=1)
-        return self._add(map_layer, key, layer.title, source, "ogr", checked=True)
+        return self._add(map_layer, key, layer.title, source, "ogr", checked=checked)
 
     def _add(
         self, map_layer: Element, key: str, name: str, source: str, provider: str, *, checked: bool
     ) -> Element:
-        key = f"depotwise_{key}"
+        key = _id(key)
         parts = {"id": key, "datasource": source, "layername": name, "provider": provider}
         map_layer.extend([node(tag, text) for tag, text in parts.items()])
-        self.map_layers.append(map_layer)
+        self._map_layers.append(map_layer)
         return node(
             "layer-tree-layer",
             id=key,
@@ -114,26 +139,15 @@ class _Legend:
         )
 
 
-def _networks(views: Views, legend: _Legend) -> Element:
-    """A group for each network. QGIS shows one at a time."""
-    groups = [_group("Plan", *legend.entries("sites", "tours", "assignments", "service_areas"))]
-    if views.today:
-        names = ("today_sites", "today_supply", "today_assignments", "today_service_areas")
-        groups.append(_group("Today", *legend.entries(*names), checked=False))
-    for number, design in enumerate(views.what_ifs, 1):
-        entries = legend.entries(
-            "what_if_sites", "what_if_tours", "what_if_service_areas", what_if=number
-        )
-        groups.append(_group(f"What if: {design.name}", *entries, checked=False))
-    networks = _group("Networks", *groups)
-    networks.attrib |= {"mutually-exclusive": "1", "mutually-exclusive-child": "0"}
-    return networks
-
-
-def _group(name: str, *entries: Element, checked: bool = True) -> Element:
+def group(name: str, *entries: Element, checked: bool = True) -> Element:
+    """A group of the layer tree, unfolded if it is shown."""
     return node(
         "layer-tree-group", *entries, name=name, checked=_checked(checked), expanded=int(checked)
     )
+
+
+def _id(name: str) -> str:
+    return f"depotwise_{name}"
 
 
 def _checked(checked: bool) -> str:
@@ -144,23 +158,23 @@ def _crs(code: str) -> Element:
     return node("spatialrefsys", node("wkt", CRS(code).to_wkt()), node("authid", code))
 
 
-def _extent(views: Views, crs: str) -> dict[str, float]:
-    west, south, east, north = views.atlas.bounds(margin=0.06)
-    if not views.atlas.straddles:
+def _extent(atlas: Atlas, crs: str) -> Extent:
+    west, south, east, north = atlas.bounds(margin=0.035)
+    if not atlas.straddles:
         west, east = max(west, -180), min(east, 180)
     to_map = Transformer.from_crs(WGS84, crs, always_xy=True).transform
-    corners = (*to_map(west, south), *to_map(east, north))
-    return dict(zip(("xmin", "ymin", "xmax", "ymax"), corners, strict=True))
+    return (*to_map(west, south), *to_map(east, north))
 
 
-def _properties(credit: str) -> Element:
-    """Keep paths relative, measure km on the ellipsoid, and print the credit on the map."""
+def _properties(variables: Mapping[str, str], *, miles: bool) -> Element:
+    """Keep paths relative, measure on the ellipsoid, and print the credit on the map."""
+    length = "mi" if miles else "km"
     settings: dict[str, dict[str, str | int | bool]] = {
         "Paths": {"Absolute": False},
         "SpatialRefSys": {"ProjectionsEnabled": 1},
         "Measure": {"Ellipsoid": "EPSG:7030"},
-        "Measurement": {"DistanceUnits": "km", "AreaUnits": "km2"},
-        "CopyrightLabel": {"Enabled": True, "Label": credit, "Placement": 3},
+        "Measurement": {"DistanceUnits": length, "AreaUnits": f"{length}2"},
+        "CopyrightLabel": {"Enabled": True, "Label": variables["credit"], "Placement": 3},
     }
     types = {bool: "bool", int: "int", str: "QString"}
 
@@ -169,4 +183,12 @@ def _properties(credit: str) -> Element:
         return node(key, text, type=types[type(value)])
 
     groups = [node(name, *map(entry, own, own.values())) for name, own in settings.items()]
-    return node("properties", *groups)
+    lists = {
+        "variableNames": [f"depotwise_{name}" for name in variables],
+        "variableValues": list(variables.values()),
+    }
+    listed = [
+        node(name, *(node("value", text) for text in texts), type="QStringList")
+        for name, texts in lists.items()
+    ]
+    return node("properties", *groups, node("Variables", *listed))

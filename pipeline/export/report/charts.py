@@ -13,6 +13,8 @@ from ...views.units import exact
 
 WIDTH, HEIGHT = 480, 270
 _LEFT, _RIGHT, _TOP, _BOTTOM = 62, WIDTH - 16, 28, HEIGHT - 42
+#: One or two points are read more easily from the table beside them.
+_FEWEST_POINTS = 3
 _COLOURS = {"Today": UNSERVED, "Plan": STATUS["kept"]}
 
 
@@ -66,11 +68,11 @@ class _Scale:
         return [(self(value), _short(value)) for value in values]
 
 
-def histogram(trips: Mapping[str, Floats], limit: float | None) -> Chart | None:
+def histogram(trips: Mapping[str, Floats], limit: float | None, unit: str = "km") -> Chart | None:
     """Count round trips by length. L is the edge of a bar, so no bar lies on both sides of it."""
     trips = {name: km for name, km in trips.items() if len(km)}
     longest = max((km.max() for km in trips.values()), default=0)
-    if not longest:
+    if not longest or len(np.unique(np.concatenate([*trips.values()]))) < _FEWEST_POINTS:
         return None
     # A limit far beyond every trip would squeeze the bars into a corner.
     limit = limit if limit and limit <= 3 * longest else None
@@ -87,16 +89,16 @@ def histogram(trips: Mapping[str, Floats], limit: float | None) -> Chart | None:
     x, y = _Scale(0, edges[-1], _LEFT, _RIGHT), _Scale(0, heights[-1], _BOTTOM, _TOP)
     lengths = _ticks(0, edges[-1])
     chart = Chart(
-        titles=("Round trip (km)", "Retailers"),
+        titles=(f"Round trip ({unit})", "Retailers"),
         x_ticks=x.ticks(lengths[lengths <= edges[-1] + SLACK]),
         y_ticks=y.ticks(heights),
         legend={name: _COLOURS[name] for name in trips},
-        limit=(x(limit), f"limit {exact(limit)} km") if limit else None,
+        limit=(x(limit), f"limit {exact(limit)} {unit}") if limit else None,
     )
     width = round(0.84 * (x(step) - x(0)) / len(trips), 1)
     for place, (name, own) in enumerate(counts.items()):
         for edge, count in zip(edges[:-1][own > 0], own[own > 0], strict=True):
-            tip = f"{name}: {count} from {edge:.4g} to {edge + step:.4g} km"
+            tip = f"{name}: {count} from {edge:.4g} to {edge + step:.4g} {unit}"
             left = round(x(edge + 0.08 * step) + place * width, 1)
             chart.bars.append((left, y(count), width, _COLOURS[name], tip))
     return chart
@@ -108,7 +110,7 @@ def trade_off(
     """Draw the objective along a sweep. Cases without a plan sit on the axis."""
     steps = [step for line in lines.values() for step in line]
     values = [step.y for step in steps if step.y is not None]
-    if not values:
+    if len({step.x for step in steps if step.y is not None}) < _FEWEST_POINTS:
         return None
     values += [] if today is None else [today]
     room = 0.12 * (max(values) - min(values)) or 0.05 * max(values) or 1
@@ -122,7 +124,7 @@ def trade_off(
         y_ticks=y.ticks(heights),
         today=None if today is None else y(today),
     )
-    colours = [STATUS["kept"], *SERVERS[1:]]
+    colours = [STATUS["kept"], *SERVERS]
     for place, (name, line) in enumerate(lines.items()):
         colour = colours[place % len(colours)]
         if len(lines) > 1:

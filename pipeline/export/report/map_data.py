@@ -1,151 +1,181 @@
-"""What the report's map draws, small enough to stand in the page. page/map.js reads it.
-
-A line or ring is a flat list of steps in longitude and latitude, in units of 1/GRID degrees.
-Sites are known by their row in the sites table.
-"""
+"""What the report's maps draw. A site is known by its place among those that they show."""
 
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
-from shapely.geometry.base import BaseGeometry
 
-from ...views import Views
+from ....optimize.arrays import Floats
+from ...views import Views, palette
 from ...views.design import Design
-from ...views.labels import STATUSES, label
+from ...views.labels import STATUSES
+from ...views.maps.layers import Layers
+from ...views.maps.volumes import Sizing
 from ...views.own_columns import location_columns, user_columns
-from ...views.palette import INK, OVER_LIMIT, ROAD, UNSERVED
 from ...views.tables import OPEN, site_names
+from ..fields import as_text, band_name, heading
+from .obstacles import stranded_retailers
+from .shapes import GRID, Encoder
 
-GRID = 100_000
-#: Detail finer than this share of the study's width is left out; plan.gpkg has it all.
-_DETAIL = 1 / 6000
-_MOST_ROAD_POINTS = 150_000
 _MOST_DETAIL_CHARACTERS = 1_500_000
+#: Lines are drawn in this many widths, so that the page needs few layers.
+_WIDTHS = 10
+_COLOURS = ("INK", "ROAD", "OVER_LIMIT", "UNSERVED", "WATER", "SHORE", "BEYOND", "BORDER")
+_DETAILS = (
+    *("region", "address", "trips", "demand", "max_round_trip_km", "round_trip_minutes"),
+    *("route", "cost_to_serve", "server_cost", "accuracy_km", "snap_km"),
+)
 
 
-def map_data(views: Views) -> dict[str, Any]:
-    sites = views.results.sites
-    rows = {site: row for row, site in enumerate(sites["id"])}
-    places = views.atlas.places.reindex(sites["id"])
-    tolerance = views.atlas.span * _DETAIL
+def shown_sites(views: Views) -> "pd.Series[bool]":
+    """Mark every site, or in a crowd all but the retailers for which a neighbour stands."""
+    sites = views.plan.sites
+    if not (views.has_map and views.atlas.is_crowded):
+        return pd.Series(True, sites.index)
+    shown = sites["id"].isin(views.layers(views.plan).groups["id"]) | sites["current_dc"]
+    for design in (views.plan, *views.what_ifs):
+        shown |= ~design.sites["status"].isin(["retailer", "unplanned"])
+    return shown
+
+
+def map_data(views: Views, shown: "pd.Series[bool]") -> dict[str, Any]:
+    drawing = _Drawing(views, shown)
+    ids, plan = views.plan.sites.loc[shown, "id"], views.layers(views.plan)
+    places = views.atlas.places.reindex(ids)
+    groups = plan.groups.set_index("id").reindex(ids)
     main = [design for design in (views.today, views.plan) if design]
     regions = views.results.featured
     return {
         "grid": GRID,
-        "palette": {"ink": INK, "road": ROAD, "over": OVER_LIMIT, "unserved": UNSERVED},
+        "palette": {name.lower(): getattr(palette, name) for name in _COLOURS},
         "statuses": STATUSES,
         "decimals": views.units.trip_decimals,
-        "ids": sites["id"].tolist(),
-        "names": list(site_names(views.results).values()),
+        "length": views.units.length,
+        "ids": ids.tolist(),
+        "names": ids.map(site_names(views.results)).tolist(),
         "lon": _listed(places["x"].round(6)),
         "lat": _listed(places["y"].round(6)),
-        "details": _details(views),
+        "sizes": _sizes(plan.sizings["retailers"], groups["volume"]),
+        "neighbours": (groups["retailers"].fillna(1).astype(int) - 1).tolist(),
+        "details": _details(views, shown),
         "regions": [
-            {"name": case.region, "rows": [rows[site] for site in case.site_ids]}
+            {"name": case.region, "rows": drawing.rows_of(case.site_ids)}
             for case in (regions if len(regions) > 1 else ())
         ],
-        "roads": _roads(views, tolerance),
+        "backdrop": drawing.encoder.backdrop(),
         "designs": [
-            _design(design, views, rows, tolerance, with_routes=design in main)
-            for design in [*main, *views.what_ifs]
+            drawing.design(design, with_flows=design in main) for design in (*main, *views.what_ifs)
         ],
+        "reach": drawing.reach(plan.reach),
+        "stranded": drawing.rows_of(stranded_retailers(regions)),
         "plan": main.index(views.plan),
     }
 
 
-def _design(
-    design: Design, views: Views, rows: dict[str, int], tolerance: float, *, with_routes: bool
-) -> dict[str, Any]:
-    layers, sites = views.layers(design), design.sites
-    areas = dict(zip(layers.service_areas["id"], layers.service_areas.geometry, strict=True))
-    routes = {}
-    if with_routes:
-        trips = layers.assignments.groupby("served_by")["geometry"]
-        routes = {server: _merged(lines.to_numpy()) for server, lines in trips}
-    depots = sites[sites["status"].isin([*OPEN, "closed"])].astype(object)
-    return {
-        "name": design.name,
-        "today": design.is_today,
-        "servers": [rows.get(server) for server in sites["served_by"]],
-        "km": _listed(sites["round_trip_km"].round(3)),
-        "over": np.flatnonzero(sites["over_limit_km"] > 0).tolist(),
-        "candidates": np.flatnonzero(sites["role"] == "candidate").tolist(),
-        "depots": [
+class _Drawing:
+    def __init__(self, views: Views, shown: "pd.Series[bool]") -> None:
+        self.encoder = Encoder(views.atlas)
+        self._views, self._shown = views, shown
+        self._rows = {site: row for row, site in enumerate(views.plan.sites.loc[shown, "id"])}
+
+    def rows_of(self, ids: Any) -> list[int]:
+        return [self._rows[site] for site in ids if site in self._rows]
+
+    def design(self, design: Design, *, with_flows: bool) -> dict[str, Any]:
+        layers, sites = self._views.layers(design), design.sites[self._shown]
+        sizings, tours = layers.sizings, layers.tours
+        unused = (sites["role"] == "candidate") & sites["status"].isin(["candidate", "unplanned"])
+        return {
+            "name": design.name,
+            "today": design.is_today,
+            "servers": [self._rows.get(server) for server in sites["served_by"]],
+            "trips": _listed((sites["round_trip_km"] * self._views.units.distance(1)).round(3)),
+            "over": np.flatnonzero(sites["over_limit_km"] > 0).tolist(),
+            "candidates": np.flatnonzero(unused).tolist(),
+            "depots": self._depots(layers),
+            "flows": self._strokes(layers.flows, sizings["flows"]) if with_flows else [],
+            "routes": self._strokes(layers.routes, None),
+            "lanes": self._strokes(tours, sizings["lanes"]) if layers.has_lanes else [],
+            "tours": [
+                {"number": tour.tour, "colour": tour.colour, "lines": self.encoder.lines(line)}
+                for tour, line in zip(tours.itertuples(), tours.geometry, strict=True)
+                if not layers.has_lanes
+            ],
+        }
+
+    def reach(self, areas: gpd.GeoDataFrame) -> list[dict[str, Any]]:
+        """The drive-time areas, band by band, the widest first."""
+        return [
             {
-                "row": rows[depot["id"]],
-                "facility": rows.get(depot["facility"]),
-                "colour": layers.colours.get(depot["id"]),
-                "area": _rings(areas.get(depot["id"]), tolerance),
-                "routes": _lines(routes.get(depot["id"]), tolerance),
-                **{key: depot[key] for key in ("status", "tour", "stop", "retailers", "load")},
-                "capacity": depot["capacity"],
+                "name": band_name(field, band[field].iloc[0], self._views.units),
+                "unit": field,
+                "colour": band["colour"].iloc[0],
+                "rings": self.encoder.rings(band.union_all()),
             }
-            for depot in depots.where(depots.notna(), None).to_dict("records")
-        ],
-        "tours": [line for tour in layers.tours.geometry for line in _lines(tour, tolerance)],
-    }
+            for field in ("reach_km", "reach_minutes")
+            for _, band in areas.groupby(field, sort=False)
+        ]
+
+    def _depots(self, layers: Layers) -> list[dict[str, Any]]:
+        sites, sizing = layers.design.sites, layers.sizings["dcs"]
+        depots = sites[sites["status"].isin([*OPEN, "closed"])]
+        if sizing:
+            sizes = pd.Series(sizing(depots[sizing.field]).round(2), depots.index)
+            depots = depots.assign(size=sizes.where(depots["status"].isin(["new", "kept"])))
+        facts = ["status", "retailers", "load", "capacity", *(["size"] if sizing else [])]
+        facts += [] if layers.has_lanes else ["tour", "stop"]
+        areas = dict(zip(layers.service_areas["id"], layers.service_areas.geometry, strict=True))
+        return [
+            {
+                "row": self._rows[depot["id"]],
+                "facility": self._rows.get(depot["facility"]),
+                "colour": layers.colours.get(depot["id"]),
+                "area": self.encoder.rings(areas.get(depot["id"])),
+                **{key: depot[key] for key in facts},
+            }
+            for depot in depots.astype(object).where(depots.notna(), None).to_dict("records")
+        ]
+
+    def _strokes(self, lines: gpd.GeoDataFrame, sizing: Sizing | None) -> list[dict[str, Any]]:
+        """Gather lines by colour and size, the thinnest first."""
+        steps: Floats = np.zeros(len(lines))
+        if sizing:
+            steps = np.round(sizing(lines[sizing.field]) * _WIDTHS)
+        return [
+            {
+                "colour": alike["colour"].iloc[0],
+                "size": alike["step"].iloc[0] / _WIDTHS if sizing else None,
+                "lines": self.encoder.lines(alike.geometry),
+            }
+            for _, alike in lines.assign(step=steps).groupby(["step", "colour"])
+        ]
 
 
-def _details(views: Views) -> list[tuple[str, list[object]]]:
+def _sizes(sizing: Sizing | None, values: "pd.Series[float]") -> list[float] | None:
+    return sizing(values).round(2).tolist() if sizing else None
+
+
+def _details(views: Views, shown: "pd.Series[bool]") -> list[tuple[str, list[object]]]:
     """The columns that a site's card shows as they are, as many as the page can bear."""
-    sites = views.plan.sites.join(location_columns(views.results))
+    results, units = views.results, views.units
+    sites = views.plan.sites.join(location_columns(results)).assign(region=results.sites["region"])
     if (sites["trips"].dropna() == 1).all():
         sites["trips"] = np.nan
-    sites["region"] = views.results.sites["region"]
-    ours = ("region", "address", "trips", "demand", "max_round_trip_km", "snap_km")
-    columns = [(label(name, views.units), sites[name]) for name in ours]
-    columns += [(str(header), values) for header, values in user_columns(views.results).items()]
+    if units.measure == "km":
+        sites[["cost_to_serve", "server_cost"]] = np.nan
+    ours = units.convert(sites.loc[shown, list(_DETAILS)])
+    columns: list[tuple[str, list[Any]]] = [
+        (heading(str(name), units), as_text(str(name), ours[name], units)) for name in ours
+    ]
+    columns += [(str(name), _listed(own)) for name, own in user_columns(results)[shown].items()]
     details, characters = [], 0
-    for heading, column in columns:
-        values = _listed(column)
-        characters += sum(len(str(value)) + 3 for value in values)
+    for words, values in columns:
+        characters += sum(len(str(value)) + 3 for value in values) if any(values) else 0
         if characters <= _MOST_DETAIL_CHARACTERS and any(values):
-            details.append((heading, values))
+            details.append((words, values))
     return details
 
 
-def _roads(views: Views, tolerance: float) -> dict[int, list[list[int]]]:
-    """The roads by rank, greatest first, for as long as the page can bear them."""
-    roads = views.atlas.roads
-    ranks: dict[int, list[list[int]]] = {}
-    points = 0
-    for rank in () if roads is None else sorted(set(roads["rank"])):
-        assert roads is not None
-        parts = shapely.get_parts(roads.geometry[roads["rank"] == rank].to_numpy())
-        lines = _lines(shapely.line_merge(shapely.MultiLineString(list(parts))), 2 * tolerance)
-        points += sum(map(len, lines)) // 2
-        if points > _MOST_ROAD_POINTS:
-            break
-        ranks[int(rank)] = lines
-    return ranks
-
-
-def _merged(lines: Any) -> BaseGeometry:
-    """Draw each stretch of road once, however many trips use it."""
-    points, line = shapely.get_coordinates(lines, return_index=True)
-    spots = (points * GRID).round() @ [1, 1j]
-    ends = np.column_stack([spots[:-1], spots[1:]])[line[:-1] == line[1:]]
-    ends = np.sort(ends[ends[:, 0] != ends[:, 1]], axis=1)
-    stretches = pd.DataFrame(ends.view(np.float64)).drop_duplicates().to_numpy()
-    pieces = shapely.linestrings(stretches.reshape(-1, 2, 2) / GRID)
-    merged: BaseGeometry = shapely.line_merge(shapely.MultiLineString(list(np.atleast_1d(pieces))))
-    return merged
-
-
-def _rings(area: BaseGeometry | None, tolerance: float) -> list[list[int]]:
-    return [] if area is None else _lines(area.boundary, tolerance)
-
-
-def _lines(shape: BaseGeometry | None, tolerance: float) -> list[list[int]]:
-    if shape is None or shape.is_empty:
-        return []
-    parts = shapely.simplify(shapely.get_parts(shape), tolerance, preserve_topology=False)
-    points, part = shapely.get_coordinates(parts, return_index=True)
-    lines = np.split((points * GRID).round().astype(np.int64), np.flatnonzero(np.diff(part)) + 1)
-    return [np.diff(line, axis=0, prepend=0).ravel().tolist() for line in lines]
-
-
 def _listed(values: "pd.Series[Any]") -> list[object]:
-    return [None if pd.isna(value) else value for value in values.tolist()]
+    return values.astype(object).where(values.notna(), None).tolist()

@@ -1,14 +1,19 @@
-"""The top of the report: the answer, what to do about each DC, and the regions together."""
+"""The top of the report: the answer, and the regions together."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from ....config.messages import counted
 from ...views import Views
-from ...views.comparison import Comparison, Totals, compare, dc_changes
-from ...views.labels import STATUSES
+from ...views.comparison import Comparison, Saving, Totals, compare
+from ...views.headline import limit_words, terms
 from ...views.units import Units, percent
-from .cells import BLANK, Cells, Site, Table, nearness
+from ..answer import Answer, answer
+from .cells import BLANK, Cells, Table
+from .obstacles import obstacles
+
+#: Fewer bars than this say no more than their figures do.
+_FEWEST_BARS = 3
 
 
 class Tile(NamedTuple):
@@ -30,81 +35,78 @@ class Bar(NamedTuple):
 class Overview:
     scope: str
     tiles: list[Tile]
-    sentences: tuple[str, ...]
+    answer: Answer
     reasons: list[tuple[str, str]]
+    obstacles: str
     bars: list[Bar]
-    decisions: list[tuple[str, dict[str, list[Site]]]]
     totals: Table | None
     by_region: Table | None
 
 
 def overview(views: Views, cells: Cells) -> Overview:
-    cases, overall = views.results.featured, views.overall
-    several = len(cases) > 1
+    results, overall, units = views.results, views.overall, views.units
+    several = len(results.featured) > 1
     roles = views.plan.sites["role"].tolist()
     scope = [
         counted(roles.count("retailer"), "retailer"),
-        counted(roles.count("facility"), "facility", "facilities"),
-        *([counted(len(cases), "region")] if several else []),
-    ]
-    decisions = [
-        (
-            case.region,
-            {
-                kind: sorted((cells.sites[case.site_ids[site]] for site in sites), key=_by_name)
-                for kind, sites in dc_changes(case.problem, case.plan).items()
-            },
-        )
-        for case in cases
-        if case.plan and (case.plan.open_dcs or len(case.problem.current_dcs))
+        *([counted(roles.count("facility"), "facility", "facilities")] * ("facility" in roles)),
+        *([counted(len(results.featured), "region")] if several else []),
     ]
     return Overview(
         scope=" · ".join(scope),
-        tiles=_tiles(overall, overall.plan, views.units) if overall.plan else [],
-        sentences=views.headline,
-        reasons=[(case.region, case.reason) for case in cases if case.reason],
-        bars=_bars(overall, views.units),
-        decisions=decisions,
+        tiles=_tiles(overall, overall.plan, units) if overall.plan else [],
+        answer=answer(views),
+        reasons=[(case.region, case.reason) for case in results.featured if case.reason],
+        obstacles=obstacles(views),
+        bars=_bars(overall, units),
         totals=cells.before_and_after(overall) if several else None,
         by_region=_by_region(views, cells) if several else None,
     )
 
 
 def _tiles(overall: Comparison, plan: Totals, units: Units) -> list[Tile]:
-    gap = overall.gap_percent
+    gap, among = overall.gap_percent, terms(overall, units)
     if overall.proven:
-        proof = Tile("Optimal", "proven", "no better plan exists")
+        proof = Tile("Optimal", "", among)
     elif gap is None:
-        proof = Tile("No bound", "on the best possible", "a better plan may exist")
+        proof = Tile("Best found", "", among)
     else:
-        proof = Tile(f"≤ {gap:.2f}%", "from the best possible", "proven")
-    saving = overall.saving(units.measure)
+        proof = Tile(f"≤ {gap:.2f}%", "from the best", among)
+    trips = [
+        (plan.tours, "tour"),
+        (round(plan.truckloads), "truckload"),
+        (plan.routes, "van route"),
+    ]
+    fleet = ", ".join(counted(count, noun) for count, noun in trips if count)
+    dcs = Tile(f"{plan.dcs:,}", "DC" if plan.dcs == 1 else "DCs", fleet)
+    total = Tile(units.amount(plan.cost), "in all")
+    saving = overall.saving()
     if saving is None or saving.percent is None:
-        return [
-            Tile(units.amount(plan.cost), "in all", tone="lead"),
-            Tile(f"{plan.dcs:,}", "DC" if plan.dcs == 1 else "DCs", counted(plan.tours, "tour")),
-            Tile(units.trip(plan.farthest_km), "longest round trip"),
-            proof,
-        ]
-
-    def tile(amount: float, gain: str, loss: str, tone: str = "plain") -> Tile:
-        words = gain if round(amount, units.amount_decimals) >= 0 else loss
-        return Tile(percent(saving.share(abs(amount))), words, units.amount(abs(amount)), tone)
-
-    less, more = ("fewer km", "more km") if units.measure == "km" else ("less cost", "more cost")
-    tone = "lead" if round(saving.total, units.amount_decimals) >= 0 else "worse"
+        mean = Tile(units.trip(plan.mean_km or 0), "mean distance", "from server to retailer")
+        return [total._replace(tone="lead"), dcs, mean, proof]
+    less, more = "less cost", "more cost"
+    if units.measure == "km":
+        less, more = f"fewer {units.length}", f"more {units.length}"
+    lead = _share(saving, saving.total, f"{less} than today", f"{more} than today", units)
+    lead = lead._replace(tone="lead" if lead.words.startswith(less) else "worse")
+    if saving.in_place is None or saving.by_moving is None:
+        return [lead, total, dcs, proof]
     return [
-        tile(saving.total, f"{less} than today", f"{more} than today", tone),
-        tile(saving.by_tours, "saved by tours alone", "added by tours alone"),
-        tile(saving.by_relocation, "saved by relocation", "added by relocation"),
+        lead,
+        _share(saving, saving.in_place, "saved with today's DCs", "added with today's DCs", units),
+        _share(saving, saving.by_moving, "saved by moving DCs", "added by moving DCs", units),
         proof,
     ]
 
 
+def _share(saving: Saving, amount: float, gain: str, loss: str, units: Units) -> Tile:
+    words = gain if amount >= 0 or units.is_negligible(amount) else loss
+    return Tile(percent(saving.share(abs(amount))), words, units.amount(abs(amount)))
+
+
 def _bars(overall: Comparison, units: Units) -> list[Bar]:
-    if not (overall.today and overall.toured and overall.plan):
+    if len(networks := overall.steps) < _FEWEST_BARS:
         return []
-    networks = {"Today": overall.today, "Tours alone": overall.toured, "Plan": overall.plan}
     longest = max(totals.cost for totals in networks.values()) or 1
     bars = []
     for name, totals in networks.items():
@@ -112,7 +114,7 @@ def _bars(overall: Comparison, units: Units) -> list[Bar]:
         parts = {
             "retailers": costs.retailers + costs.over_limit,
             "supply": costs.tours,
-            "sites": costs.fixed + costs.opening + costs.closing,
+            "sites": costs.fixed + costs.opening + costs.closing + costs.handling,
         }
         shares = [(kind, 100 * cost / longest) for kind, cost in parts.items() if cost]
         bars.append(Bar(name, units.amount(totals.cost), shares))
@@ -121,29 +123,27 @@ def _bars(overall: Comparison, units: Units) -> list[Bar]:
 
 def _by_region(views: Views, cells: Cells) -> Table:
     units, results = views.units, views.results
-    comparisons = [(case.region, compare([case], results.scenario)) for case in results.featured]
-    unit = "km" if units.measure == "km" else units.currency or "cost"
-    headings = ["Region", "Retailers", "DCs today", "DCs", f"Today ({unit})", f"Plan ({unit})"]
-    headings += ["Saved", "By tours", "By relocation", "Nearness to best"]
+    unit = units.length if units.measure == "km" else units.currency or "cost"
     rows = []
-    for name, each in comparisons:
-        plan, today, saving = each.plan, each.today, each.saving(units.measure)
-        shares = [saving.total, saving.by_tours, saving.by_relocation] if saving else []
+    for case in results.featured:
+        each = compare([case], results.scenario)
+        plan, today, saving = each.plan, each.today, each.saving()
+        shares = (saving.total, saving.in_place, saving.by_moving) if saving else (None,) * 3
+        saved = [saving and share is not None and percent(saving.share(share)) for share in shares]
         rows.append(
-            [
-                name,
-                f"{len(each.cases[0].problem.retailers):,}",
-                today.dcs if today else BLANK,
-                plan.dcs if plan else BLANK,
-                cells.amount(today.cost) if today else BLANK,
-                cells.amount(plan.cost) if plan else BLANK,
-                *([percent(saving.share(amount)) for amount in shares] if saving else [BLANK] * 3),
-                nearness(each) if plan else STATUSES[each.cases[0].solution.status].lower(),
-            ]
+            {
+                "Region": case.region,
+                "Retailers": f"{len(case.problem.retailers):,}",
+                "DCs today": today and f"{today.dcs:,}",
+                "DCs": plan and f"{plan.dcs:,}",
+                "Limit": limit_words([case], units),
+                f"Today ({unit})": today and cells.amount(today.cost),
+                f"Plan ({unit})": plan and cells.amount(plan.cost),
+                **dict(zip(("Saved", "With today's DCs", "By moving"), saved, strict=True)),
+                "Result": each.nearness,
+            }
         )
-    shown = range(len(headings)) if views.today else (0, 1, 3, 5, 9)
-    return Table([headings[at] for at in shown], [[row[at] for at in shown] for row in rows])
-
-
-def _by_name(site: Site) -> str:
-    return site.name.casefold()
+    headings = [words for words in rows[0] if any(row[words] for row in rows)]
+    if len({row["Limit"] for row in rows}) == 1 and rows[0]["Limit"] != "mixed":
+        headings.remove("Limit")
+    return Table(headings, [[row[words] or BLANK for words in headings] for row in rows])

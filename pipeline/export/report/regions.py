@@ -1,25 +1,31 @@
 """The report's section for one region."""
 
 from dataclasses import dataclass
+from math import inf
 from typing import NamedTuple
 
 import pandas as pd
 
+from ....config.messages import counted, listed
 from ...planning.results import RegionPlan
 from ...views import Views
 from ...views.comparison import compare
 from ...views.headline import common_limit, proof
 from ...views.tables import OPEN
-from ...views.units import exact
-from .cells import BLANK, Cells, Site, Table, signed
+from ...views.units import brief
+from ..fields import trips
+from .cells import Cells, Site, Table, signed
 from .charts import Chart, histogram
 
-#: The workbook lists every retailer; the page names those who lose most.
-_WORST = 10
+# The workbook has every row; the page has as many as a reader will look at.
+_WORST, _MOST_OVER, _MOST_ROUTES, _MOST_NAMES = 10, 50, 200, 150
+_DEPOT_FIELDS = ["retailers", "farthest_km", "load", "capacity"]
+_COST_FIELDS = ["server_cost", "server_cost_per_unit"]
 
 
 class Tour(NamedTuple):
     number: int
+    colour: str | None
     facility: Site
     stops: list[Site]
     facts: str
@@ -28,9 +34,8 @@ class Tour(NamedTuple):
 class Depot(NamedTuple):
     site: Site
     status: str
-    farthest: str
-    load: str
-    retailers: list[str]
+    figures: list[object]
+    retailers: str
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,10 @@ class Region:
     comparison: Table | None
     spread: Chart | None
     tours: list[Tour]
+    lanes: Table | None
+    fleet: str
+    routes: Table | None
+    depot_headings: list[str]
     depots: list[Depot]
     changes: str
     worse_off: Table | None
@@ -48,105 +57,125 @@ class Region:
 
 
 def region(case: RegionPlan, views: Views, cells: Cells) -> Region:
-    comparison = compare([case], views.results.scenario)
+    comparison, units = compare([case], views.results.scenario), views.units
     sites = views.plan.sites[views.plan.sites["id"].isin(case.site_ids)]
     retailers = sites[sites["role"] == "retailer"]
-    trips = {
-        "Today": retailers["current_round_trip_km"].dropna().to_numpy(),
-        "Plan": retailers["round_trip_km"].dropna().to_numpy(),
+    lengths = {
+        name: retailers[field].dropna().to_numpy() / units.km_per_unit
+        for name, field in (("Today", "current_round_trip_km"), ("Plan", "round_trip_km"))
     }
+    limit = common_limit([case])
     # A change too small to show in the table is no change.
-    change = retailers["change_km"].round(views.units.trip_decimals)
+    change = (retailers["change_km"] / units.km_per_unit).round(units.trip_decimals)
+    layers = views.layers(views.plan)
+    lanes, routes = (_of(case, trips(table), views) for table in (layers.supply, layers.routes))
+    others = [each for each in views.results.featured if each is not case]
+    elsewhere = {each.site_ids[site] for each in others for site in each.problem.facilities}
+    depot_headings, depots = _depots(sites, elsewhere, cells) if case.plan else ([], [])
     return Region(
         name=case.region,
-        verdict=proof(comparison) if case.plan else "",
+        verdict=proof(comparison, units) if case.plan else "",
         reason=case.reason,
         comparison=cells.before_and_after(comparison),
-        spread=histogram(trips, common_limit([case])),
-        tours=_tours(case, views, cells),
-        depots=_depots(sites, cells) if case.plan else [],
+        spread=histogram(lengths, limit and round(units.distance(limit), 4), units.length),
+        tours=[] if len(lanes) else _tours(case, views, cells),
+        lanes=cells.listing(lanes, {"dc": "DC", "facility": "Supplied from"}),
+        fleet=f"{counted(len(routes), 'route')} a round",
+        routes=cells.listing(routes, {"server": "From"}, _MOST_ROUTES),
+        depot_headings=depot_headings,
+        depots=depots,
         changes=_changes(change) if change.notna().any() else "",
         worse_off=_worse_off(retailers[change > 0], cells),
         over_limit=_over_limit(retailers[retailers["over_limit_km"] > 0], cells),
     )
 
 
+def _of(case: RegionPlan, trips: pd.DataFrame, views: Views) -> pd.DataFrame:
+    """One region's lanes or routes, with the fields that say something."""
+    own = trips[trips["region"] == case.region]
+    hidden = ["region", "stops", "dc_name", "facility_name", "server_name"]
+    hidden += ["cost"] * (views.units.measure == "km")
+    return own.drop(columns=hidden, errors="ignore")
+
+
 def _tours(case: RegionPlan, views: Views, cells: Cells) -> list[Tour]:
-    tours, stops = views.plan.tours, views.plan.stops.dropna(subset="stop")
+    tours = views.layers(views.plan).tours
+    stops, units = views.plan.stops.dropna(subset="stop"), views.units
     found = []
     for tour in tours[tours["region"] == case.region].to_dict("records"):
-        facts = [views.units.km(tour["km"])]
+        facts = [units.km(tour["km"])]
+        if pd.notna(tour["minutes"]):
+            facts.append(f"{brief(tour['minutes'], 0)} minutes")
         if pd.notna(tour["load"]):
-            facts.append(f"load {_load(tour['load'], case.problem.truck_capacity)}")
-        visited = [cells.sites[site] for site in stops.loc[stops["tour"] == tour["tour"], "id"]]
-        found.append(Tour(tour["tour"], cells.sites[tour["facility"]], visited, ", ".join(facts)))
+            most = case.problem.truck_capacity
+            facts.append(f"load {brief(tour['load'], 2)}" + f" of {brief(most, 2)}" * (most < inf))
+        if tour["ferry_km"] > 0:
+            facts.append(f"{units.trip(tour['ferry_km'])} by ferry")
+        visited = [cells.site(site) for site in stops.loc[stops["tour"] == tour["tour"], "id"]]
+        home = cells.site(tour["facility"])
+        found.append(
+            Tour(
+                tour["tour"],
+                tour["colour"] if views.has_map else None,
+                home,
+                visited,
+                ", ".join(facts),
+            )
+        )
     return found
 
 
-def _depots(sites: pd.DataFrame, cells: Cells) -> list[Depot]:
-    served: dict[str, list[tuple[str, float]]] = {}
-    for site, server, km in sites[["id", "served_by", "round_trip_km"]].dropna().to_numpy():
-        served.setdefault(server, []).append((cells.sites[site].name, km))
+def _depots(
+    sites: pd.DataFrame, elsewhere: set[str], cells: Cells
+) -> tuple[list[str], list[Depot]]:
+    """The headings of the figures, and each open site with its figures and its retailers."""
+    served = sites.groupby("served_by")
     depots = sites[sites["status"].isin(OPEN)].sort_values(["tour", "stop"], na_position="first")
-    return [
-        Depot(
-            cells.sites[depot["id"]],
-            depot["status"],
-            cells.trip(max(km for _, km in own)) if own else BLANK,
-            _load(depot["load"], depot["capacity"]),
-            sorted((name for name, _ in own), key=str.casefold),
-        )
-        for depot in depots.to_dict("records")
-        for own in [served.get(depot["id"], [])]
+    depots = depots.assign(farthest_km=depots["id"].map(served["round_trip_km"].max()))
+    # The load and costs of a facility that other regions share are not this region's alone.
+    own = depots["id"].map(served.size()).fillna(0).astype("Int64")
+    shared = (depots["status"] == "facility") & depots["id"].isin(elsewhere)
+    depots = depots.assign(retailers=own)
+    depots.loc[shared, ["load", *_COST_FIELDS]] = float("nan")
+    fields = _DEPOT_FIELDS + _COST_FIELDS * (cells.units.measure == "cost")
+    if (table := cells.listing(depots[fields], {})) is None:
+        return [], []
+    names = {
+        server: listed(sorted(ids.map(cells.names), key=str.casefold), _MOST_NAMES, " · ")
+        for server, ids in served["id"]
+    }
+    return list(table.headings), [
+        Depot(cells.site(site), status, list(figures), names.get(site, ""))
+        for site, status, figures in zip(depots["id"], depots["status"], table.rows, strict=True)
     ]
-
-
-def _load(load: float, capacity: float) -> str:
-    if pd.isna(load):
-        return ""
-    limit = f" of {exact(capacity)}" if capacity < float("inf") else ""
-    return exact(round(load, 2)) + limit
 
 
 def _changes(change: "pd.Series[float]") -> str:
     shorter, same, longer = (change < 0).sum(), (change == 0).sum(), (change > 0).sum()
     text = f"The round trip is shorter for {shorter:,}, the same for {same:,}"
-    text += f" and longer for {longer or 'none'} of the retailers."
+    text += f" and longer for {f'{longer:,}' if longer else 'none'} of the retailers."
     if longer > _WORST:
         text += f" These {_WORST} lose most; the workbook has them all."
     return text
 
 
 def _worse_off(retailers: pd.DataFrame, cells: Cells) -> Table | None:
+    units = cells.units
     rows = [
         [
-            *(cells.sites[row[site]] for site in ("id", "current_served_by", "served_by")),
+            *(cells.site(row[site]) for site in ("id", "current_served_by", "served_by")),
             cells.trip(row["current_round_trip_km"]),
             cells.trip(row["round_trip_km"]),
-            signed(row["change_km"], cells.units.trip_decimals),
+            signed(units.distance(row["change_km"]), units.trip_decimals),
         ]
         for row in retailers.nlargest(_WORST, "change_km").to_dict("records")
     ]
-    headings = [
-        "Retailer",
-        "Served today by",
-        "In the plan by",
-        "Today (km)",
-        "Plan (km)",
-        "Change",
-    ]
+    headings = ["Retailer", "Served today by", "In the plan by"]
+    headings += [f"Today ({units.length})", f"Plan ({units.length})", "Change"]
     return Table(headings, rows, text_columns=3) if rows else None
 
 
 def _over_limit(retailers: pd.DataFrame, cells: Cells) -> Table | None:
-    lengths = ("round_trip_km", "max_round_trip_km", "over_limit_km")
-    rows = [
-        [
-            cells.sites[row["id"]],
-            cells.sites[row["served_by"]],
-            *(cells.trip(row[length]) for length in lengths),
-        ]
-        for row in retailers.sort_values("over_limit_km", ascending=False).to_dict("records")
-    ]
-    headings = ["Retailer", "Served by", "Round trip (km)", "Limit (km)", "Over by (km)"]
-    return Table(headings, rows, text_columns=2) if rows else None
+    fields = ["id", "served_by", "round_trip_km", "max_round_trip_km", "over_limit_km"]
+    worst_first = retailers.sort_values("over_limit_km", ascending=False)[fields]
+    return cells.listing(worst_first, {"id": "Retailer", "served_by": "Served by"}, _MOST_OVER)

@@ -1,38 +1,40 @@
 """Fill the page, and inline its styles, scripts and data."""
 
 import re
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
 import jinja2
+import pandas as pd
 
 from ....config.messages import counted
 from ...views import Views, notes
 from ...views.labels import STATUSES
-from ...views.palette import STATUS
-from . import overview, quality, regions, what_if
+from ...views.palette import PLACE, STATUS
+from . import decisions, overview, quality, regions, service, what_if
 from .cells import Cells
+from .map_data import map_data, shown_sites
+
+#: On paper, each DC's retailers are named only in a study of at most so many sites.
+_MOST_PRINTED = 300
 
 
 def write_report(views: Views, path: Path) -> None:
     """Write the report. Every value passes through Jinja's escaping; scripts see only JSON."""
     results = views.results
-    cells = Cells(views)
-    environment = jinja2.Environment(
-        loader=jinja2.FunctionLoader(_page_file),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
-    environment.globals.update(counted=counted, statuses=STATUSES, has_map=views.has_map)
-    page = environment.get_template("report.html").render(
+    shown = shown_sites(views)
+    cells = Cells(views, shown)
+    page = _template().render(
         title=notes.title(results),
         credit=notes.credit(results),
-        colours=STATUS,
+        colours=STATUS | {"place": PLACE},
         overview=overview.overview(views, cells),
-        map=_map(views) if views.has_map else None,
+        map=_map(views, shown) if views.has_map else None,
+        decisions=decisions.decisions(views, cells),
+        service=service.service(views, cells),
+        to_retailers=views.units.to_retailers,
+        print_retailers=len(results.sites) <= _MOST_PRINTED,
         what_if=what_if.what_if(views, cells),
         regions=[regions.region(case, views, cells) for case in results.featured],
         quality=quality.quality(views, cells),
@@ -42,17 +44,45 @@ def write_report(views: Views, path: Path) -> None:
     path.write_text(page, encoding="utf-8")
 
 
-def _map(views: Views) -> dict[str, object]:
-    from .map_data import map_data
+@cache
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(_page_file),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
+    environment.globals.update(counted=counted, statuses=STATUSES)
+    return environment.get_template("report.html")
 
+
+def _map(views: Views, shown: "pd.Series[bool]") -> dict[str, object]:
     leaflet = files("xstatic.pkg.leaflet") / "data"
     script = (leaflet / "leaflet.js").read_text(encoding="utf-8")
     return {
-        "data": map_data(views),
+        "data": map_data(views, shown),
+        "grouped": views.atlas.is_crowded,
+        "sizes": _sizes(views),
         "straight": views.results.router is None,
         "library": re.sub(r"//# sourceMappingURL=\S+", "", script),
         "library_style": (leaflet / "leaflet.css").read_text(encoding="utf-8"),
     }
+
+
+def _sizes(views: Views) -> str:
+    """Say what the sizes on the map stand for."""
+    layers = views.layers(views.plan)
+    if layers.volume == "demand" and any(layers.sizings.values()):
+        return "Sizes and widths show demand."
+    meanings = {
+        "retailers": "a retailer's size shows its trips",
+        "dcs": "a DC's size shows its number of retailers",
+        "flows": "a line's width shows the trips along it",
+    }
+    text = "; ".join(words for kind, words in meanings.items() if layers.sizings[kind])
+    return f"{text[0].upper()}{text[1:]}." if text else ""
 
 
 def _page_file(name: str) -> str:

@@ -30,8 +30,8 @@ def describe(layer):
         "aliases": {field.name(): field.alias() for field in layer.fields()},
     }
     if layer.isSpatial():
-        is_ours = layer.renderer().type() == "RuleRenderer"
-        rules = layer.renderer().rootRule().children() if is_ours else []
+        renderer = layer.renderer().embeddedRenderer() or layer.renderer()
+        rules = renderer.rootRule().children() if renderer.type() == "RuleRenderer" else []
         labels = layer.labeling().rootRule().children() if layer.labeling() else []
         for rule in [*rules, *labels]:
             expression = QgsExpression(rule.filterExpression() or "1")

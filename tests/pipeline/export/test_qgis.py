@@ -49,7 +49,7 @@ def test_every_layer_is_valid_and_nothing_warns(qgis):
 
 def test_the_geopackage_alone_opens_styled(qgis):
     drawn = [layer for layer in qgis["alone"].values() if "legend" in layer]
-    assert len(drawn) == 13
+    assert len(drawn) == 16
     assert all(layer["legend"] and layer["crs"] == "EPSG:4326" for layer in drawn)
     sites = qgis["alone"]["sites"]
     assert {"Facility", "New DC", "Closed", "Over the limit today"} <= {*sites["legend"]}

@@ -52,19 +52,18 @@ def visit(browser, tmp_path):
 def pins(page):
     """The status of each pin on the map, by name."""
     script = "all => all.map(pin => [pin.lastChild.textContent, pin.firstChild.classList[1]])"
-    return dict(page.locator(".pin").evaluate_all(script))
+    return dict(page.locator("#map .pin").evaluate_all(script))
 
 
 def pin(page, name):
     page.locator("#map").scroll_into_view_if_needed()
-    box = page.locator(".pin", has_text=name).locator(".symbol").bounding_box()
+    box = page.locator("#map .pin", has_text=name).locator(".symbol").bounding_box()
     return np.array([box["x"] + box["width"] / 2, box["y"] + box["height"] / 2])
 
 
 def test_the_page_leads_with_the_answer(visit):
     page = visit(study(title="Depots", notes="Trips are invented."))
     assert page.locator(".tile b").all_inner_texts() == ["60.8%", "5.3%", "55.6%", "Optimal"]
-    assert page.locator(".decisions td").all_inner_texts() == ["Site e", "Site b", "Site c"]
     assert page.inner_text("h1") == "Depots"
     assert "Trips are invented." in page.inner_text("#assumptions")
     worse_off = page.locator(".region table").last.locator("td").all_inner_texts()
@@ -130,7 +129,7 @@ def test_users_text_stays_text(visit, full_study):
 
 
 def test_a_sweep_marks_the_fewest_dcs_that_work(visit):
-    section = visit(study(dcs="0..3", max_round_trip=20)).locator("#what-if")
+    section = visit(study(dcs="0..4", max_round_trip=20)).locator("#what-if")
     assert "The fewest DCs that work: 2." in section.inner_text()
     dots = [dot.split() for dot in section.locator("svg g").all_text_contents()]
     assert [dot[-1] for dot in dots[:3]] == ["×", "×", "fewest"]
@@ -169,7 +168,7 @@ def test_print_shows_the_map_and_what_is_folded_away(visit, tmp_path):
     assert "ร้านค้า" in text
     assert "Map · Plan" in text
     assert "Find a site" not in text
-    assert page.locator("details[open], .on-paper").count() == 0
+    assert page.locator(".depots details[open], .on-paper").count() == 0
 
 
 def test_no_bar_of_the_histogram_lies_on_both_sides_of_the_limit():

@@ -10,16 +10,19 @@ def opened(views, folder):
     return openpyxl.load_workbook(folder / "plan.xlsx")
 
 
-def columns(sheet, first_heading=None):
+def columns(sheet):
     """The table on a sheet, by heading."""
-    rows = list(sheet.values)
-    top = next(at for at, row in enumerate(rows) if first_heading in (None, row[0]))
-    return {heading: list(cells) for heading, *cells in zip(*rows[top:], strict=True)}
+    return {heading: cells for heading, *cells in zip(*sheet.values, strict=True)}
+
+
+def lines(sheet):
+    """The tables that read downwards, by the words that begin each row."""
+    return {words: cells for words, *cells in sheet.values}
 
 
 def test_a_plain_study_has_the_plain_sheets(tmp_path):
     book = opened(study(), tmp_path)
-    assert book.sheetnames == ["Summary", "DCs", "Assignments", "Tours", "Notes"]
+    assert book.sheetnames == ["Summary", "DCs", "Assignments", "Tours", "Bands", "Notes"]
     assert book["Summary"]["A2"].value.startswith("The plan drives 296.0 km")
     dcs = columns(book["DCs"])
     assert dict(zip(dcs["Id"], dcs["Status"], strict=True)) == {
@@ -35,15 +38,15 @@ def test_a_plain_study_has_the_plain_sheets(tmp_path):
 
 
 def test_several_regions_get_a_total(tmp_path):
-    summary = columns(opened(two_regions(), tmp_path)["Summary"], "Region")
+    summary = lines(opened(two_regions(), tmp_path)["Summary"])
     assert summary["Region"][:3] == ["West", "East", "All regions"]
     assert summary["Today: total (km)"][:3] == [116, 880, 996]
 
 
-def test_costs_stand_beside_todays(tmp_path):
+def test_costs_stand_beside_todays_with_their_totals(tmp_path):
     costs = columns(opened(study(fixed_cost=10, currency="THB"), tmp_path)["Costs"])
-    assert costs["Today: total cost (THB)"] == [656, 100, 20]
-    assert costs["Total cost (THB)"] == [76, 220, 20]
+    assert costs["Today: total cost (THB)"] == [656, 100, 20, 776]
+    assert costs["Total cost (THB)"] == [76, 220, 20, 316]
 
 
 def test_retailers_over_a_soft_limit_are_listed(tmp_path):

@@ -2,7 +2,7 @@
 // The card with one site's details.
 
 const card = document.getElementById("card");
-const highlight = L.layerGroup();
+const highlight = L.layerGroup().addTo(map);
 let selected = null;
 
 function link(row) {
@@ -14,7 +14,7 @@ function link(row) {
 
 function written(value, decimals) {
   if (typeof value !== "number") return value;
-  return value.toLocaleString("en", { minimumFractionDigits: decimals ?? 0, maximumFractionDigits: decimals ?? 3 });
+  return value.toLocaleString("en", { maximumFractionDigits: decimals ?? (Math.abs(value) < 1 ? 4 : 2) });
 }
 
 function factsOf(row) {
@@ -25,14 +25,15 @@ function factsOf(row) {
     if (server === row) facts.push([each.name, "serves itself"]);
     else if (server !== null) {
       const over = each.over.includes(row) ? ", over the limit" : "";
-      facts.push([each.name, link(server), `, ${written(each.km[row], data.decimals)} km there and back${over}`]);
+      facts.push([each.name, link(server), `, ${written(each.trips[row], data.decimals)} ${data.length} there and back${over}`]);
     }
   }
   const depot = design.depots.find((each) => each.row === row) ?? {};
-  if (depot.stop) {
-    facts.push(["Supplied from", link(depot.facility), design.today ? "" : `, tour ${depot.tour}, stop ${depot.stop}`]);
+  if (Number.isInteger(depot.facility)) {
+    facts.push(["Supplied from", link(depot.facility), depot.stop ? `, tour ${depot.tour}, stop ${depot.stop}` : ""]);
   }
   const columns = [
+    ["Other retailers in this dot", data.neighbours[row] || null],
     ["Retailers served", depot.retailers],
     ["Load", depot.load],
     ["Capacity", depot.capacity],

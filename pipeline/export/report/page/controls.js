@@ -4,29 +4,69 @@
 const switches = document.querySelectorAll("[data-design]");
 const whatIfChoice = document.getElementById("what-if-choice");
 const regionChoice = document.getElementById("region-choice");
+const areaChoice = document.getElementById("area-choice");
 const find = document.getElementById("find");
+const LISTED_TOURS = 8;
+
+let shown = data.plan;
 
 function show(number) {
+  shown = number;
   const design = data.designs[number];
-  drawDesign(design);
+  const reach = data.reach.filter((band) => number === data.plan && band.unit === areaChoice?.value);
+  view.draw(design, reach);
   select(selected);
   switches.forEach((button) => button.setAttribute("aria-pressed", Number(button.dataset.design) === number));
   if (whatIfChoice) whatIfChoice.value = Math.max(number, data.plan);
+  if (areaChoice) areaChoice.disabled = number !== data.plan;
   document.getElementById("shown").textContent = ` · ${design.name}`;
+  explain(design, reach);
+}
 
+// The key lists only what the map shows.
+function explain(design, reach) {
   const present = new Set(design.depots.map(({ status }) => (design.today && status === "kept" ? "dc" : status)));
-  if (design.over.length) present.add("over");
-  if (design.candidates.length) present.add("candidate");
-  if (design.tours.length) present.add(design.today ? "direct" : "tour");
+  for (const key of ["over", "candidates", "flows", "routes", "lanes", "tours"]) {
+    if (design[key].length) present.add(key);
+  }
+  const tours = design.tours.length > 1 && design.tours.length <= LISTED_TOURS ? design.tours : [];
+  if (tours.length) present.delete("tours");
+  if (data.stranded.length && shown === data.plan) present.add("stranded");
   document.querySelectorAll("[data-key]").forEach((entry) => (entry.hidden = !present.has(entry.dataset.key)));
+  const entry = (className, colour, words) => {
+    const swatch = element("i", className);
+    swatch.style.background = colour;
+    return element("span", "", swatch, ` ${words}`);
+  };
+  document.getElementById("own-key").replaceChildren(
+    ...tours.map((tour) => entry("symbol route", tour.colour, `Tour ${tour.number}`)),
+    ...reach.map((band) => entry("swatch", `${band.colour}99`, band.name)).reverse(),
+  );
+}
+
+// Today and the plan side by side. Each follows the other's moves.
+function drawPair() {
+  const pair = [...document.querySelectorAll(".twin")].map((container, number) => {
+    const twin = new NetworkMap(container, { plain: true });
+    twin.draw(data.designs[number]);
+    return twin;
+  });
+  let following = false;
+  pair.forEach((twin, at) => twin.map.on("moveend", () => {
+    if (following) return;
+    following = true;
+    pair[1 - at].map.setView(twin.map.getCenter(), twin.map.getZoom(), { animate: false });
+    following = false;
+  }));
+  return pair;
 }
 
 function goTo(row) {
   if (!places[row]) return;
   const server = view.design.servers[row] ?? row;
   const neighbours = boundsOf([row, server, ...placedRows.filter((other) => view.design.servers[other] === server)]);
-  const zoom = Math.min(map.getBoundsZoom(neighbours) - 0.7, wholeZoom + 5);
-  map.setView(places[row], Math.max(zoom, wholeZoom), { animate: false });
+  const zoom = Math.min(map.getBoundsZoom(neighbours) - 0.7, view.wholeZoom + 5);
+  map.setView(places[row], Math.max(zoom, view.wholeZoom), { animate: false });
   select(row);
 }
 
@@ -43,9 +83,10 @@ function found(text) {
 
 switches.forEach((button) => (button.onclick = () => show(Number(button.dataset.design))));
 whatIfChoice?.addEventListener("change", () => show(Number(whatIfChoice.value)));
+areaChoice?.addEventListener("change", () => show(shown));
 regionChoice?.addEventListener("change", () => {
   const bounds = boundsOf(data.regions[regionChoice.value]?.rows ?? placedRows);
-  if (bounds.isValid()) fit(bounds);
+  if (bounds.isValid()) [view, ...twins].forEach((each) => each.fit(bounds));
 });
 find.addEventListener("focus", () => findable.forEach((_, name) => find.list.append(new Option("", name))), { once: true });
 find.addEventListener("change", () => find.value.trim() && goTo(found(find.value)));
@@ -54,9 +95,6 @@ document.addEventListener("click", (event) => {
   if (row !== undefined) goTo(Number(row));
 });
 
-// The wheel scrolls the page until the reader takes hold of the map.
-map.on("mousedown", () => map.scrollWheelZoom.enable());
-map.on("mouseout", () => map.scrollWheelZoom.disable());
 map.on("click", (event) => select(siteAt(event.containerPoint)));
 map.on("mousemove", (event) => {
   const row = siteAt(event.containerPoint);
@@ -66,22 +104,23 @@ map.on("mousemove", (event) => {
 
 // Paper shows what the screen did: the sites in view, fitted to a page.
 addEventListener("beforeprint", () => {
-  const [centre, zoom, bounds] = [map.getCenter(), map.getZoom(), map.getBounds()];
-  const inView = placedRows.filter((row) => bounds.contains(places[row]));
+  const maps = [view, ...twins];
+  const before = maps.map((each) => [each.map.getCenter(), each.map.getZoom(), each.map.getBounds()]);
   const resize = (onPaper) => {
-    map.getContainer().classList.toggle("on-paper", onPaper);
-    map.invalidateSize({ animate: false });
+    document.body.classList.toggle("on-paper", onPaper);
+    maps.forEach((each) => each.map.setMinZoom(each.wholeZoom - (onPaper ? 3 : 1)).invalidateSize({ animate: false }));
   };
   resize(true);
-  fit(inView.length > 1 ? boundsOf(inView) : bounds);
+  maps.forEach((each, at) => {
+    const inView = placedRows.filter((row) => before[at][2].contains(places[row]));
+    each.fit(inView.length > 1 ? boundsOf(inView) : before[at][2]);
+  });
   addEventListener("afterprint", () => {
     resize(false);
-    map.setView(centre, zoom, { animate: false });
+    maps.forEach((each, at) => each.map.setView(before[at][0], before[at][1], { animate: false }));
   }, { once: true });
 });
 
-fit(boundsOf(placedRows));
-const wholeZoom = map.getZoom();
-map.addLayer(drawn).addLayer(highlight);
-show(data.plan);
-map.on("moveend", refresh);
+// Where there is no plan and nothing to show for it, today says most.
+show(data.stranded.length || data.designs[data.plan].servers.some(Number.isInteger) ? data.plan : 0);
+const twins = drawPair();

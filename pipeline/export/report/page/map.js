@@ -1,160 +1,135 @@
-"use strict";
-// Draws one design at a time. map_data.py describes the data. Users' text is only ever set as text.
 
-const data = JSON.parse(document.getElementById("map-data").textContent);
-const places = data.lat.map((lat, row) => (lat === null ? null : L.latLng(lat, data.lon[row])));
-const placedRows = [...places.keys()].filter((row) => places[row]);
+// A map that draws one design at a time.
 
 const CROWD = 45; // With more pins than this in view, they shrink and lose their numbers.
-const ARROW_SPACING = 110;
+const MANY_DOTS = 400; // With more retailers than this in view, dots and lines are finer.
+const PIN_ORDER = ["facility", "new", "kept", "closed"];
 
-const map = L.map("map", {
-  preferCanvas: places.length > 2000,
-  zoomSnap: 0,
-  maxZoom: 20,
-  scrollWheelZoom: false,
-  zoomAnimation: false,
-});
-map.attributionControl.setPrefix(false).addAttribution(document.getElementById("credit").innerHTML);
-L.control.scale({ imperial: false }).addTo(map);
-
-const drawn = L.layerGroup();
-const view = { design: null, pins: [], dots: [], tours: [], arrows: null };
-
-function element(tag, className, ...content) {
-  const made = document.createElement(tag);
-  made.className = className;
-  made.append(...content);
-  return made;
-}
-
-function decoded(steps) {
-  const line = [];
-  for (let at = 0, lon = 0, lat = 0; at < steps.length; at += 2) {
-    lon += steps[at];
-    lat += steps[at + 1];
-    line.push([lat / data.grid, lon / data.grid]);
-  }
-  return line;
-}
-
-function lines(encoded, style) {
-  return L.polyline(encoded.map(decoded), { interactive: false, ...style });
-}
-
-function dot(row, style) {
-  return L.circleMarker(places[row], { interactive: false, fillOpacity: 1, ...style });
-}
-
-function fit(bounds) {
-  map.fitBounds(bounds, { padding: [28, 28], maxZoom: 18, animate: false });
-}
-
-function boundsOf(rows) {
-  return L.latLngBounds(rows.map((row) => places[row]).filter(Boolean));
-}
-
-function drawDesign(design) {
-  view.design = design;
-  drawn.clearLayers();
-  for (const depot of design.depots.filter((depot) => depot.area.length)) {
-    const style = { color: "white", weight: 1.2, fillColor: depot.colour, fillOpacity: 0.17 };
-    L.polygon(depot.area.map(decoded), { interactive: false, ...style }).addTo(drawn);
-  }
-  for (const [rank, roads] of Object.entries(data.roads)) {
-    lines(roads, { color: data.palette.road, weight: 2.3 - 0.5 * rank }).addTo(drawn);
-  }
-  for (const depot of design.depots) {
-    lines(depot.routes, { color: depot.colour, weight: 1.4, opacity: 0.85 }).addTo(drawn);
-  }
-  const tours = lines(design.tours, { color: data.palette.ink, weight: design.today ? 1.5 : 2 });
-  view.tours = design.today ? [] : tours.getLatLngs();
-  view.arrows = L.polygon([], { interactive: false, color: "white", weight: 0.8, fillColor: data.palette.ink, fillOpacity: 1, fillRule: "nonzero", smoothFactor: 0 });
-  drawn.addLayer(tours).addLayer(view.arrows);
-  drawSites(design);
-  refresh();
-}
-
-function drawSites(design) {
-  const colours = new Map(design.depots.map((depot) => [depot.row, depot.colour]));
-  const candidates = new Set(design.candidates);
-  view.dots = placedRows.map((row) => {
-    const style = candidates.has(row)
-      ? { color: data.palette.unserved, weight: 1.3, fillColor: "white" }
-      : { color: "white", weight: 0.6, fillColor: colours.get(design.servers[row]) ?? data.palette.unserved };
-    return dot(row, style).addTo(drawn);
-  });
-  for (const row of design.over.filter((row) => places[row])) {
-    dot(row, { radius: 7, color: data.palette.over, weight: 1.6, fill: false }).addTo(drawn);
-  }
-  const order = ["facility", "new", "kept", "closed"];
-  view.pins = design.depots
-    .filter((depot) => places[depot.row])
-    .sort((one, other) => order.indexOf(one.status) - order.indexOf(other.status))
-    .map((depot) => {
-      const name = element("span", "", data.names[depot.row]);
-      const number = element("b", "", design.today ? "" : (depot.stop ?? ""));
-      const html = element("div", "pin", element("i", `symbol ${depot.status}`), number, name);
-      L.marker(places[depot.row], {
-        icon: L.divIcon({ html, className: "", iconSize: [0, 0] }),
-        interactive: false,
-        keyboard: false,
-        zIndexOffset: -1000 * order.indexOf(depot.status),
-      }).addTo(drawn);
-      return { row: depot.row, status: depot.status, name, width: name.offsetWidth };
+class NetworkMap {
+  // A `plain` map leaves out the retailers if they are many.
+  constructor(container, { plain = false } = {}) {
+    this.map = L.map(container, {
+      preferCanvas: places.length > 2000,
+      zoomSnap: 0,
+      maxZoom: 20,
+      scrollWheelZoom: false,
+      zoomAnimation: false,
+      // On a phone, one finger scrolls the page and two move the map.
+      dragging: !matchMedia("(pointer: coarse)").matches,
     });
-}
-
-// What depends on the zoom: the size of the symbols, which names fit, and the arrows.
-function refresh() {
-  const bounds = map.getBounds();
-  const inView = view.pins.filter((pin) => bounds.contains(places[pin.row]));
-  const crowded = inView.length > CROWD;
-  map.getContainer().classList.toggle("crowded", crowded);
-  const dots = placedRows.filter((row) => bounds.contains(places[row])).length;
-  const radius = dots > 2000 ? 1.7 : dots > 400 ? 2.5 : 4;
-  view.dots.forEach((each) => each.getRadius() === radius || each.setRadius(radius));
-  placeNames(inView, crowded);
-  view.arrows.setLatLngs(view.tours.flatMap(arrowsAlong).map((arrow) => [arrow]));
-}
-
-function placeNames(pins, crowded) {
-  const half = crowded ? 6 : 11;
-  const points = pins.map((pin) => map.latLngToContainerPoint(places[pin.row]));
-  const taken = points.map((point) => L.bounds(point.subtract([half, half]), point.add([half, half])));
-  const frame = L.bounds([0, 0], map.getSize());
-  view.pins.forEach((pin) => (pin.name.hidden = true));
-  pins.forEach((pin, at) => {
-    const { x, y } = points[at];
-    const sides = [x + half + 3, x - half - 3 - pin.width].map((left) => L.bounds([left, y - 8], [left + pin.width, y + 8]));
-    // In a crowd, a facility is named even over its neighbours' pins, and nothing else is.
-    const obstacles = crowded ? taken.slice(pins.length) : taken;
-    const side = sides.findIndex((box) => frame.contains(box) && !obstacles.some((other) => other.overlaps(box)));
-    if (side < 0 || (crowded && pin.status !== "facility")) return;
-    taken.push(sides[side]);
-    pin.name.hidden = false;
-    pin.name.classList.toggle("before", side === 1);
-  });
-}
-
-function arrowsAlong(tour) {
-  const points = tour.map((place) => map.project(place));
-  const visible = map.getPixelBounds();
-  const arrows = [];
-  let next = ARROW_SPACING / 2;
-  for (let at = 1; at < points.length; at++) {
-    const [from, to] = [points[at - 1], points[at]];
-    const length = from.distanceTo(to);
-    if (length && L.bounds(from, to).intersects(visible)) {
-      const ahead = to.subtract(from).divideBy(length);
-      const right = L.point(-ahead.y, ahead.x);
-      for (let along = next; along < length; along += ARROW_SPACING) {
-        const middle = from.add(ahead.multiplyBy(along));
-        const corner = ([forward, aside]) => map.unproject(middle.add(ahead.multiplyBy(forward)).add(right.multiplyBy(aside)));
-        if (visible.contains(middle)) arrows.push([[7, 0], [-5, 5.5], [-5, -5.5]].map(corner));
-      }
-    }
-    next = (((next - length) % ARROW_SPACING) + ARROW_SPACING) % ARROW_SPACING;
+    this.dotRows = plain && places.length > 2000 ? [] : placedRows;
+    this.map.attributionControl.setPrefix(false).addAttribution(document.getElementById("credit").innerHTML);
+    L.control.scale({ imperial: data.length === "miles", metric: data.length === "km" }).addTo(this.map);
+    this.fit(boundsOf(placedRows));
+    this.wholeZoom = this.map.getZoom();
+    this.map.setMinZoom(this.wholeZoom - 1);
+    L.layerGroup(backdropLayers()).addTo(this.map);
+    [this.drawn, this.placeNames] = [L.layerGroup().addTo(this.map), L.layerGroup().addTo(this.map)];
+    this.map.on("moveend", () => this.refresh());
+    // The wheel scrolls the page until the reader takes hold of the map.
+    this.map.on("mousedown", () => this.map.scrollWheelZoom.enable());
+    this.map.on("mouseout", () => this.map.scrollWheelZoom.disable());
   }
-  return arrows;
+
+  fit(bounds) {
+    this.map.fitBounds(bounds, { padding: [26, 26], maxZoom: 18, animate: false });
+  }
+
+  // `reach` holds the drive-time bands to draw in place of the service areas, if any.
+  draw(design, reach = []) {
+    this.design = design;
+    this.drawn.clearLayers();
+    for (const { rings, colour } of reach.filter((band) => band.rings.length)) {
+      area(rings, { color: colour, weight: 1, fillColor: colour, fillOpacity: 0.25 }).addTo(this.drawn);
+    }
+    for (const depot of design.depots.filter((depot) => depot.area.length && !reach.length)) {
+      area(depot.area, { color: "white", weight: 0.8, fillColor: depot.colour, fillOpacity: 0.25 }).addTo(this.drawn);
+    }
+    this.strokes = [];
+    this.arrows = [];
+    design.flows.forEach((flow) => this.stroke({ ...flow, isDetail: true }, between(0.5, 4.5, flow.size, 1.4)));
+    design.routes.forEach((route) => this.stroke(route, 1.6, 4.5));
+    this.drawDots(design);
+    design.lanes.forEach((lane) => this.stroke(lane, between(0.8, 3.4, lane.size, 1.4)));
+    design.tours.forEach((tour) => this.stroke({ ...tour, colour: "white" }, 4.2));
+    design.tours.forEach((tour) => this.stroke(tour, 2.6, 7));
+    this.drawPins(design);
+    this.refresh();
+  }
+
+  stroke({ lines: encoded, colour, isDetail }, weight, arrowSize) {
+    const line = lines(encoded, { color: colour, weight }).addTo(this.drawn);
+    this.strokes.push({ line, weight, isDetail });
+    if (!arrowSize) return;
+    const style = { color: "white", weight: 0.7, fillColor: colour, fillRule: "nonzero", smoothFactor: 0 };
+    this.arrows.push({ line, size: arrowSize, heads: area([], style).addTo(this.drawn) });
+  }
+
+  drawDots(design) {
+    const colours = new Map(design.depots.map((depot) => [depot.row, depot.colour]));
+    const candidates = new Set(design.candidates);
+    const largestFirst = [...this.dotRows].sort((one, other) => (data.sizes?.[other] ?? 0) - (data.sizes?.[one] ?? 0));
+    this.dots = largestFirst.map((row) => {
+      const style = candidates.has(row)
+        ? { color: data.palette.unserved, weight: 1.1, fillColor: "white" }
+        : { color: "white", weight: 0.4, stroke: this.dotRows.length <= MANY_DOTS, fillColor: colours.get(design.servers[row]) ?? data.palette.unserved };
+      const scale = candidates.has(row) ? 1 : between(0.5, 1.7, data.sizes?.[row], 1);
+      return { scale, circle: dot(row, style).addTo(this.drawn) };
+    });
+    const ringed = design === data.designs[data.plan] ? [...design.over, ...data.stranded] : design.over;
+    for (const row of ringed.filter((row) => places[row])) {
+      const circle = dot(row, { color: data.palette.over_limit, weight: 1.4, fill: false });
+      this.dots.push({ scale: 2.1, circle: circle.addTo(this.drawn) });
+    }
+  }
+
+  drawPins(design) {
+    const rank = (depot) => Math.min(PIN_ORDER.indexOf(depot.status), depot.status === "closed" ? 2 : 1);
+    this.pins = design.depots
+      .filter((depot) => places[depot.row])
+      .sort((one, other) => rank(one) - rank(other) || (other.size ?? 0) - (one.size ?? 0))
+      .map((depot) => {
+        const name = element("span", "", data.names[depot.row]);
+        const number = element("b", "", design.today ? "" : (depot.stop ?? ""));
+        const html = element("div", "pin", element("i", `symbol ${depot.status}`), number, name);
+        mark(places[depot.row], html, -1000 * PIN_ORDER.indexOf(depot.status)).addTo(this.drawn);
+        return { row: depot.row, status: depot.status, size: depot.size, html, name };
+      });
+  }
+
+  // What depends on the zoom: the size of the symbols, which names fit, and the arrows.
+  refresh() {
+    if (!this.design) return;
+    const { map } = this;
+    const bounds = map.getBounds();
+    const inView = this.pins.filter((pin) => bounds.contains(places[pin.row]));
+    const crowded = inView.length > Math.min(CROWD, map.getSize().x / 16);
+    map.getContainer().classList.toggle("crowded", crowded);
+    const dots = placedRows.filter((row) => bounds.contains(places[row])).length;
+    const radius = dots > 2000 ? 1.4 : dots > MANY_DOTS ? (crowded ? 1.2 : 1.9) : 3.6;
+    const thinning = dots > MANY_DOTS ? 0.7 : 1;
+    this.dots.forEach(({ circle, scale }) => circle.getRadius() === radius * scale || circle.setRadius(radius * scale));
+    for (const { line, weight, isDetail } of this.strokes) {
+      // Among dozens of DCs and hundreds of retailers, the lines between them are only noise.
+      const style = { weight: weight * thinning, opacity: isDetail && crowded && dots > MANY_DOTS ? 0.25 : 1 };
+      if (line.options.weight !== style.weight || line.options.opacity !== style.opacity) line.setStyle(style);
+    }
+    for (const { line, size, heads } of this.arrows) {
+      heads.setLatLngs(line.getLatLngs().flatMap((part) => arrowsAlong(map, part, size * thinning)));
+    }
+    for (const pin of this.pins) {
+      const size = crowded ? between(4, 11, pin.size, pin.status === "closed" ? 7.5 : 9.5) : between(13, 24, pin.size, 19);
+      pin.html.style.setProperty("--size", `${size}px`);
+      pin.half = size / 2 + 1;
+      pin.name.hidden = true;
+    }
+    const room = new Room(map);
+    namePins(map, inView, room, crowded);
+    const named = new Set(inView.filter((pin) => !pin.name.hidden).map((pin) => pin.name.textContent));
+    this.placeNames.clearLayers();
+    placeMarks(map, room, named, crowded).forEach((each) => each.addTo(this.placeNames));
+  }
 }
+
+const view = new NetworkMap(document.getElementById("map"));
+const { map } = view;
