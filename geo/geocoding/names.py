@@ -11,12 +11,13 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import OSA
 
-from .lexicon import AREA_ROLES, Lexicon, Role
+from .lexicon import AREA_ROLES, LEVELS, Lexicon, Role
 from .weights import NAME
 from .words import is_spaceless
 
 _TENS = range(20, 100, 10)
 _MARKS = frozenset({Role.TYPE, Role.DIRECTION})
+_LEADING = LEVELS | {Role.CAPITAL}
 _DIGITS = re.compile(r"\d+")
 
 
@@ -43,15 +44,16 @@ class Likeness(NamedTuple):
 def parse(words: Sequence[str], lexicon: Lexicon) -> Name:
     """Sort the words of a name into its core and its modifiers."""
     pieces, attached = _pieces(words, lexicon)
-    roles = [lexicon.roles(piece.rstrip(".")) for piece in pieces]
+    plain = [piece.rstrip(".") for piece in pieces]
+    roles = [lexicon.roles(word) for word in plain]
     in_core = [not each for each in roles]
-    for position, each in enumerate(roles):  # `Mueang` marks a capital only before the name
-        if Role.CAPITAL in each and any(in_core[:position]):
+    for position, each in enumerate(roles):  # `Mueang` and `Khet` are marks only before the name
+        only_before = each and each <= _LEADING and plain[position] not in lexicon.after_name
+        if only_before and any(in_core[:position]):
             in_core[position] = True
     if not any(in_core):
         in_core[_promoted(pieces, roles)] = True
     core = _with_numbers(pieces, in_core, lexicon)
-    plain = [piece.rstrip(".") for piece in pieces]
     modifiers = tuple(piece for piece, inside in zip(plain, in_core, strict=True) if not inside)
     kept = [
         w

@@ -79,6 +79,7 @@ class Radii:
     same_house_km: float = 0.2
     same_street_km: float = 1.0
     same_town_km: float = 4.0
+    in_town_factor: float = 3.0  # widens the first two, where the typed town holds both rivals
     rival_odds: float = 0.5  # rivals that are this likely, beside the best, make it ambiguous
 
 

@@ -34,11 +34,14 @@ class Role(StrEnum):
 
 #: These say what kind of area a name belongs to.
 AREA_ROLES = frozenset({Role.PROVINCE, Role.DISTRICT, Role.SUBDISTRICT, Role.TOWN})
+#: Those of them that are a level of government.
+LEVELS = AREA_ROLES - {Role.TOWN}
 _OTHER_SECTIONS = (
     *("endings", "implied", "abbreviations", "numbers", "after_name", "house_words", "house_parts"),
     *("number_endings", "unit_words", "company_words", "countries", "sounds"),
 )
 _SECTIONS = (*(role.value for role in Role), *_OTHER_SECTIONS)
+_NO_ROLES: frozenset[Role] = frozenset()
 _LONGEST_PHRASE = 4
 _SHORTEST_ENDING = 3
 _SHORTEST_STEM = 2
@@ -80,13 +83,15 @@ class Lexicon:
         for role in Role:
             more = [[w for w in group if len(w) > 1] for group in endings if role is Role.TYPE]
             self._add_senses(role, self._joined(role.value) + more)
+        self._roles = {w: frozenset(s.role for s in senses) for w, senses in self.senses.items()}
         self.full = self._firsts("abbreviations")
         self.numbers = {w: int(n) for w, n in self._firsts("numbers").items() if n.isdecimal()}
         self.house_parts = self._firsts("house_parts")
         self.implied, self.after_name = self._all("implied"), self._all("after_name")
         self.house_words, self.unit_words = self._all("house_words"), self._all("unit_words")
         self.number_endings, self.countries = self._all("number_endings"), self._all("countries")
-        self.fillers = self.house_words | self.unit_words | self._all("company_words")
+        self.company_words = self._all("company_words")
+        self.fillers = self.house_words | self.unit_words | self.company_words
         self.cut_endings: dict[str, list[str]] = defaultdict(list)
         for group in endings:
             for letter in (word for word in group if len(word) == 1):
@@ -121,7 +126,7 @@ class Lexicon:
 
     def roles(self, word: str) -> frozenset[Role]:
         """Return the roles that a word can have; none for an ordinary word."""
-        return frozenset(sense.role for sense in self.senses.get(word, ()))
+        return self._roles.get(word, _NO_ROLES)
 
     def stem_and_ending(self, word: str) -> tuple[str, str] | None:
         """Split a word that ends in a street's type, such as `hauptstrasse`."""

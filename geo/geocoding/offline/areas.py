@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,10 @@ _CELL_KM = schema.CELL_UNITS / schema.UNITS_PER_DEGREE * KM_PER_DEGREE
 #: A town or postcode that few houses give is taken to reach this far beyond them, at the least.
 _CLOUD_REACH_KM = 1.5
 _SAMPLES_ACROSS = 24
+#: An outline may be off by this share of its width, up to so many km.
+_SLACK_SHARE, _MOST_SLACK_KM = 0.25, 5
+#: A settlement names what lies within so many of its radii.
+_NEAR_RADII = 3
 #: A point counts as another settlement's if this one is so many times as far, and so many km more.
 _RIVAL_FACTOR, _RIVAL_KM = 1.5, 0.3
 
@@ -66,6 +71,17 @@ class Area:
         """Say whether a point lies in the outline."""
         lat, lon = position(point)
         return self.outline is not None and bool(shapely.intersects_xy(self.outline, lon, lat))
+
+    def borders_on(self, point: Floats) -> bool:
+        """Say whether a point lies in the outline, or just outside: outlines are often coarse."""
+        if self.outline is None:
+            return False
+        return bool(steady(self._outside_km(Points(point[None])))[0] < self._slack_km)
+
+    @cached_property
+    def _slack_km(self) -> float:
+        width_km = math.sqrt(self.outline.area) * KM_PER_DEGREE
+        return min(_SLACK_SHARE * width_km, _MOST_SLACK_KM)
 
     def cost(self, points: Points) -> Floats:
         """Say how strongly being in this area speaks against each point; 0 for not at all."""
@@ -160,7 +176,9 @@ class Areas:
         if outline is None and kind in schema.SETTLEMENTS:
             area.rivals = self._settlements(kind)[0]
         if outline is not None and not seat:
-            area.centre = next(filter(area.holds, self._namesakes(stem)), centre)
+            namesakes = self._namesakes(stem)
+            inside = filter(area.holds, namesakes)
+            area.centre = next(chain(inside, filter(area.borders_on, namesakes)), centre)
         return area
 
     def _namesakes(self, stem: str) -> Floats:
@@ -184,7 +202,8 @@ class Areas:
         """Name the settlement near a point, or nothing; and say whether the point lies in it."""
         tree, settlements = self._settlements("village")
         km, index = tree.query(point)
-        if not steady(km) < CLASSES["district"].radius_km:
+        if not settlements:
             return "", False
         label, kind = settlements[int(index)]
-        return label, bool(km < CLASSES[kind].radius_km)
+        radii = steady(km / CLASSES[kind].radius_km)
+        return label if radii < _NEAR_RADII else "", bool(radii < 1)

@@ -1,6 +1,7 @@
 """What the rest of an address says, once some of its words are taken for a street or a shop."""
 
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -50,27 +51,51 @@ class Context:
             )
         return score
 
+    def confirms(self, points: Points, row: int) -> bool:
+        """Say whether a town or postcode speaks for one of the points."""
+        return any(cost < AREA.most_loose for cost in self._local_costs(points, row))
+
     def contradicts(self, points: Points, row: int) -> bool:
-        """Say whether a well-known town speaks strongly against one of the points."""
-        return any(
+        """Say whether a town speaks strongly against one of the points.
+
+        One that is misspelt or little known does so only if it stands alone against the house's.
+        """
+        if any(
             mention.is_firm and mention.cost(points, self._atlas.areas)[row] >= AREA.contradicting
             for mention in self.mentions
-        )
+        ):
+            return True
+        costs = self._local_costs(points, row)
+        has_town = points.towns is not None and bool(points.towns[row])
+        return has_town and min(costs, default=0) >= AREA.contradicting + AREA.tagged_otherwise
+
+    def _local_costs(self, points: Points, row: int) -> list[float]:
+        local = (mention for mention in self.mentions if mention.is_local)
+        return [each.full_cost(points, self._atlas.areas)[row] for each in local]
 
     def unknown_town(self, after: int, points: Points, row: int) -> str:
-        """Return a note of the words that may name a town, if no known one speaks for the point."""
+        """Return a note of the words that may name a town, if no known one speaks for the point.
+
+        They stand from the word `after` on. Earlier words count only where the address names no
+        other area, and they are not marked as a firm's name.
+        """
         text = self.text
-        words = [
-            text.words[i].text
+        unknown = [
+            i
             for i in self.unknown
-            if i >= after and text.is_content(i) and len(text.words[i].text) >= _SHORTEST_TOWN
+            if text.is_content(i) and len(text.words[i].text) >= _SHORTEST_TOWN
         ]
-        if not words or any(
-            mention.is_local and mention.cost(points, self._atlas.areas)[row] < AREA.most_loose
-            for mention in self.mentions
-        ):
+        later = [i for i in unknown if i >= after]
+        if not later and not any(mention.is_local for mention in self.mentions):
+            later = [i for i in unknown if not text.is_in_a_firm(i)]
+        if not later or self.confirms(points, row):
             return ""
-        return f"{UNKNOWN_TOWN}{' '.join(words).title()})"
+        return f"{UNKNOWN_TOWN}{' '.join(text.words[i].text for i in later).title()})"
+
+    def has_street_before(self, position: int) -> bool:
+        """Say whether the words before one seem to name another street, on the map or not."""
+        streets = (i for phrase in self._landmarks if phrase.kind == "street" for i in phrase.span)
+        return any(i < position and self.text.is_type(i) for i in chain(self.unknown, streets))
 
     def _find_landmarks(self, explained: set[int]) -> list[Phrase]:
         """Choose further streets that are named in full, and shops that fill a part of the text."""

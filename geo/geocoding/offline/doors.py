@@ -58,12 +58,19 @@ class Door:
         beside = set(text.neighbours(span)).intersection(self.context.unknown)
         if text.strands_a_level(span) or any(text.roles[i] & missing for i in beside):
             return False
-        if any(map(text.is_type, span)):
-            return True
-        has_other_street = any(text.is_type(i) for i in self.context.unknown if i < span.start)
-        is_country = not set(span).isdisjoint(text.country)
-        is_bare = self.phrase.kind == "shop" or Role.TYPE in missing
-        return not is_country and not (is_bare and (has_other_street or self.is_crowded))
+        if any(map(text.is_type, span)):  # `Avenue East` in `Lafayette Avenue East` is no name
+            is_tail = span.start - 1 in beside and text.is_type(span.start)
+            return not is_tail or any(text.is_content(i) or text.words[i].is_number for i in span)
+        if not set(span).isdisjoint(text.country):
+            return False
+        has_other_street = self.context.has_street_before(span.start)
+        if self.phrase.kind == "shop":
+            is_town = any(phrase.span == span for phrase in text.of_kind("place"))
+            is_far = any(text.is_type(i) for i in self.context.unknown if i < span.start)
+            return not (self.is_crowded or is_far or (is_town and has_other_street))
+        if Role.TYPE in missing:
+            return not (has_other_street or self.is_crowded)
+        return not has_other_street or not set(text.neighbours(span)).isdisjoint(self.number.span)
 
     @cached_property
     def _cost(self) -> float:
@@ -165,23 +172,29 @@ class Door:
         """Widen the radius where another street, or a town that the map lacks, may be meant."""
         point, (postcode, town) = points.space[row], area
         note = self.context.unknown_town(self.phrase.span.stop, points, row)
+        in_town = self.context.confirms(points, row)
+        is_elsewhere = note and (town or self.atlas.areas.nearest_settlement(point)[1])
+        is_other = self._cost >= NAME.doubtful or self.is_crowded
+        # With neither a town nor a house to bear it out, a near miss is often another street.
+        is_unproven = level is Level.STREET and self.phrase.likeness.respelled and not in_town
         doubt_km = 0.0
-        if note and (town or self.atlas.areas.nearest_settlement(point)[1]):
+        if is_elsewhere or is_unproven or self.context.contradicts(points, row):
             doubt_km = RADIUS.unknown_km
-        elif self._cost >= NAME.doubtful or self.is_crowded:
-            doubt_km = RADIUS.other_street_km
+        elif is_other:
+            doubt_km = RADIUS.other_street_km if in_town else RADIUS.unknown_km
+        same_km = RADIUS.same_street_km if level is Level.STREET else RADIUS.same_house_km
+        same_km *= RADIUS.in_town_factor if in_town else 1
 
         def describe() -> tuple[Kind, str]:
             near = town or self.atlas.areas.nearest_settlement(point)[0]
             where = f"{postcode} {near if town or not near else 'near ' + near}".strip()
             text = ", ".join(filter(None, [label, where])) + note
-            is_sure = not doubt_km and not self.context.contradicts(points, row)
             return (
-                "street" if kind == "address" and not is_sure else kind,
+                "street" if kind == "address" and doubt_km else kind,
                 text + RESPELLED * self.phrase.likeness.respelled,
             )
 
-        return Reading(float(score), level, describe, point, max(radius_km, doubt_km))
+        return Reading(float(score), level, describe, point, max(radius_km, doubt_km), same_km)
 
 
 def street_doors(text: Text, atlas: Atlas) -> Iterator[tuple[Door, Namesakes, float]]:

@@ -13,7 +13,7 @@ import shapely
 
 from .. import names
 from ..houses import number_value, postcode_keys
-from ..lexicon import AREA_ROLES, Lexicon, Role
+from ..lexicon import LEVELS, Lexicon
 from ..words import is_spaceless, without_umlauts
 from . import schema
 from .extraction import Feature, Line, Tags
@@ -80,7 +80,7 @@ class Filer:
         words = [word.text for word in self.lexicon.words(label)]
         name = names.parse(words or [label], self.lexicon)
         roles = {role for word in name.modifiers for role in self.lexicon.roles(word)}
-        level = min(roles & AREA_ROLES - {Role.TOWN}, default="")
+        level = min(roles & LEVELS, default="")
         population = number_value(re.sub(r"[ ,.]", "", tags.get("population", ""))[:9], 9) or 0
         row = self._insert("places", label, place_class, name.stem, str(level), population, *where)
         if place_class == "postcode":

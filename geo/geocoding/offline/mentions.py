@@ -58,7 +58,11 @@ class Mention:
         return AREA.most_loose + _COST_PER_DOUBLING_OF_CELLS * math.log2(cells)
 
     def cost(self, points: Points, areas: Areas) -> Floats:
-        """Say how strongly it speaks against each point. A house's own `addr:city` counts too."""
+        """Say how strongly it speaks against each point."""
+        return np.asarray(np.minimum(self.full_cost(points, areas), self.most_cost))
+
+    def full_cost(self, points: Points, areas: Areas) -> Floats:
+        """The same if it were surely meant. A house's own `addr:city` counts too."""
         cheapest = min(self.senses.values())
         cost = np.min(
             [areas.cost(area, points) + extra - cheapest for area, extra in self.senses.items()],
@@ -70,7 +74,7 @@ class Mention:
             other = (points.towns != "") & (same.any() | (cost > 0))
             cost = cost + np.where(other, AREA.tagged_otherwise, AREA.untagged * same.any())
             cost[same] = 0
-        return np.asarray(np.minimum(cost, self.most_cost))
+        return np.asarray(cost)
 
 
 def mentions(text: Text, areas: Areas, taken: set[int]) -> list[Mention]:
@@ -79,20 +83,23 @@ def mentions(text: Text, areas: Areas, taken: set[int]) -> list[Mention]:
     for phrase in text.of_kind("place", "postcode"):
         if taken.isdisjoint(phrase.span) and not _names_a_street(text, phrase.span, taken):
             by_span.setdefault(phrase.span, []).append(phrase)
-    ranked = []
-    for span, phrases in by_span.items():
-        if not text.strands_a_level(span) and (senses := _senses(text, areas, phrases)):
-            gain = max(text.gain(span), GAIN.word) - min(senses.values())
-            ranked.append((-round(gain, 6), -len(span), span.start, span, senses))
-    taken, chosen = set(taken), []
-    for loss, _, _, span, senses in sorted(ranked, key=lambda each: each[:3]):
-        if taken.isdisjoint(span) and loss < 0:
-            taken.update(span)
-            chosen.append((span, -loss, senses))
+    senses_of = {span: _senses(text, areas, phrases) for span, phrases in by_span.items()}
+    gains = {
+        span: max(text.gain(span), GAIN.word) - min(senses.values())
+        for span, senses in senses_of.items()
+        if senses
+    }
+    while True:
+        chosen = _best_cover(gains)
+        covered = taken.union(*chosen)
+        if not (stranding := [span for span in chosen if text.strands_a_level(span, covered)]):
+            break
+        del gains[stranding[0]]
+    taken = covered
     taken.update(text.country)
     found = []
-    for span, gain, senses in chosen:
-        phrases = by_span[span]
+    for span in sorted(chosen, key=lambda span: -round(gains[span], 6)):
+        gain, senses, phrases = gains[span], senses_of[span], by_span[span]
         crowded = any(
             i not in taken
             and (text.is_content(i) or Role.TITLE in text.roles[i])
@@ -102,6 +109,17 @@ def mentions(text: Text, areas: Areas, taken: set[int]) -> list[Mention]:
         is_whole = not crowded and not all(phrase.likeness.respelled for phrase in phrases)
         found.append(Mention(span, gain, senses, [phrase.filed for phrase in phrases], is_whole))
     return found
+
+
+def _best_cover(gains: dict[range, float]) -> list[range]:
+    """Choose the spans that gain most together without overlapping; of equals, the fewest."""
+    best: dict[int, tuple[float, list[range]]] = {0: (0, [])}  # by the word that they end before
+    for span in sorted(gains, key=lambda span: (span.stop, span.start)):
+        total, spans = best[max(stop for stop in best if stop <= span.start)]
+        total += gains[span] - NAME.small_word / 2
+        if total > best[max(best)][0] + 1e-6:
+            best[span.stop] = total, [*spans, span]
+    return best[max(best)][1]
 
 
 def _names_a_street(text: Text, span: range, taken: set[int]) -> bool:

@@ -1,11 +1,11 @@
 """The words of one address, and the runs of them that spell a name on the map."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
 from ..houses import postcode_keys
-from ..lexicon import AREA_ROLES, Role
+from ..lexicon import AREA_ROLES, LEVELS, Role
 from ..names import Likeness
 from ..weights import GAIN, NAME
 from ..words import Word, is_spaceless
@@ -19,7 +19,6 @@ _LONGEST_POSTCODE = 4
 _COUNTED_LETTERS = 10
 #: An ideograph says as much as several letters, so from this one on shorter names count.
 _FIRST_IDEOGRAPH = "\u3040"
-LEVELS = AREA_ROLES - {Role.TOWN}
 
 
 class Phrase(NamedTuple):
@@ -91,17 +90,26 @@ class Text:
         is_plain = Role.TYPE in self.roles[position] and (len(word.text) > 1 or word.cut)
         return is_plain or bool(self.lexicon.stem_and_ending(word.text))
 
+    def is_in_a_firm(self, position: int) -> bool:
+        """Say whether a word stands between the same commas as the likes of `Ltd` or `Suite`."""
+        marks = self.lexicon.company_words | self.lexicon.unit_words
+        return any(self.words[i].text in marks for i in self.part_of(position))
+
     def levels(self, positions: Iterable[int]) -> set[Role]:
         """Return the kinds of area that some words say they name, such as a district."""
         return {role for position in positions for role in self.roles[position] & LEVELS}
 
-    def strands_a_level(self, span: range) -> bool:
-        """Say whether a span leaves out the `Amphoe` before it, or the `District` after it."""
+    def strands_a_level(self, span: range, taken: Container[int] = ()) -> bool:
+        """Say whether a span leaves out the `Amphoe` before it, or the `District` after it.
+
+        The words in `taken` belong to other names.
+        """
         return any(
             self.roles[i] & (LEVELS | {Role.CAPITAL} if i < span.start else LEVELS)
             and (self.words[i].text in self.lexicon.after_name) == (i == span.stop)
             and not self.levels(span)
             for i in self.neighbours(span)
+            if i not in taken
         )
 
     @cached_property

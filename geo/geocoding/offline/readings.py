@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from enum import Enum
+from enum import Enum, auto
 
 import numpy as np
 
@@ -18,12 +18,12 @@ _MOST_LISTED = 50
 
 
 class Level(Enum):
-    """What a reading takes the address for. The value is how near its equals are one answer."""
+    """What a reading takes the address for. Only readings of one level are rivals."""
 
-    HOUSE = ("house", RADIUS.same_house_km)
-    STREET = ("street", RADIUS.same_street_km)
-    SHOP = ("shop", RADIUS.same_house_km)
-    AREA = ("area", RADIUS.same_town_km)
+    HOUSE = auto()
+    STREET = auto()
+    SHOP = auto()
+    AREA = auto()
 
 
 @dataclass(eq=False)
@@ -35,6 +35,7 @@ class Reading:
         describe: Returns its kind of match and its text.
         point: Its position, in space.
         radius_km: How far the address may lie from `point`, or from each point of `cloud`.
+        same_km: A rival this near is no other answer; it only widens the accuracy.
         cloud: Where else the address may lie under this reading: points, and their shares.
         holds: Says whether another reading's point is in truth the same answer.
     """
@@ -44,6 +45,7 @@ class Reading:
     describe: Callable[[], tuple[Kind, str]]
     point: Floats
     radius_km: float
+    same_km: float
     cloud: tuple[Floats, Floats] | None = None
     holds: Callable[[Floats], bool] = lambda _point: False
 
@@ -72,7 +74,7 @@ def choose(readings: Sequence[Reading]) -> Match:
 
 
 def _is_same(one: Reading, other: Reading) -> bool:
-    is_near = math.dist(one.point, other.point) < one.level.value[1]
+    is_near = math.dist(one.point, other.point) < max(one.same_km, other.same_km)
     return is_near or one.holds(other.point) or other.holds(one.point)
 
 

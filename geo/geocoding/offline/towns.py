@@ -1,13 +1,13 @@
 """Read an address as no more than a town, a district or a postcode."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from ...tables.projections import Floats
 from ..lexicon import Role
 from ..match import RESPELLED, Kind
-from ..weights import AREA, GAIN, NAME
+from ..weights import AREA, GAIN, NAME, RADIUS
 from .areas import Area
 from .atlas import Atlas
 from .context import Context
@@ -28,7 +28,7 @@ def town_readings(text: Text, atlas: Atlas) -> list[Reading]:
         (mention, area, score)
         for mention in context.mentions
         for area, score in _agreeing(mention, context, atlas)
-        if _may_stand_in(area, mention, context)
+        if _may_stand_in(area, mention, context, atlas)
     ]
     if not found:
         return []
@@ -57,56 +57,69 @@ def _agreeing(mention: Mention, context: Context, atlas: Atlas) -> Iterator[tupl
     scores = np.array([mention.gain + cheapest - mention.senses[area] for area in senses])
     for other in context.mentions:
         if other is not mention:
-            cost = _cost_of(other, senses, points, atlas)
-            in_province = any(area.is_wide and area.outline for area in other.senses)
-            limit = AREA.outside + NAME.capital * 2 if in_province else AREA.contradicting
-            if in_province:
-                cost = np.where(_inside(other, points.space), 0, np.maximum(cost, limit))
-            scores += np.where(other.is_firm & (cost >= limit), -np.inf, other.gain - cost)
+            cost = _cost_of(other, points, atlas)
+            is_out = other.is_firm & (cost >= AREA.contradicting)
+            scores += np.where(is_out, -np.inf, other.gain - np.minimum(cost, other.most_cost))
     yield from (pair for pair in zip(senses, scores.tolist(), strict=True) if pair[1] > -np.inf)
 
 
-def _cost_of(other: Mention, senses: list[Area], points: Points, atlas: Atlas) -> Floats:
-    return other.cost(points, atlas.areas)
+def _cost_of(mention: Mention, points: Points, atlas: Atlas) -> Floats:
+    """Say how strongly a mention speaks against some towns. A province does not spill over."""
+    cost = mention.full_cost(points, atlas.areas)
+    if not any(area.is_wide and area.outline for area in mention.senses):
+        return cost
+
+    def meets(test: Callable[[Area, Floats], bool]) -> list[bool]:
+        return [any(test(area, point) for area in mention.senses) for point in points.space]
+
+    beyond = np.where(meets(Area.borders_on), AREA.outside, np.maximum(cost, AREA.contradicting))
+    return np.where(meets(Area.holds), 0, beyond)
 
 
-def _inside(mention: Mention, space: Floats) -> list[bool]:
-    return [any(area.holds(point) for area in mention.senses) for point in space]
-
-
-def _may_stand_in(area: Area, mention: Mention, context: Context) -> bool:
+def _may_stand_in(area: Area, mention: Mention, context: Context, atlas: Atlas) -> bool:
     """Say whether an area is a fair answer, given the words that were not understood.
 
     An unknown district is never passed off as its province, as the city of the province's name,
     or as a district whose name it merely contains.
     """
     text = context.text
-    unknown = [i for i in context.unknown if text.is_content(i) or Role.CAPITAL in text.roles[i]]
-    others = [other for other in context.mentions if other is not mention]
+    assert area.centre is not None
+    here, others, unread = Points(area.centre[None]), [], list(context.unknown)
+    for other in context.mentions:
+        if other is mention:
+            continue
+        if other.is_whole or _cost_of(other, here, atlas)[0] < AREA.contradicting:
+            others.append(other)
+        else:  # it merely resembles the name of a place elsewhere
+            unread += other.span
+    unknown = [i for i in unread if text.is_content(i) or Role.CAPITAL in text.roles[i]]
+    is_whole = mention.is_whole and set(text.neighbours(mention.span)).isdisjoint(
+        set(unknown) - set(context.unknown)
+    )
     if area.kind == "country":
         return False
-    names_province = any(each.kind == "region" for each in mention.senses)
+    names_province = _names_province(mention)
     finer = [other for other in others if other.is_local and other.is_firm]
     if area.is_wide:
         return not unknown and not finer and not any(map(text.is_type, context.unknown))
-    if names_province and any(_names_district(other, text) for other in finer):
+    if names_province and not all(map(_names_province, finer)):
         return False
     if not unknown:
         return True
     is_administrative = any(each.kind in ("region", "district") for each in mention.senses)
-    if not mention.is_whole and (is_administrative or not (others or area.is_firm)):
+    if not is_whole and (is_administrative or not (others or area.is_firm)):
         return False
     if not (area.is_firm or others or area.cells is not None or area.outline is not None):
         return False
-    if area.kind in ("city", "town") and Role.DISTRICT in text.levels(context.unknown):
+    if area.kind in ("city", "town") and Role.DISTRICT in text.levels(unread):
         return bool(text.levels(mention.span))
     return not names_province or all(
         _is_in_a_street(text, i) or i > mention.span.start for i in unknown
     )
 
 
-def _names_district(mention: Mention, text: Text) -> bool:
-    return not any(area.kind == "region" for area in mention.senses)
+def _names_province(mention: Mention) -> bool:
+    return any(area.kind == "region" for area in mention.senses)
 
 
 def _is_in_a_street(text: Text, position: int) -> bool:
@@ -129,4 +142,12 @@ def _reading(text: Text, mention: Mention, area: Area, score: float) -> Reading:
         source = "" if area.source == "map" else f" ({area.source})"
         return "place", area.label + source + RESPELLED * respelled
 
-    return Reading(score, Level.AREA, describe, area.centre, max(radius_km, 0.1), holds=area.holds)
+    return Reading(
+        score,
+        Level.AREA,
+        describe,
+        area.centre,
+        max(radius_km, RADIUS.shop_km),
+        RADIUS.same_town_km,
+        holds=area.borders_on,
+    )
