@@ -1,7 +1,7 @@
 """One opened index: its names, areas, streets and shops."""
 
 import sqlite3
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from ..lexicon import Lexicon
 from .areas import Areas
 from .index import Index
+from .meanings import Meaning
 from .numbering import Numbering
 from .space import Points, from_units
 from .streets import Namesakes
@@ -29,8 +30,10 @@ class Atlas:
     """Loads what a name leads to, and keeps the latest in memory."""
 
     def __init__(self, database: sqlite3.Connection, lexicon: Lexicon) -> None:
+        database.execute("PRAGMA locking_mode = EXCLUSIVE")  # one shared lock, not one a query
         self.index = Index(database, lexicon)
         self.areas = Areas(self.index)
+        self.meaning = lru_cache(maxsize=2000)(partial(Meaning, self.areas))
         self.namesakes = lru_cache(maxsize=2000)(self._namesakes)
         self.shops = lru_cache(maxsize=1000)(self._shops)
         self.numbering = Numbering(self.index, self.namesakes)

@@ -28,7 +28,7 @@ class Context:
 
     def __init__(self, text: Text, atlas: Atlas, taken: set[int], *, landmarks: bool) -> None:
         self.text, self._atlas = text, atlas
-        self.mentions = mentions(text, atlas.areas, taken)
+        self.mentions = mentions(text, atlas, taken)
         explained = taken.union(*(mention.span for mention in self.mentions))
         self._country_gain = text.gain(set(text.country) - explained)
         explained.update(text.country)
@@ -36,9 +36,15 @@ class Context:
         explained.update(*(phrase.span for phrase in self._landmarks))
         self.unknown = [i for i in range(len(text.words)) if i not in explained]
 
+    @property
+    def most_score(self) -> float:
+        """What the other words gain for a point that fits them all."""
+        landmarks = sum(self.text.gain(phrase.span) for phrase in self._landmarks)
+        return self._country_gain + sum(each.gain for each in self.mentions) + landmarks
+
     def cost(self, points: Points) -> Floats:
         """Add up what the mentioned areas hold against each point."""
-        costs = (mention.cost(points, self._atlas.areas) for mention in self.mentions)
+        costs = (mention.cost(points) for mention in self.mentions)
         return sum(costs, np.zeros(len(points.space)))
 
     def score(self, points: Points) -> Floats:
@@ -61,7 +67,7 @@ class Context:
         One that is misspelt or little known does so only if it stands alone against the house's.
         """
         if any(
-            mention.is_firm and mention.cost(points, self._atlas.areas)[row] >= AREA.contradicting
+            mention.is_firm and mention.cost(points)[row] >= AREA.contradicting
             for mention in self.mentions
         ):
             return True
@@ -71,7 +77,7 @@ class Context:
 
     def _local_costs(self, points: Points, row: int) -> list[float]:
         local = (mention for mention in self.mentions if mention.is_local)
-        return [each.full_cost(points, self._atlas.areas)[row] for each in local]
+        return [each.meaning.cost(points)[row] for each in local]
 
     def unknown_town(self, after: int, points: Points, row: int) -> str:
         """Return a note of the words that may name a town, if no known one speaks for the point.

@@ -20,6 +20,8 @@ from .streets import House, Namesakes, Street
 
 _MOST_STREETS = 30
 _MOST_CHOICES = 120
+#: A street whose score must stay this far below some house's is not worth placing a number on.
+_OUTWEIGHED = 3.0
 #: A position is chosen for being near the truth on this scale, more than for the worst case.
 _NEAR_KM = 0.3
 #: A street's odds grow with its length to this power, since a longer one has more addresses.
@@ -36,9 +38,15 @@ class Door:
 
     @property
     def is_complete(self) -> bool:
-        """Whether every word that could be a name is explained, without a slip."""
-        respelled = self.phrase.likeness.respelled and self.phrase.likeness.cost > NAME.slip
-        return not respelled and not any(map(self.text.is_content, self.context.unknown))
+        """Whether every word that could be a name is explained, with one slip at the most.
+
+        A firm's name may stand in a part of its own, before a street and its town.
+        """
+        if self.phrase.likeness.respelled and self.phrase.likeness.cost > NAME.slip:
+            return False
+        has_town = any(mention.is_local for mention in self.context.mentions)
+        start = self.text.part_of(self.phrase.span.start)[0] if has_town else 0
+        return not any(self.text.is_content(i) for i in self.context.unknown if i >= start)
 
     @cached_property
     def is_crowded(self) -> bool:
@@ -83,13 +91,16 @@ class Door:
             return gain + GAIN.number
         return gain + GAIN.bare_street * (Role.TYPE in self.phrase.likeness.missing)
 
+    def rows_with_number(self, namesakes: Namesakes) -> list[int]:
+        """List the houses that have the typed number."""
+        return namesakes.by_number.get(self.number.text, []) if self.number.certain else []
+
     def houses(self, namesakes: Namesakes, cost: float) -> Iterator[Reading]:
         """Yield a reading for each separate house with the typed number."""
-        if not self.number.certain or self.number.text not in namesakes.by_number:
+        if not (rows := self.rows_with_number(namesakes)):
             return
         points, houses = namesakes.house_points, namesakes.houses
         scores = self._score - cost + GAIN.house + self.context.score(points)
-        rows = namesakes.by_number[self.number.text]
         rows = [row for row in rows if houses[row].mapped] or rows
         while rows:
             top = max(scores[rows])
@@ -109,19 +120,23 @@ class Door:
                 scores[best], Level.HOUSE, kind, label, area, points, best, radius_km
             )
 
-    def streets(self, namesakes: Namesakes, cost: float) -> Iterator[Reading]:
-        """Yield a reading for each street of the name that lacks the house, and may be meant."""
+    def streets(self, namesakes: Namesakes, cost: float, to_beat: float) -> Iterator[Reading]:
+        """Yield a reading for each street that lacks the house, and may come near `to_beat`."""
+        needed = to_beat - (self._score - cost + GAIN.between_houses)
+        floor = needed - _OUTWEIGHED
+        if self.context.most_score < floor:
+            return
         best = np.full(len(namesakes.streets), -np.inf)
         np.maximum.at(best, namesakes.street_of_point, self.context.score(namesakes.coarse_points))
-        rows = namesakes.by_number.get(self.number.text, []) if self.number.certain else []
-        with_house = set(namesakes.street_of_house[rows].tolist())
+        with_house = set(namesakes.street_of_house[self.rows_with_number(namesakes)].tolist())
         for serial in np.argsort(-best.round(6), kind="stable")[:_MOST_STREETS].tolist():
             street = namesakes.streets[serial]
-            if best[serial] > best.max() - NEGLIGIBLE and serial not in with_house:
-                yield self._along(street, cost)
+            if best[serial] > max(best.max() - NEGLIGIBLE, floor) and serial not in with_house:
+                yield self._along(street, cost, may_win=best[serial] > needed)
 
-    def _along(self, street: Street, cost: float) -> Reading:
-        estimate = self.atlas.numbering.estimate(street, number_value(self.number.text))
+    def _along(self, street: Street, cost: float, *, may_win: bool) -> Reading:
+        number = number_value(self.number.text)
+        estimate = self.atlas.numbering.estimate(street, number, thorough=may_win)
         scores = self.context.score(street.points)
         weights = estimate.weights * np.exp(scores - scores.max())
         shortest_km, usual_km, longest_km = _USUAL_LENGTH_KM

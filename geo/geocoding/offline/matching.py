@@ -1,5 +1,7 @@
 """Find one address: gather its readings, and choose."""
 
+import math
+
 from ..houses import HouseNumber
 from ..match import Match
 from ..weights import AREA
@@ -10,6 +12,7 @@ from .doors import Door, street_doors
 from .phrases import Text, address_words
 from .plus_codes import find_plus_code
 from .readings import Reading, choose
+from .streets import Namesakes
 from .towns import town_readings
 
 
@@ -26,30 +29,33 @@ def find_address(address: str, atlas: Atlas) -> Match:
 
 
 def _readings(text: Text, atlas: Atlas) -> list[Reading]:
-    if houses := _sure_houses(text, atlas):
-        return houses
-    text.add_misspelt()
-    if houses := _sure_houses(text, atlas):
-        return houses
-    readings = town_readings(text, atlas)
-    for door, namesakes, cost in street_doors(text, atlas):
-        readings += [*door.houses(namesakes, cost), *door.streets(namesakes, cost)]
+    """Gather the readings, the cheapest to find first, and stop at a house that none can beat."""
+    doors = list(street_doors(text, atlas))
+    fitting = _with_fitting_house(doors)
+    if not fitting and text.add_misspelt():
+        doors = list(street_doors(text, atlas))
+        fitting = _with_fitting_house(doors)
+    readings = [each for door, namesakes, cost in doors for each in door.houses(namesakes, cost)]
+    if any(mention.is_local for door in fitting for mention in door.context.mentions):
+        return readings
+    to_beat = max((reading.score for reading in readings), default=-math.inf)
+    for door, namesakes, cost in doors:
+        readings += door.streets(namesakes, cost, to_beat)
     for phrase in text.of_kind("shop"):
         door = Door(text, atlas, phrase, HouseNumber())
         readings += door.shops() if door.is_possible else ()
-    return [reading for reading in readings if reading.score > 0]
+    return [reading for reading in readings + town_readings(text, atlas) if reading.score > 0]
 
 
-def _sure_houses(text: Text, atlas: Atlas) -> list[Reading]:
-    """Return the houses, if one is unbeatable: it explains every word, and is in the town."""
-    houses, is_sure = [], False
-    for door, namesakes, cost in street_doors(text, atlas):
-        if found := list(door.houses(namesakes, cost)):
-            houses += found
-            if door.is_complete and any(mention.is_local for mention in door.context.mentions):
-                rows = namesakes.by_number[door.number.text]
-                is_sure |= door.context.cost(namesakes.house_points)[rows].min() < AREA.outside
-    return houses if is_sure else []
+def _with_fitting_house(doors: list[tuple[Door, Namesakes, float]]) -> list[Door]:
+    """List the doors that explain every word, and have a house in each area that is named."""
+    return [
+        door
+        for door, namesakes, _ in doors
+        if (rows := door.rows_with_number(namesakes))
+        and door.is_complete
+        and door.context.cost(namesakes.house_points)[rows].min() < AREA.outside
+    ]
 
 
 def _regrouped(text: Text, atlas: Atlas) -> list[Word] | None:

@@ -59,14 +59,17 @@ class Numbering:
         self._index, self._namesakes = index, namesakes
         self._anchors = lru_cache(maxsize=2000)(_anchors)
 
-    def estimate(self, street: Street, number: int | None) -> Estimate:
-        """Weigh the points of a street; evenly, if nothing tells them apart."""
+    def estimate(self, street: Street, number: int | None, *, thorough: bool) -> Estimate:
+        """Weigh the points of a street; evenly, if nothing tells them apart.
+
+        Only a `thorough` estimate consults the streets alongside, which is slow.
+        """
         even = np.full(len(street.points.space), 1 / len(street.points.space))
         if number is None or not street.length_km:
             return Estimate(even)
         own, between, gain = self._from_own_houses(street, number)
         sources = [own] if own else []
-        if not own or own[0].spread_km > 2 * _LEAST_SPREAD_KM:
+        if thorough and (not own or own[0].spread_km > 2 * _LEAST_SPREAD_KM):
             sources += filter(None, [self._from_parallel_streets(street, number)])
         sources = sources or list(filter(None, [self._from_start(street, number)]))
         if not sources:

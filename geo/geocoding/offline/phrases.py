@@ -48,8 +48,12 @@ class Text:
             Phrase(span, *hit) for span, run in self._runs for hit in index.exact(run)
         ]
 
-    def add_misspelt(self) -> None:
-        """Add the names that runs come close to. A street or a town is taken at its word."""
+    def add_misspelt(self) -> bool:
+        """Add the names that runs come close to, and say if there were any.
+
+        A street or a town is taken at its word.
+        """
+        before = len(self.phrases)
         settled = [
             phrase.span
             for phrase in self.phrases
@@ -61,6 +65,7 @@ class Text:
             if not inside and set(span).isdisjoint(self.country):
                 found = (Phrase(span, *hit) for hit in self.index.similar(run))
                 self.phrases += [phrase for phrase in found if phrase[:3] not in known]
+        return len(self.phrases) > before
 
     def of_kind(self, *kinds: NameKind) -> list[Phrase]:
         """List the phrases that name these kinds of thing."""

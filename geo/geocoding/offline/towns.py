@@ -27,8 +27,8 @@ def town_readings(text: Text, atlas: Atlas) -> list[Reading]:
     found = [
         (mention, area, score)
         for mention in context.mentions
-        for area, score in _agreeing(mention, context, atlas)
-        if _may_stand_in(area, mention, context, atlas)
+        for area, score in _agreeing(mention, context)
+        if _may_stand_in(area, mention, context)
     ]
     if not found:
         return []
@@ -45,7 +45,7 @@ def town_readings(text: Text, atlas: Atlas) -> list[Reading]:
     ]
 
 
-def _agreeing(mention: Mention, context: Context, atlas: Atlas) -> Iterator[tuple[Area, float]]:
+def _agreeing(mention: Mention, context: Context) -> Iterator[tuple[Area, float]]:
     """Yield the senses that no other mention speaks strongly against, each with its score."""
     senses = [area for area in mention.senses if area.centre is not None][:_MOST_NAMESAKES]
     if any(area.is_firm for area in senses):
@@ -57,15 +57,15 @@ def _agreeing(mention: Mention, context: Context, atlas: Atlas) -> Iterator[tupl
     scores = np.array([mention.gain + cheapest - mention.senses[area] for area in senses])
     for other in context.mentions:
         if other is not mention:
-            cost = _cost_of(other, points, atlas)
+            cost = _cost_of(other, points)
             is_out = other.is_firm & (cost >= AREA.contradicting)
             scores += np.where(is_out, -np.inf, other.gain - np.minimum(cost, other.most_cost))
     yield from (pair for pair in zip(senses, scores.tolist(), strict=True) if pair[1] > -np.inf)
 
 
-def _cost_of(mention: Mention, points: Points, atlas: Atlas) -> Floats:
+def _cost_of(mention: Mention, points: Points) -> Floats:
     """Say how strongly a mention speaks against some towns. A province does not spill over."""
-    cost = mention.full_cost(points, atlas.areas)
+    cost = mention.meaning.cost(points)
     if not any(area.is_wide and area.outline for area in mention.senses):
         return cost
 
@@ -76,7 +76,7 @@ def _cost_of(mention: Mention, points: Points, atlas: Atlas) -> Floats:
     return np.where(meets(Area.holds), 0, beyond)
 
 
-def _may_stand_in(area: Area, mention: Mention, context: Context, atlas: Atlas) -> bool:
+def _may_stand_in(area: Area, mention: Mention, context: Context) -> bool:
     """Say whether an area is a fair answer, given the words that were not understood.
 
     An unknown district is never passed off as its province, as the city of the province's name,
@@ -88,7 +88,7 @@ def _may_stand_in(area: Area, mention: Mention, context: Context, atlas: Atlas) 
     for other in context.mentions:
         if other is mention:
             continue
-        if other.is_whole or _cost_of(other, here, atlas)[0] < AREA.contradicting:
+        if other.is_whole or _cost_of(other, here)[0] < AREA.contradicting:
             others.append(other)
         else:  # it merely resembles the name of a place elsewhere
             unread += other.span
