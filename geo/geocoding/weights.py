@@ -83,4 +83,15 @@ class Radii:
     rival_odds: float = 0.5  # rivals that are this likely, beside the best, make it ambiguous
 
 
+@dataclass(frozen=True)
+class NumberingPriors:
+    """How house numbers run along a street of which the map holds none."""
+
+    outward_lean: float = 0.3  # added to a half, for a street that leads straight out of town
+    unruly: float = 0.25  # the share of streets that follow no such rule
+    town_reach_km: float = 12.0
+    centre_km: float = 0.7
+
+
+NUMBERING = NumberingPriors()
 NAME, GAIN, AREA, RADIUS = NameCosts(), Gains(), AreaCosts(), Radii()

@@ -198,6 +198,12 @@ class Areas:
         ).fetchall()
         return KDTree(from_units([row[:2] for row in rows])), [row[2:] for row in rows]
 
+    def settlement_around(self, point: Floats) -> Floats | None:
+        """Return the centre of the settlement in or near which a point lies."""
+        tree, _ = self._settlements("village")
+        is_near = self.nearest_settlement(point)[0]
+        return np.asarray(tree.data[tree.query(point)[1]]) if is_near else None
+
     def nearest_settlement(self, point: Floats) -> tuple[str, bool]:
         """Name the settlement near a point, or nothing; and say whether the point lies in it."""
         tree, settlements = self._settlements("village")

@@ -12,6 +12,7 @@ from .index import Index
 from .meanings import Meaning
 from .numbering import Numbering
 from .space import Points, from_units
+from .starts import Starts
 from .streets import Namesakes
 
 
@@ -36,7 +37,7 @@ class Atlas:
         self.meaning = lru_cache(maxsize=2000)(partial(Meaning, self.areas))
         self.namesakes = lru_cache(maxsize=2000)(self._namesakes)
         self.shops = lru_cache(maxsize=1000)(self._shops)
-        self.numbering = Numbering(self.index, self.namesakes)
+        self.numbering = Numbering(self.index, self.namesakes, Starts(self.index, self.areas))
 
     def _namesakes(self, filed: str, other_name: bool) -> Namesakes:
         return Namesakes(self.index, filed, other_name)

@@ -25,6 +25,7 @@ _SHOP_KEYS = frozenset(
 ) | {"man_made", "aeroway", "historic", "landuse", "building"}
 _SAME_NAME = re.compile(r"(official_|short_|int_)?name(:[a-z]{2}(-\w+)?)?")
 _OTHER_NAME = re.compile(r"(alt|loc|old)_name(:[a-z]{2})?|name_\d")
+_BETWEEN_NAMES = ";| / | - "
 _POSTCODE_KEYS = ("addr:postcode", "postal_code", "postal_code:left", "postal_code:right")
 _POSTCODE_KEYS_US = ("tiger:zip_left", "tiger:zip_right")
 _NOT_STREETS = {"bus_stop", "platform", "proposed", "elevator"}
@@ -164,7 +165,8 @@ class Filer:
                 self.add_cell(kind, filed, label, point)
 
     def _link_names(self, kind: NameKind, tags: Tags, row: int, *, by_sound: bool = False) -> None:
-        for name, _ in _names(tags):
+        # A dash parts two languages in a town's name, but a chain from its town in a shop's.
+        for name, _ in _names(tags, ";| / " if kind == "shop" else _BETWEEN_NAMES):
             if filed := self.file_name(kind, name, by_sound):
                 self._insert_link(kind, filed, row, 0)
 
@@ -203,11 +205,11 @@ class Filer:
         return row
 
 
-def _names(tags: Tags) -> Iterator[tuple[str, bool]]:
+def _names(tags: Tags, between: str = _BETWEEN_NAMES) -> Iterator[tuple[str, bool]]:
     """Yield each name, and whether it is the main one or a translation, not an alternative."""
     for key, text in tags.items():
         if "name" in key and ((same := _SAME_NAME.fullmatch(key)) or _OTHER_NAME.fullmatch(key)):
-            for name in dict.fromkeys([text, *re.split(";| / | - ", text)]):
+            for name in dict.fromkeys([text, *re.split(between, text)]):
                 yield name, bool(same)
 
 

@@ -14,10 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...tables.projections import Floats
-from ..weights import GAIN
+from ..weights import GAIN, NUMBERING
 from .index import Index
 from .schema import UNITS_PER_DEGREE
 from .space import KM_PER_DEGREE, from_units, least, steady
+from .starts import Starts
 from .streets import Namesakes, Street
 
 #: The km from one number to the next: where numbers count metres, and where they count houses.
@@ -25,7 +26,10 @@ _METRIC_KM, _COUNTING_KM = 0.001, 0.008
 _LEAST_SPREAD_KM = 0.015
 _SPREAD_BETWEEN = 0.2  # as a share of the gap between the two houses
 _SPREAD_BEYOND = 0.3  # as a share of the way from the last house
-_SPREAD_FROM_START = 0.2
+_SPREAD_FROM_START, _START_SPREAD_KM = 0.2, 0.08
+#: Where the map does not tell how numbers are spaced, the middle of so short a street is safest.
+_SHORT_KM = 0.6
+_BELL_HEIGHT = 2 / math.pi / math.sqrt(3)  # makes the area under `_density`'s bell 1
 _OTHER_SIDE_KM = 0.015  # the odd and the even side drift apart
 _FRONTAGE_KM = 0.2  # a house further from its street says nothing about it
 _FEWEST_STREETS_FOR_SCALE = 8
@@ -55,8 +59,10 @@ class Estimate(NamedTuple):
 class Numbering:
     """Places house numbers on the streets of one index."""
 
-    def __init__(self, index: Index, namesakes: Callable[[str, bool], Namesakes]) -> None:
-        self._index, self._namesakes = index, namesakes
+    def __init__(
+        self, index: Index, namesakes: Callable[[str, bool], Namesakes], starts: Starts
+    ) -> None:
+        self._index, self._namesakes, self._starts = index, namesakes, starts
         self._anchors = lru_cache(maxsize=2000)(_anchors)
 
     def estimate(self, street: Street, number: int | None, *, thorough: bool) -> Estimate:
@@ -71,9 +77,8 @@ class Numbering:
         sources = [own] if own else []
         if thorough and (not own or own[0].spread_km > 2 * _LEAST_SPREAD_KM):
             sources += filter(None, [self._from_parallel_streets(street, number)])
-        sources = sources or list(filter(None, [self._from_start(street, number)]))
         if not sources:
-            return Estimate(even)
+            return Estimate(self._from_start(street, number) if thorough else even)
         weights = even * np.prod([_density(street.chainage, each) for each in sources], axis=0)
         end_km = float(street.chainage.max())
         beyond_km = min(max(-guess.km, guess.km - end_km, 0) for guess in sources[-1])
@@ -187,8 +192,23 @@ class Numbering:
                     votes.append(np.column_stack([np.full(len(rows), serial), rows]))
         return np.concatenate(votes)
 
-    def _from_start(self, street: Street, number: int) -> list[Guess]:
-        return []
+    def _from_start(self, street: Street, number: int) -> Floats:
+        """Measure the number off from either end; a number too high for the street says nothing."""
+        end_km, weights = float(street.chainage.max()), np.ones(len(street.chainage))
+        is_short = end_km < _SHORT_KM and len(self._scales) > 1
+        if end_km and not is_short and (forward := self._starts.forward_share(street)) is not None:
+            guesses = []
+            for scale in self._scales:
+                km = scale * number
+                spread_km = _SPREAD_FROM_START * km + _START_SPREAD_KM
+                guesses += [
+                    Guess(km, spread_km, forward),
+                    Guess(end_km - km, spread_km, 1 - forward),
+                ]
+            fitting = sum(scale * number < end_km for scale in self._scales)
+            ruly = _BELL_HEIGHT * _density(street.chainage, guesses) / max(fitting, 1)
+            weights = NUMBERING.unruly / end_km + (1 - NUMBERING.unruly) * ruly
+        return np.asarray(weights / weights.sum())
 
 
 def _abreast(street: Street, other: Street, number: int) -> Floats:

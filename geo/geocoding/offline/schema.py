@@ -6,7 +6,7 @@ A name is *filed* under the key that `names.filed_as` gives it. Positions are in
 
 from typing import Literal, NamedTuple
 
-FORMAT = 2
+FORMAT = 3
 UNITS_PER_DEGREE = 10_000_000
 CELL_UNITS = 20_000
 
