@@ -32,6 +32,11 @@ FORMS = [
     "{amphoe}{short_th}{changwat}{province_th}",
     "{name_th}, {province}",
 ]
+WHOLE_FORMS = [
+    "99/1 Moo 4, {sub}, {name}, {province}",
+    "99/1 หมู่ 4 ต.{sub_th} {a}{short_th} {c}{province_th}",
+]
+WHOLE_ADDRESSES = 1000
 SHARE_REMOVED = 0.3
 
 
@@ -92,16 +97,32 @@ def without_districts(names: set[str], target: Path) -> None:
             writer.add(item.replace(tags={}) if name in names else item)
 
 
+def subdistricts(sites: pd.DataFrame, shapes: list, geocoder: MapGeocoder, show: int) -> None:
+    """Type whole addresses, of which the map knows only the district and the province."""
+    below = pd.read_csv(THAILAND / "subdistricts.csv").sample(WHOLE_ADDRESSES, random_state=0)
+    own = below[["district_code", "name_en", "name_th"]].set_axis(["id", "sub", "sub_th"], axis=1)
+    rows = own.merge(sites, on="id")
+    for form in WHOLE_FORMS:
+        found = located(typed(rows, form), geocoder)
+        report(found, found["address"][0], rows["name_th"], shapes, show)
+
+
+def report(found: pd.DataFrame, example: str, names: pd.Series, shapes: list, show: int) -> None:
+    near, astray = found["error_km"] <= 2, in_another_district(found, names, shapes)
+    print(f"| {example} | {near.mean():.1%} | {found['lat'].isna().sum()} | {astray.sum()} |")
+    if show:
+        worst = found[~near].sort_values("error_km", ascending=False, na_position="first")
+        print(worst[["address", "match", "matched", "error_km"]].head(show).to_csv())
+
+
 def main(show: int) -> None:
     sites, shapes, geocoder = districts(), outlines(), MapGeocoder(MAP)
     print("| form | within 2 km | unplaced | in another district |\n|---|--:|--:|--:|")
     for form in FORMS:
         found = located(typed(sites, form), geocoder)
-        near, astray = found["error_km"] <= 2, in_another_district(found, sites["name_th"], shapes)
         example = found["address"][sites["name"] == "Mueang Chiang Mai"].item()
-        print(f"| {example} | {near.mean():.1%} | {found['lat'].isna().sum()} | {astray.sum()} |")
-        if show:
-            print(found[~near][["address", "match", "matched", "error_km"]].head(show).to_csv())
+        report(found, example, sites["name_th"], shapes, show)
+    subdistricts(sites, shapes, geocoder, show)
 
     # A capital stays, since the city of its name would rightly stand for it.
     others = sites[~sites["name_th"].str.removeprefix("เมือง").isin(sites["province_th"])]

@@ -2,13 +2,23 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..tables.projections import Floats
+
+#: Up to this, an `accuracy_km` is the size of the premises, and no doubt about where they are.
+CERTAIN_KM = 0.25
 
 
 def accuracy_km(sites: pd.DataFrame) -> Floats:
     """Return each site's `accuracy_km`, with 0 where none is stated."""
     return np.nan_to_num(sites["accuracy_km"].to_numpy(float))
+
+
+def is_uncertain(sites: pd.DataFrame) -> NDArray[np.bool_]:
+    """Mark the sites with any doubt, but for houses on the map: a typed position is no surer."""
+    least_km = np.where(sites["match"] == "address", CERTAIN_KM, 0)
+    return accuracy_km(sites) > least_km
 
 
 def site_weights(sites: pd.DataFrame) -> Floats:

@@ -8,7 +8,7 @@ import pandas as pd
 from ...config.messages import counted, listed, log, progress
 from ..sites import as_sites
 from ..sites.faults import describe, shown, without_faulty
-from .doubt import accuracy_km, distance_text, site_weights
+from .doubt import CERTAIN_KM, accuracy_km, distance_text, site_weights
 from .match import RESPELLED, Geocoder, Match, SlowAddressError
 
 _REMEDY = (
@@ -18,8 +18,6 @@ _REMEDY = (
 _TIMED_OUT = "the server ran out of time on it"
 #: A service that runs out of time on this many addresses in a row is taken to be down.
 _MOST_SLOW_IN_A_ROW = 3
-#: A site with a greater `accuracy_km` is listed as uncertain, however it matched.
-_CERTAIN_KM = 0.25
 
 
 def geocode(sites: pd.DataFrame, geocoder: Geocoder | None) -> pd.DataFrame:
@@ -105,7 +103,8 @@ def warn_of_least_certain(sites: pd.DataFrame, units: str = "km", km_per_unit: f
 
     def line(row: int) -> str:
         address, matched = sites["address"][row], sites["matched"][row].removesuffix(RESPELLED)
-        placed = f"{shown(address)} is placed at {shown(matched)}" if matched else "is placed"
+        placed = f"{shown(address)} is placed" if address else "is placed"
+        placed += f" at {shown(matched)}" if matched else ""
         within = f", to within {distance_text(radius_km[row], units, km_per_unit)}"
         return f"{describe(sites, row)}: {placed}{within if radius_km[row] else ''}"
 
@@ -114,10 +113,9 @@ def warn_of_least_certain(sites: pd.DataFrame, units: str = "km", km_per_unit: f
             log.warning(f"{counted(len(lines), 'site')} {what}:\n" + listed(lines, 10, "\n"))
 
     coarse = sites["match"].isin(["street", "place"])
-    vague = ~coarse & (radius_km > _CERTAIN_KM)
-    matched = "matched only a street or a named place"
-    what = f"{matched}, or for another reason" if vague.any() else f"{matched}, and"
+    vague = ~coarse & (radius_km > CERTAIN_KM)
+    what = "matched only a street or a named place, and " * int(not vague.any())
     ranking = ". The least certain, weighted by demand, come first"
-    warn(coarse | vague, f"{what} may be some way off{ranking * int((coarse | vague).sum() > 1)}")
+    warn(coarse | vague, f"{what}may be some way off{ranking * int((coarse | vague).sum() > 1)}")
     respelled = ~coarse & ~vague & sites["matched"].str.endswith(RESPELLED)
     warn(respelled, "matched an address that is spelled differently")

@@ -8,17 +8,19 @@ import pandas as pd
 
 from ...config.messages import counted, listed, log
 from ...config.scenario import Scenario
-from ...geo.geocoding.doubt import accuracy_km, distance_text, site_weights
+from ...geo.geocoding.doubt import accuracy_km, distance_text, is_uncertain, site_weights
 from ...geo.sites.faults import describe
 from ...optimize.plan import service_of
 
 if TYPE_CHECKING:
     from ..planning.results import RegionPlan
 
+_MOST_LISTED = 5
+
 
 def warn_of_doubt(scenario: Scenario, sites: pd.DataFrame, plans: "Sequence[RegionPlan]") -> None:
     """Warn of the retailers of the main plans that may lie on the other side of their limit."""
-    if not accuracy_km(sites).any():
+    if not is_uncertain(sites).any():
         return
     weights = site_weights(sites)
     ranked = sorted(
@@ -31,7 +33,7 @@ def warn_of_doubt(scenario: Scenario, sites: pd.DataFrame, plans: "Sequence[Regi
         log.warning(
             f"For {counted(len(lines), 'retailer')}, the doubt about a position is large enough "
             "to cross the round-trip limit. Check these first, and give them lat and lon:\n"
-            + listed(lines, 10, "\n")
+            + listed(lines, _MOST_LISTED, "\n")
         )
 
 
@@ -40,7 +42,8 @@ def _crossings(
 ) -> Iterator[tuple[int, float, str]]:
     """Yield the row, the doubt in km and a sentence for each round trip that is near its limit.
 
-    Moving either end by some km changes the round trip by about twice that.
+    Moving either end by some km changes the round trip by about twice that. The two ends err
+    independently, so their radii add as squares.
     """
     if case.plan is None:
         return
@@ -49,12 +52,14 @@ def _crossings(
         return distance_text(km, scenario.units, scenario.km_per_unit)
 
     rows = pd.Index(sites["id"]).get_indexer(pd.Index(case.site_ids))
-    radius_km = accuracy_km(sites)[rows]
+    radius_km = (accuracy_km(sites) * is_uncertain(sites))[rows]
     service = service_of(case.problem, case.plan)
     servers, retailers = service.origins, service.destinations
     trip_km = service.km
     limit_km = case.problem.max_round_trip_km[retailers]
-    doubt_km = np.where(servers == retailers, 0, 2 * (radius_km[servers] + radius_km[retailers]))
+    doubt_km = np.where(
+        servers == retailers, 0, 2 * np.hypot(radius_km[servers], radius_km[retailers])
+    )
     for pair in np.flatnonzero(np.abs(trip_km - limit_km) < doubt_km):
         row = int(rows[retailers[pair]])
         line = (

@@ -77,6 +77,7 @@ def mentions(text: Text, atlas: Atlas, taken: set[int]) -> list[Mention]:
             i not in taken
             and (text.is_content(i) or Role.TITLE in text.roles[i])
             and not text.is_type(i)
+            and not text.is_closed(span, i)
             for i in text.neighbours(span)
         )
         is_whole = not crowded and not all(phrase.likeness.respelled for phrase in by_span[span])

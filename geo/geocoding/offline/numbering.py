@@ -159,7 +159,7 @@ class Numbering:
             middle = float(np.average(at[group], weights=weights[group]))
             spread = math.sqrt(np.average((at[group] - middle) ** 2, weights=weights[group]))
             doubt_km = spread + float((slack + _SPREAD_BETWEEN * apart_km)[group].min()) / 5
-            score = len(set(owner[group])), -round(spread, 6)
+            score = len(set(owner[group])), round(float(weights[group].sum() / weights.sum()), 6)
             best = max(best, (*score, [Guess(middle, doubt_km)]))
         enough = max(_GRID_FEWEST_STREETS, _GRID_SHARE * len(set(owner)))
         return best[2] if best[0] >= enough else []

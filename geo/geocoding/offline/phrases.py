@@ -104,6 +104,12 @@ class Text:
         """Return the kinds of area that some words say they name, such as a district."""
         return {role for position in positions for role in self.roles[position] & LEVELS}
 
+    def is_closed(self, span: range, neighbour: int) -> bool:
+        """Say whether a span's own `Amphoe` or `District` parts it from a neighbouring word."""
+        edge = span.start if neighbour < span.start else span[-1]
+        is_after_name = self.words[edge].text in self.lexicon.after_name
+        return bool(self.roles[edge] & LEVELS) and is_after_name == (neighbour == span.stop)
+
     def strands_a_level(self, span: range, taken: Container[int] = ()) -> bool:
         """Say whether a span leaves out the `Amphoe` before it, or the `District` after it.
 

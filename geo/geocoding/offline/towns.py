@@ -93,8 +93,9 @@ def _may_stand_in(area: Area, mention: Mention, context: Context) -> bool:
         else:  # it merely resembles the name of a place elsewhere
             unread += other.span
     unknown = [i for i in unread if text.is_content(i) or Role.CAPITAL in text.roles[i]]
-    is_whole = mention.is_whole and set(text.neighbours(mention.span)).isdisjoint(
-        set(unknown) - set(context.unknown)
+    is_whole = mention.is_whole and not any(
+        i in unknown and i not in context.unknown and not text.is_closed(mention.span, i)
+        for i in text.neighbours(mention.span)
     )
     if area.kind == "country":
         return False

@@ -1,3 +1,4 @@
+import json
 from itertools import pairwise
 
 import pandas as pd
@@ -128,3 +129,56 @@ def test_photons_near_misses_are_passed_over(server):
     assert Photon(server.url).find("1 Elm St, Ely").kind == "none"
     near_misses.append(feature("Elm Street", "Ely", 3))
     assert Photon(server.url).find("1 Elm St, Ely") == ("address", "Elm Street 1, Ely", 3, 8)
+
+
+def test_photon_is_asked_for_english_names_when_its_local_ones_were_not_typed(server):
+    def local_or_english(request):
+        city = "Munich" if request.query.get("lang") == "en" else "München"
+        return Reply({"features": [feature("Elm Street", city, 48)]})
+
+    server.respond = local_or_english
+    assert Photon(server.url, pause_s=0).find("1 Elm Street, München").lat == 48
+    assert len(server.requests) == 1
+    assert Photon(server.url, pause_s=0).find("1 Elm Street, Munich").lat == 48
+    assert Photon(server.url, pause_s=0).find("1 Elm Street, Berlin").kind == "none"
+
+
+def test_a_photon_server_without_english_still_answers(server):
+    hit = Reply({"features": [feature("Elm Street", "Ely", 3)]})
+    server.respond = lambda request: Reply({}, 400) if "lang" in request.query else hit
+    assert Photon(server.url, pause_s=0).find("1 Elm Street, York").kind == "none"
+
+
+def test_one_address_that_times_out_is_named_and_asked_again_later(server, tmp_path, caplog):
+    server.respond = lambda request: (
+        Reply(b"", 503) if "2" in request.query["q"] else house(request)
+    )
+    geocoder = Nominatim(server.url, cache_dir=tmp_path, pause_s=0)
+    assert geocode(sites(), geocoder)["lat"].fillna(0).tolist() == [51, 0, 53]
+    assert 'row 2: "2 Elm Street"' in caplog.text
+    server.respond = house
+    assert geocode(sites(), geocoder)["lat"].tolist() == [51, 52, 53]
+
+
+def test_a_server_that_times_out_on_every_address_ends_the_run(server):
+    server.respond = lambda _request: Reply(b"", 503)
+    with pytest.raises(InputError, match='"1 Elm Street"'):
+        geocode(sites([*ADDRESSES, "4 Elm Street"]), Nominatim(server.url, pause_s=0))
+    assert {request.query["q"] for request in server.requests} == set(ADDRESSES)
+
+
+def test_a_towns_extent_gives_its_accuracy(server):
+    town = result("", rank=16, boundingbox=["49.9", "50.1", "8", "8"])
+    server.respond = lambda _request: Reply([town])
+    assert Nominatim(server.url).find("Ely").accuracy_km == 12  # a tenth of a degree, rounded up
+
+
+def test_answers_that_were_stored_without_an_extent_are_still_read(server, tmp_path):
+    server.respond = house
+    geocoder = Nominatim(server.url, cache_dir=tmp_path)
+    expected = geocoder.find("1 Elm Street")
+    (path,) = tmp_path.rglob("*.json")
+    hit = ["address", "Elm Street", 51, 8, "", "Elm Street", "1", []]
+    path.write_text(json.dumps({"format": 1, "hits": [hit]}))
+    assert geocoder.find("1 Elm Street") == expected
+    assert len(server.requests) == 1
