@@ -1,4 +1,4 @@
-"""Warnings on settings that have no effect, a solve cut short, and what planning regions apart hides."""
+"""Warnings on idle settings, a solve cut short, and what planning regions apart hides."""
 
 from collections.abc import Sequence
 

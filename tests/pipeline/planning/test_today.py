@@ -73,7 +73,7 @@ def test_growth_applies_to_today_too():
 
 
 def test_a_server_that_is_no_site_is_refused():
-    with pytest.raises(InputError, match="current_server.*Atlantis"):
+    with pytest.raises(InputError, match=r"current_server.*Atlantis"):
         solved(road_sites(current_server={"a": "Atlantis"}))
 
 
