@@ -47,13 +47,13 @@ class Study:
 
         Where only the pairs that the model reads were measured, the rows are the possible servers.
         """
-        return self._results.km
+        return self._results.km.copy(deep=False)
 
     @property
     def minutes(self) -> pd.DataFrame | None:
         """The driving times, laid out as `km`, if the study has any."""
         minutes = self._results.measures.minutes
-        return None if minutes is None else minutes.outward
+        return None if minutes is None else minutes.outward.copy(deep=False)
 
     @property
     def notices(self) -> tuple[str, ...]:

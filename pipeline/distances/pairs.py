@@ -45,11 +45,22 @@ class Pairs:
         tables = []
         for table in (self.outward, self.inward.T):
             cells = np.ix_(table.index.get_indexer(sites[hubs]), table.columns.get_indexer(sites))
-            values = table.to_numpy()[cells]
-            values[np.isnan(values)] = np.inf
-            values[np.arange(len(hubs)), hubs] = 0
-            tables.append(values)
+            values, own = table.to_numpy(), (np.arange(len(hubs)), hubs)
+            is_whole = table.index.equals(sites[hubs]) and table.columns.equals(sites)
+            # A large table that needs no change is shared, which halves a study's memory.
+            if not is_whole or np.isnan(values).any() or values[own].any():
+                values = values[cells]
+                values[np.isnan(values)] = np.inf
+                values[own] = 0
+            tables.append(np.ascontiguousarray(values))
         return HubMatrix(hubs, *tables)
+
+    def by_hub(self) -> "Pairs":
+        """Lay each hub's inward values side by side in memory, as `among` needs them."""
+        if self.is_square:
+            return self
+        values, inward = np.ascontiguousarray(self.inward.to_numpy().T), self.inward
+        return Pairs(self.outward, pd.DataFrame(values.T, inward.index, inward.columns, copy=False))
 
 
 class Measures(NamedTuple):

@@ -105,6 +105,7 @@ def plan_entry(case: RegionPlan) -> dict[str, Any]:
         "interrupted": solution.interrupted,
         "objective": plan and _rounded(plan.objective),
         "lower_bound": _rounded(solution.lower_bound),
+        "gap": _rounded(solution.gap),
         "retailer_km": plan and _rounded(plan.retailer_km),
         "tour_km": plan and _rounded(plan.tour_km),
         "costs": plan and _costs(plan),

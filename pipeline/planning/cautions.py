@@ -151,9 +151,7 @@ def _idle_dcs(planned: Planned) -> Iterator[Caution]:
         case = planned[0][0]
         remedy = "Try fewer, or --dcs auto."
         if case.dcs_chosen and case.rules.close_cost:
-            remedy = (
-                "A DC closes only if that pays back within the horizon; try a longer one."
-            )
+            remedy = "A DC closes only if that pays back within the horizon; try a longer one."
         elif case.dcs_chosen:
             remedy = "Check the fixed_cost of these, and whether they are `must` sites."
         verb = "serves" if len(idle) == 1 else "serve"

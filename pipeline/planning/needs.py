@@ -57,7 +57,7 @@ class Measurements:
     """All that has been measured between a study's sites, and the means to measure more."""
 
     def __init__(self, first: Measures, measure: Measure) -> None:
-        self._kept = [first]
+        self._kept = [_by_hub(first)]
         self._measure = measure
         self._lock = threading.Lock()
 
@@ -65,5 +65,10 @@ class Measurements:
         """Return the earliest measures that meet the needs, measuring anew if none do."""
         with self._lock:
             if not any(map(needs.met_by, self._kept)):
-                self._kept.append(self._measure(hubs=needs.hubs, minutes=needs.minutes))
+                self._kept.append(_by_hub(self._measure(hubs=needs.hubs, minutes=needs.minutes)))
             return next(filter(needs.met_by, self._kept), self._kept[-1])
+
+
+def _by_hub(measures: Measures) -> Measures:
+    km, minutes = measures
+    return Measures(km.by_hub(), minutes and minutes.by_hub())

@@ -74,7 +74,22 @@ def gains_of_moves(results: Results, units: Units) -> str:
                 f"the {ordinal} {amount}" if clauses else f"{ordinal} move gains {amount}"
             )
     each = "In each region, allow one move at a time: together, the" if len(lines) > 1 else "The"
-    return f"{each} {', '.join(clauses)}." if clauses else ""
+    if not clauses:
+        return ""
+    return f"{_gain_of_closing(results, lines, units)}{each} {', '.join(clauses)}."
+
+
+def _gain_of_closing(results: Results, lines: list[pd.DataFrame], units: Units) -> str:
+    """Where DCs may close, the moves build on what that gains, and alone would not add up."""
+    gain = 0.0
+    for case, line in zip(results.featured, lines, strict=True):
+        unmoved = line["objective"].get(0)
+        if unmoved is None or pd.isna(unmoved) or not (case.today and case.today.best):
+            return ""
+        gain += case.today.best.objective - unmoved
+    if gain < 0 or units.is_negligible(gain):
+        return ""
+    return f"Closing DCs and opening none gains {units.amount(gain)}. "
 
 
 def _line_of(case: RegionPlan, moves: pd.DataFrame) -> pd.DataFrame:

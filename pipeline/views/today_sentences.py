@@ -13,7 +13,7 @@ from .units import Units, brief
 _NAMED = 5
 #: What the last step consists of, by whether DCs open and whether DCs close.
 _CHANGES = {
-    (True, True): "moving DCs",
+    (True, True): "opening and closing DCs",
     (True, False): "adding DCs",
     (False, True): "closing DCs",
     (False, False): "the rest of the plan",
@@ -64,6 +64,8 @@ def steps(overall: Comparison, units: Units) -> str:
         return f"None of this comes from moving DCs{how if shifted else ''}."
     breaking = "" if overall.best_keeps_rules else ", still breaking limits that they break today,"
     rest = _CHANGES[bool(changes["new"]), bool(changes["closed"])]
+    if changes["new"] and changes["new"] == changes["closed"]:
+        rest = "moving DCs"
     return (
         f"Running today's DCs at their best{breaking} {effect(saving.in_place)}; "
         f"{rest} then {effect(saving.by_moving)}."

@@ -1,5 +1,6 @@
 """Each key and column reaches the model, in km whatever was typed."""
 
+import numpy as np
 import pytest
 
 from depotwise.config import InputError
@@ -80,6 +81,13 @@ def test_with_candidates_only_their_distances_are_kept_and_used():
     assert study.plans[0]["open_dcs"] == ["b", "f"]
     assert (list(study.km.index), study.km.shape[1]) == (["F", "b", "c", "f"], 7)
     assert "with 2 DCs at the candidates" in study.headline
+
+
+def test_the_model_shares_the_distances_of_the_candidates_and_makes_no_copy():
+    results = solved(dc_sites="candidates")._results
+    kept, used = results.measures.km, results.plans[0].problem.km
+    assert np.shares_memory(used.outward, kept.outward.to_numpy())
+    assert np.shares_memory(used.inward, kept.inward.to_numpy())
 
 
 def test_a_variant_may_open_a_dc_where_no_candidate_is():

@@ -68,3 +68,9 @@ def test_a_sweep_of_moves_says_what_each_gains(sweep):
     assert views.moves["gain"].tolist()[-2:] == [420, 0]
     assert views.moves["opens"].tolist()[-2] == "Site e"
     assert "The first move gains 420 km, the second nothing." in views.headline
+
+
+def test_what_closing_alone_gains_stands_before_the_moves():
+    # Without b, its two trips to c add 40 km, and the fixed cost of 100 is saved.
+    said = " ".join(study(dcs="auto", fixed_cost=100, max_moved="0..1").headline)
+    assert "Closing DCs and opening none gains 60.00. The first move gains" in said
