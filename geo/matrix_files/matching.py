@@ -120,7 +120,7 @@ def _no_ids(
 
 def _better_column(sites: pd.DataFrame, labels: list[str]) -> str | None:
     known = set(map(loosely, labels))
-    for header in sites.columns.difference(COLUMNS, sort=False):
+    for header in sites.columns.difference(list(COLUMNS), sort=False):
         cells = sites[header]
         if cells.is_unique and all(loosely(str(cell)) in known for cell in cells):
             return f'The column "{header}" holds the matrix\'s ids: use --column "id={header}".'

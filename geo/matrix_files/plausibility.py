@@ -98,9 +98,12 @@ def doubt_of_km(fitted: Fitted, sites: pd.DataFrame) -> Doubt | None:
     short = float(sample.short()[compared].mean())
     order = _rank_correlation(sample.km[compared], sample.straight[compared])
     as_miles = float(sample.short(KM_PER_MILE)[compared].mean())
-    if short > _MANY_SHORT and order > _ORDERED and ratio < 1:
-        if as_miles < _SOME_SHORT:
-            return Doubt(f"{scale}. They seem to be miles.", "miles", True)
+    shrunk = short > _MANY_SHORT and order > _ORDERED and ratio < 1
+    # Among a town's detours, miles leave only some pairs too short, and none by very much.
+    winding = short > _SOME_SHORT and order > _UNRELATED and not as_miles
+    if (shrunk and as_miles < _SOME_SHORT) or (winding and _spread_over_sites(sample)):
+        return Doubt(f"{scale}. They seem to be miles.", "miles", True)
+    if shrunk:
         return Doubt(f"{scale}. No road is that short.", None, True)
     if doubt := _doubt_of_order(sample, ratio, short, order):
         return doubt
@@ -129,6 +132,12 @@ def _rank_correlation(first: Floats, second: Floats) -> float:
     step = len(first) // 20_000 + 1
     ranks = [pd.Series(values[::step]).rank().to_numpy() for values in (first, second)]
     return float(np.corrcoef(np.array(ranks))[0, 1]) if all(map(np.ptp, ranks)) else 1.0
+
+
+def _spread_over_sites(sample: _Sample) -> bool:
+    """Say whether the pairs that are too short are many more than one misplaced site has."""
+    short = sample.short()
+    return bool(short.sum() > 2 * (short.sum(axis=0).max() + short.sum(axis=1).max()))
 
 
 def _doubt_of_order(sample: _Sample, ratio: float, short: float, order: float) -> Doubt | None:

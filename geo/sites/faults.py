@@ -51,7 +51,9 @@ def describe(sites: pd.DataFrame, index: int) -> str:
 def place_of(sites: pd.DataFrame, index: int) -> tuple[str | None, int | None]:
     """Return the file and row of a site, as an `InputError` takes them."""
     found = _SOURCE.fullmatch(str(sites["source"].iloc[index]))
-    return (found["file"], int(found["row"])) if found else (None, None)
+    if not found:
+        return None, None
+    return sites.attrs.get("paths", {}).get(found["file"], found["file"]), int(found["row"])
 
 
 def without_faulty(

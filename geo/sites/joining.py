@@ -14,7 +14,7 @@ from .cells import SiteParser
 from .columns import COLUMNS, REFERENCES
 from .faults import Fault, Faults, shown, without_faulty
 from .header_units import common_units
-from .meanings import referring
+from .meanings import referring, surely_referring
 from .references import Renamed, adopt, resolve_references
 from .strays import find_strays
 from .understanding import count_roles, explain
@@ -67,11 +67,11 @@ def gather(
     parts = {parser: slice(*ends) for parser, ends in zip(parsers, pairwise(starts), strict=True)}
     renamed = _set_ids_apart(sites, parts)
     for parser, rows in parts.items():
-        adopted = {
-            index: adopt(sites, rows, name, field, renamed)
-            for name, index in parser.others.items()
-            if (field := referring(name)) and field not in parser.layout.chosen
-        }
+        adopted: dict[int, str | None] = {}
+        for name, index in parser.others.items():
+            if (field := referring(name)) and field not in parser.layout.chosen:
+                sure = surely_referring(name, parser.table.header)
+                adopted[index] = adopt(sites, rows, name, field, renamed) if sure else None
         explain(parser, adopted, (distance_unit or KM).name)
     resolve_references(sites, renamed)
     _convert_units(sites, parts, distance_unit)

@@ -22,8 +22,10 @@ from .vocabulary import (
     PLAIN_TIMES,
     REFERRING,
     ROLES,
+    SERVING,
     SUGGESTIVE,
     SYNONYMS,
+    TODAYS,
     YES_OR_NO,
     role_in,
 )
@@ -196,6 +198,18 @@ def referring(header: str) -> str | None:
         "facility": "current_facility",
     }
     return by_role.get(role_in(" ".join(words)) or "") if len(words) <= 3 else None
+
+
+def surely_referring(header: str, headers: Sequence[str]) -> str | None:
+    """Like `referring`, but not for `Nearest DC`, nor for `served_by` in a plan's own layer."""
+    words = [word for word in words_of(unbracketed(header)) if word not in {"name", *ID_WORDS}]
+    if not TODAYS.intersection(words) and any(
+        TODAYS.intersection(words_of(other)) and fold(other).endswith("servedby")
+        for other in headers
+    ):
+        return None
+    core = "".join(word for word in words if word not in TODAYS and word not in SERVING)
+    return referring(header) if core in ROLES or "".join(words) in REFERRING else None
 
 
 def suggested(header: str) -> str | None:

@@ -14,6 +14,7 @@ from ...config.messages import listed, log
 from ..tables import Table
 from ..tables.frames import frame_table
 from ..tables.numbers import DECIMAL_MARKS
+from ..tables.paths import naming
 from ..tables.words import Unit, fold
 from .cells import SiteParser
 from .columns import COLUMNS, CORE_COLUMNS, REFERENCES
@@ -47,11 +48,12 @@ def read_sites(
     has a sentence for each. `decimal` settles numbers such as `1.200`. A workbook's sheets of
     customers, warehouses and plants are read as one table. docs/inputs.md describes the columns.
     """
-    tables = read_site_tables(Path(path), default_role, sheet=sheet, encoding=encoding, crs=crs)
-    parsers = parse_tables(tables, column or {}, crs, decimal)
-    for parser in parsers:
-        parser.may_rename = True
-    return join_sites(parsers, skip_invalid=skip_invalid)
+    with naming([Path(path)]):
+        tables = read_site_tables(Path(path), default_role, sheet=sheet, encoding=encoding, crs=crs)
+        parsers = parse_tables(tables, column or {}, crs, decimal)
+        for parser in parsers:
+            parser.may_rename = True
+        return join_sites(parsers, skip_invalid=skip_invalid)
 
 
 def parse_tables(

@@ -43,8 +43,11 @@ def find_strays(sites: pd.DataFrame, remote: NDArray[np.bool_], faults: Faults) 
     company = min(3, 1 + len(rows) // 100)
     gaps = np.asarray(KDTree(points).query(points[outer], k=company + 1)[0])[:, -1]
     core = KDTree(points[from_centre <= spread])
+    swapped = in_space(lon[rows[outer]], lat[rows[outer]])
+    if_swapped = np.asarray(core.query(swapped, distance_upper_bound=limit)[0])
+    suspect = (gaps > limit) | (if_swapped < limit)
+    outer, gaps, if_swapped = outer[suspect], gaps[suspect], if_swapped[suspect]
     from_core = np.asarray(core.query(points[outer])[0])
-    if_swapped = np.asarray(core.query(in_space(lon[rows[outer]], lat[rows[outer]]))[0])
     for index, row in enumerate(rows[outer].tolist()):
         position = f"the position {lat[row]:.10g}, {lon[row]:.10g}"
         far = f"{position} is {_along_ground(from_core[index]):,.0f} km from the main body of sites"

@@ -65,6 +65,7 @@ def _warn_of_near_misses(
 ) -> None:
     table, layout = parser.table, parser.layout
     settled = {*layout.fields, *layout.chosen}
+    settled.update(field for fields in adopted.values() for field in (fields or "").split(" and "))
     placed = table.points is not None or settled & set(POSITIONS)
     if placed:
         settled |= set(POSITIONS)

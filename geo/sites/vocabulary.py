@@ -90,9 +90,11 @@ SUGGESTIVE = _meanings(
 #: Headers that may name the site that serves or supplies a row, without `ID_WORDS`.
 REFERRING = _meanings(
     current_server="servedby servedfrom server suppliedby suppliedfrom deliveredfrom shipfrom "
-    "assignedto hub",
+    "assignedto hub currentservedby currentlyservedby servedtodayby servedbytoday",
     current_facility="sourceplant supplyingplant",
 )
+#: Words beside `DC` or `plant` that still leave it the site that serves a row.
+SERVING = set(folded("assigned allocated serving served supplying supplied by from home primary"))
 ID_WORDS = set(folded("id code no nr num number key ref nummer"))
 
 #: The parts of an address over several columns, in the order in which they are joined.
@@ -123,7 +125,7 @@ ROLES = _meanings(
     "distributioncentres distributioncenters lager entrepôt entrepôts almacén almacenes magazijn "
     "คลังสินค้า ศูนย์กระจายสินค้า",
 )
-_TODAYS = set(folded("current existing today todays"))
+TODAYS = set(folded("current currently existing today todays"))
 _PROPOSED = set(folded("candidate candidates potential possible proposed new"))
 
 
@@ -131,7 +133,7 @@ def role_words(text: str) -> list[str]:
     """Return the words of a name that bear on a role: `existing`, `dcs`."""
     words = words_of(text)
     words += [first + second for first, second in pairwise(words)]
-    return [word for word in words if word in ROLES or word in _TODAYS or word in _PROPOSED]
+    return [word for word in words if word in ROLES or word in TODAYS or word in _PROPOSED]
 
 
 def role_in(text: str) -> str | None:
@@ -142,7 +144,7 @@ def role_in(text: str) -> str | None:
     roles = {ROLES[word] for word in words if word in ROLES}
     if words & _PROPOSED and roles <= {"depot", "candidate"}:
         return "candidate" if roles or "sites" in words_of(text) else None
-    if roles == {"depot"} and words & _TODAYS:
+    if roles == {"depot"} and words & TODAYS:
         return "current"
     return roles.pop() if len(roles) == 1 else None
 

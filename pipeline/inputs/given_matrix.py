@@ -12,10 +12,11 @@ from ...config.scenario import Scenario
 from ...geo.matrix_files.fitting import Fitted, fit
 from ...geo.matrix_files.matching import hub_test
 from ...geo.matrix_files.plausibility import Doubt, doubt_of_km, doubt_of_minutes
-from ...geo.matrix_files.reading import read_distances, read_minutes
+from ...geo.matrix_files.reading import minutes_file, read_distances, read_minutes
 from ...geo.matrix_files.request import MATRIX_UNITS, Found, Request, file_of
 from ...geo.matrix_files.writing import write_hub_matrix, write_matrix
 from ...geo.tables.numbers import DECIMAL_MARKS
+from ...geo.tables.paths import naming
 from ..distances.pairs import Measures, Pairs
 
 _WITHOUT_POSITIONS = "If it is the positions that are wrong, --column position= does without them."
@@ -35,36 +36,39 @@ def given_measures(
     They come from the scenario's matrix file, unless `km` or `minutes` are given. A file that
     contradicts the sites is refused. A frame was not read by us, and only draws a warning.
     """
-
-    def fitted(found: Found, *, from_file: bool) -> Fitted:
-        return fit(found, sites, hubs, symmetric=scenario.symmetric, strict=from_file)
-
-    if km is None:
-        found = read_distances(*_request(scenario, sites, hubs))
-        distances = fitted(found, from_file=True)
-        _explain(found, distances, scenario)
-    else:
-        found = _as_found(km, "km")
-        distances = fitted(found, from_file=False)
-    if scenario.column.get("position") != "" and (doubt := doubt_of_km(distances, sites)):
-        _report(doubt, found, scenario, from_file=km is None)
-    if minutes is not None:
-        return Measures(
-            _pairs(distances, sites),
-            _pairs(fitted(_as_found(minutes, "minutes"), from_file=False), sites),
-        )
-    if not needs_minutes:
-        return Measures(_pairs(distances, sites), None)
-    if km is not None:
-        raise InputError(
-            "The study has limits or rates in time, and no driving times.\n"
-            "Give them as minutes=, laid out as km=.",
-            key="matrix",
-        )
-    found = read_minutes(*_request(scenario, sites, hubs))
-    times = fitted(found, from_file=True)
-    _check_minutes(found, distances, times)
+    paths = [*map(Path, sites.attrs.get("paths", {}).values())]
+    if scenario.matrix is not None:
+        paths += [scenario.matrix, minutes_file(file_and_sheet(scenario.matrix)[0])]
+    with naming(paths):
+        distances = _distances(scenario, sites, km, hubs)
+        if minutes is not None:
+            found = _as_found(minutes, "minutes")
+            times = fit(found, sites, hubs, symmetric=scenario.symmetric, strict=False)
+        elif not needs_minutes:
+            return Measures(_pairs(distances, sites), None)
+        elif km is None:
+            found = read_minutes(*_request(scenario, sites, hubs))
+            times = fit(found, sites, hubs, symmetric=scenario.symmetric, strict=True)
+            _check_minutes(found, distances, times)
+        else:
+            raise InputError(
+                "The study has limits or rates in time, and no driving times.\n"
+                "Give them as minutes=, laid out as km=.",
+                key="matrix",
+            )
     return Measures(_pairs(distances, sites), _pairs(times, sites))
+
+
+def _distances(
+    scenario: Scenario, sites: pd.DataFrame, km: pd.DataFrame | None, hubs: Sequence[str] | None
+) -> Fitted:
+    found = read_distances(*_request(scenario, sites, hubs)) if km is None else _as_found(km, "km")
+    fitted = fit(found, sites, hubs, symmetric=scenario.symmetric, strict=km is None)
+    if km is None:
+        _explain(found, fitted, scenario)
+    if scenario.column.get("position") != "" and (doubt := doubt_of_km(fitted, sites)):
+        _report(doubt, found, scenario, from_file=km is None)
+    return fitted
 
 
 def write_measures(path: Path, measures: Measures) -> list[Path]:

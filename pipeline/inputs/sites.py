@@ -18,6 +18,7 @@ from ...geo.sites.sheets import read_site_tables
 from ...geo.sites.understanding import count_roles
 from ...geo.sites.vocabulary import role_in
 from ...geo.tables import Table, read_table
+from ...geo.tables.paths import naming
 from ...geo.tables.words import KM, MILES
 
 _Tables = list[tuple[Table, str]]
@@ -40,8 +41,11 @@ def load_sites(scenario: Scenario, sites: pd.DataFrame | None = None) -> pd.Data
         files.append((scenario.facilities, "facility"))
     if scenario.candidates:
         files.append((scenario.candidates, "candidate"))
-    parsers = _parse(scenario, files, _read_study(scenario, files))
-    return join_sites(parsers, skip_invalid=scenario.skip_invalid, distance_unit=unit)
+    with naming(path for path, _ in files) as paths:
+        parsers = _parse(scenario, files, _read_study(scenario, files))
+        sites = join_sites(parsers, skip_invalid=scenario.skip_invalid, distance_unit=unit)
+    sites.attrs["paths"] = paths
+    return sites
 
 
 def load_destinations(scenario: Scenario) -> pd.DataFrame | None:
@@ -49,7 +53,10 @@ def load_destinations(scenario: Scenario) -> pd.DataFrame | None:
     if scenario.destinations is None:
         return None
     parsers = parse_files(scenario, [(scenario.destinations, "retailer")])
-    return join_sites(parsers, skip_invalid=scenario.skip_invalid)
+    with naming([scenario.destinations]) as paths:
+        destinations = join_sites(parsers, skip_invalid=scenario.skip_invalid)
+    destinations.attrs["paths"] = paths
+    return destinations
 
 
 def site_files(scenario: Scenario) -> tuple[Path, ...]:
@@ -64,13 +71,14 @@ def site_files(scenario: Scenario) -> tuple[Path, ...]:
 def parse_files(scenario: Scenario, files: Sequence[tuple[Path, Role]]) -> list[SiteParser]:
     """Parse one table of each file, without yet raising for its faulty rows."""
     tables: list[_Tables] = []
-    for path, role in files:
-        file, sheet = _file_and_sheet(scenario, path)
-        table = read_table(
-            file, recognise, sheet=sheet, encoding=scenario.encoding, crs=scenario.crs
-        )
-        tables.append([(table, role)])
-    return _parse(scenario, files, tables)
+    with naming(path for path, _ in files):
+        for path, role in files:
+            file, sheet = _file_and_sheet(scenario, path)
+            table = read_table(
+                file, recognise, sheet=sheet, encoding=scenario.encoding, crs=scenario.crs
+            )
+            tables.append([(table, role)])
+        return _parse(scenario, files, tables)
 
 
 def _file_and_sheet(scenario: Scenario, path: Path) -> tuple[Path, str | None]:

@@ -60,10 +60,10 @@ def test_a_sound_matrix_is_put_in_the_sites_order_without_a_warning(given, caplo
 
 
 @pytest.mark.parametrize(("unit", "factor"), [("m", 1000), ("miles", 1 / 1.609344)])
-def test_another_unit_is_refused_until_it_is_named(given, unit, factor):
+def test_another_unit_is_refused_until_it_is_named(given, tmp_path, unit, factor):
     with pytest.raises(InputError, match=f"--matrix-unit {unit}\\.") as refusal:
         given(KM * factor)
-    assert (refusal.value.file, refusal.value.key) == ("m.csv", "matrix_unit")
+    assert (refusal.value.file, refusal.value.key) == (str(tmp_path / "m.csv"), "matrix_unit")
     assert same(given(KM * factor, matrix_unit=unit).km.outward, KM)
     assert same(given(KM * factor, corner=f"Distance ({unit})").km.outward, KM)
 

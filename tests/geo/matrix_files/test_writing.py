@@ -1,5 +1,8 @@
 """Every format that is written reads back the same."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -47,3 +50,26 @@ def test_minutes_stand_beside_km(tmp_path):
 def test_an_unknown_ending_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"\.parquet"):
         write_matrix(tmp_path / "matrix.pdf", table())
+
+
+FULL_DISK = """
+import resource, sys, numpy, pandas
+from depotwise.config import InputError
+from depotwise.geo import write_matrix
+km = pandas.DataFrame(numpy.random.default_rng(0).random((300, 300)))
+for room in (0, 3000, 100_000):
+    resource.setrlimit(resource.RLIMIT_FSIZE, (room, resource.RLIM_INFINITY))
+    try:
+        write_matrix(sys.argv[1], km)
+    except InputError as error:
+        print(error)
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no limit on a file's size")
+def test_a_full_disk_leaves_the_earlier_omx_file_and_no_crash(tmp_path):
+    write_matrix(path := tmp_path / "matrix.omx", table())
+    command = [sys.executable, "-B", "-c", FULL_DISK, path]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stdout.count("cannot write here"), done.stderr) == (0, 3, "")
+    pd.testing.assert_frame_equal(read_matrix(path), table())

@@ -9,15 +9,6 @@ from depotwise.geo.sites import COLUMNS, as_sites
 CLUSTER = "id,lat,lon\n" + "".join(f"s{i},47.{i},9.{i}\n" for i in range(1, 9))
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(text, **options):
-        (tmp_path / "s.csv").write_text(text, encoding="utf-8")
-        return read_sites(tmp_path / "s.csv", **options)
-
-    return read
-
-
 def test_a_bare_list_gets_every_column_with_its_default(read):
     sites = read("lat,lon\n1,2\n")
     assert tuple(sites.columns) == COLUMNS
