@@ -9,7 +9,7 @@ from .model import Model
 from .recreate import recreate
 from .rings import attach, link, new_van, take_off
 from .ruin import remove_dcs, remove_strings
-from .sites import change_sites, move_route, move_site, other_server
+from .sites import change_sites, draw_server, move_route, move_site
 from .state import (
     KINDS,
     VAN_LOAD,
@@ -21,12 +21,8 @@ from .state import (
     undo,
 )
 
-#: The shares of the steps that first move a whole route, and that force a new one.
-ROUTE_MOVE_CHANCE = 0.03
-NEW_VAN_CHANCE = 0.03
-#: Steps on trucks, and on sites, for each DC, where a retailer gets one step.
-TRUCK_STEPS = 2.0
-SITE_STEPS = 0.3
+#: How often a step on sites also ruins the routes around the site.
+RUIN_AFTER_SITE_MOVE = 0.5
 #: Sites stay as they are until the routes have had this share of the run to adapt to them.
 SETTLING = 0.1
 #: Penalty weights are steered so that this share of the steps ends without each kind of excess.
@@ -99,8 +95,8 @@ def _set_out(model: Model, state: State, wanted: Bools, itinerary: Ints) -> None
 def _step(model: Model, state: State) -> None:
     run, rules, nodes = state.run, model.rules, state.nodes
     dcs, temperature = open_dcs(model, state), run.temperature
-    truck_steps = TRUCK_STEPS * dcs * rules.supplied
-    site_steps = SITE_STEPS * (dcs + 1) * (run.site_moves and run.progress > SETTLING)
+    truck_steps = run.supply_steps * dcs * rules.supplied
+    site_steps = run.site_steps * (dcs + 1) * (run.site_moves and run.progress > SETTLING)
     draw = uniform(run) * (rules.first_server + truck_steps + site_steps)
     seed = moved = -1
     run.work += 150
@@ -111,17 +107,16 @@ def _step(model: Model, state: State) -> None:
         moved = move_site(model, state)
         if moved < 0:
             return
-        if uniform(run) < 0.5:
+        if uniform(run) < RUIN_AFTER_SITE_MOVE:
             seed = model.servers[moved - rules.first_server].nearest
     elif run.focus:
         seed = state.focus[below(run, run.focus)]
         van = nodes[seed].parent
-        if van >= rules.first_van and uniform(run) < ROUTE_MOVE_CHANCE:
-            excluded = nodes[van].parent if uniform(run) < 0.8 else -1
-            move_route(model, state, van, other_server(model, state, seed, excluded))
-    if seed >= 0:
+        if van >= rules.first_van and uniform(run) < run.route_move:
+            move_route(model, state, van, draw_server(model, state, seed))
+    if seed >= 0 and uniform(run) < run.strings:
         remove_strings(model, state, seed)
-    recreate(model, state, uniform(run) < NEW_VAN_CHANCE)
+    recreate(model, state, uniform(run) < run.new_van)
     accepted = evaluate(model, state) < -temperature * math.log(1 - uniform(run))
     if accepted and (moved < 0 or not _adds_excess(state)):
         keep(model, state)

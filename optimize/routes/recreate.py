@@ -19,7 +19,7 @@ from .state import TRUCK_LENGTH, VAN_LENGTH, VAN_LOAD, State
 
 #: How often the best place so far is overlooked.
 BLINK_CHANCE = 0.01
-TRUCK_BLINK_CHANCE = 0.05
+TRUCK_BLINK_CHANCE = SERVER_BLINK_CHANCE = 0.05
 #: A retailer is tried on the vans of so many neighbours, and on so many of those just ruined.
 NEAR_TRIED = 20
 ROOMY_TRIED = 12
@@ -35,12 +35,12 @@ def recreate(model: Model, state: State, own_van: bool) -> None:
     for place in range(run.waiting):
         node = state.waiting[place]
         if node < first_server and state.nodes[node].parent < 0:
-            insert_retailer(model, state, node, own_van)
+            _insert_retailer(model, state, node, own_van)
             own_van = False
     for place in range(run.waiting):  # DCs come last, when their loads are known.
         node = state.waiting[place]
         if node >= first_server and state.nodes[node].parent < 0:
-            insert_dc(model, state, node)
+            _insert_dc(model, state, node)
     run.waiting = 0
 
 
@@ -70,9 +70,9 @@ def _sort_waiting(model: Model, state: State) -> None:
         waiting[place], keys[place] = node, key
 
 
-@inner
-def insert_retailer(model: Model, state: State, retailer: int, own_van: bool) -> float:
-    """Put a retailer on a van, old or new, and return the rise in the penalised cost."""
+@inline
+def _insert_retailer(model: Model, state: State, retailer: int, own_van: bool) -> None:
+    """Put a retailer on a van, old or new."""
     run, nodes, rules = state.run, state.nodes, model.rules
     stop, near = nodes[retailer], min(NEAR_TRIED + 1, model.near_retailers.shape[1])
     roomy = min(run.roomy, ROOMY_TRIED)
@@ -106,12 +106,10 @@ def insert_retailer(model: Model, state: State, retailer: int, own_van: bool) ->
         cost, before = _best_place(model, state, retailer, van, before, places, best - price)
         if before >= 0:
             best, best_van, best_before = price + cost, van, before
-    cost, server = _best_new_van(model, state, retailer, best)
+    server = _best_new_van(model, state, retailer, best)
     if server >= 0:
-        best = cost
         best_van = best_before = new_van(model, state, server)
     link(model, state, retailer, best_van, best_before)
-    return best
 
 
 @inline
@@ -138,7 +136,7 @@ def _best_place(
 
 
 @inline
-def _best_new_van(model: Model, state: State, retailer: int, best: float) -> tuple[float, int]:
+def _best_new_van(model: Model, state: State, retailer: int, best: float) -> int:
     """Return the server whose new van would cost least, and less than `best`, or -1 for it."""
     nodes, found = state.nodes, -1
     stop, empty = nodes[retailer], nodes[len(nodes) - 1]  # There is one van more than can be used.
@@ -153,14 +151,14 @@ def _best_new_van(model: Model, state: State, retailer: int, best: float) -> tup
         if is_limited(empty):
             overrun = added_overrun(model, empty, nodes[server], stop, nodes[server])
             cost += state.penalties[VAN_LENGTH].weight * overrun
-        if cost < best:
+        if cost < best and (found < 0 or uniform(state.run) >= SERVER_BLINK_CHANCE):
             best, found = cost, server
-    return best, found
+    return int(found)
 
 
 @inner
-def insert_dc(model: Model, state: State, dc: int) -> float:
-    """Give a DC a lane or a place on a tour, and return the rise in the penalised cost."""
+def _insert_dc(model: Model, state: State, dc: int) -> None:
+    """Give a DC a lane or a place on a tour."""
     nodes, rules, load = state.nodes, model.rules, state.nodes[dc].load
     best, best_parent, best_before = math.inf, -1, -1
     for lane in range(model.lanes.shape[1]):
@@ -185,4 +183,3 @@ def insert_dc(model: Model, state: State, dc: int) -> float:
         link(model, state, dc, best_parent, best_before)
     else:
         attach(model, state, dc, best_parent)
-    return best

@@ -86,7 +86,7 @@ def add_load(state: State, node: int, load: float) -> None:
         node = holder.parent
 
 
-@inner
+@inline
 def _splice(model: Model, state: State, node: int, sign: int) -> None:
     """Join a stop to the ring that its own links name (`sign` 1), or part it from that (-1)."""
     stop = state.nodes[node]
@@ -146,12 +146,18 @@ def release(model: Model, state: State, node: int) -> None:
         held.cost = model.servers[node - rules.first_server].price
 
 
-@inner
-def take_off(model: Model, state: State, node: int) -> None:
+@inline
+def take_off_inline(model: Model, state: State, node: int) -> None:
     """Release a retailer or a DC, and let it wait to be put back."""
     release(model, state, node)
     state.waiting[state.run.waiting] = node
     state.run.waiting += 1
+
+
+@inner
+def take_off(model: Model, state: State, node: int) -> None:
+    """The same as a call, which is slower to run and quicker to compile."""
+    take_off_inline(model, state, node)
 
 
 @inline

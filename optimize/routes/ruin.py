@@ -7,10 +7,9 @@ removals (Transportation Science 54, 2020). Here a string may run on past the va
 from ...config.kernel import inner
 from ..compiled import below, few, uniform
 from .model import Model
-from .rings import note_room, take_off
+from .rings import note_room, take_off, take_off_inline
 from .state import State, open_dcs
 
-MEAN_REMOVED = 10
 LONGEST_STRING = 10
 #: How often a string spares a run of stops in its middle.
 SPLIT_CHANCE = 0.5
@@ -30,7 +29,7 @@ def remove_strings(model: Model, state: State, seed: int) -> None:
             continue
         if strings < 0:
             longest = min(max(nodes[van].size, 3), LONGEST_STRING)
-            strings = 1 + int(uniform(run) * (4 * MEAN_REMOVED / (1 + longest) - 1))
+            strings = 1 + int(uniform(run) * (4 * run.mean_removed / (1 + longest) - 1))
         state.marks[van].seen = run.visit
         note_room(state, van)
         _remove_string(model, state, retailer, 1 + below(run, min(nodes[van].size, longest)))
@@ -56,7 +55,7 @@ def _remove_string(model: Model, state: State, stop: int, length: int) -> None:
             stop = nodes[stop].next
         following = nodes[stop].next
         if not gap <= place < gap + spared:
-            take_off(model, state, stop)
+            take_off_inline(model, state, stop)
         stop = following
 
 

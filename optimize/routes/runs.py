@@ -12,6 +12,7 @@ from .anneal import advance
 from .drafts import NO_ITINERARY, Draft
 from .screening import Screen, new_walk, walk_on
 from .state import State, new_state
+from .tuning import MOVES, Moves
 
 #: The work of one call to a kernel: some milliseconds.
 SLICE = 4_000_000
@@ -46,6 +47,7 @@ class Run:
         local: Whether only the retailers of the servers that the change affects are in focus.
         site_moves: Whether the run may itself open and close DCs.
         itinerary: Rings to lay out first, in a `start` that is empty.
+        moves: How often each kind of step is made.
     """
 
     start: Draft
@@ -56,6 +58,7 @@ class Run:
     local: bool = False
     site_moves: bool = False
     itinerary: Ints = field(default_factory=lambda: NO_ITINERARY)
+    moves: Moves = MOVES
 
 
 class Outcome(NamedTuple):
@@ -76,6 +79,8 @@ def state_of(run: Run, scale: Scale) -> State:
     settings["site_moves"] = run.site_moves and rules["has_choice"]
     settings["first_temperature"], settings["last_temperature"] = scale.van * np.array(run.heat)
     settings["truck_scale"] = min(scale.truck / scale.van, 1)
+    for name, value in vars(run.moves).items():
+        settings[name] = value
     return state
 
 

@@ -6,13 +6,15 @@ from ...config.kernel import inner
 from ..arrays import Bools
 from ..compiled import below, few, uniform
 from .model import Model
-from .rings import attach, leg, link, new_van, take_off
+from .rings import attach, detour, leg, link, new_van, take_off
 from .state import State, list_open_servers, open_dcs, touch
 
-#: The shares of the site moves that only close a DC, and that only open one. The rest do both.
-CLOSE_CHANCE = 0.1
-OPEN_CHANCE = 0.2
+#: How often a route that is moved goes to any server, goes to the best, and is reversed.
+ANY_SERVER_CHANCE = 0.15
+BEST_SERVER_CHANCE = 0.15
 REVERSE_CHANCE = 0.2
+#: How often a DC that shifts also takes over vans from its neighbours.
+ADOPTION_CHANCE = 0.3
 
 
 @inner
@@ -81,6 +83,16 @@ def other_server(model: Model, state: State, retailer: int, excluded: int) -> in
 
 
 @inner
+def draw_server(model: Model, state: State, retailer: int) -> int:
+    """Draw a home for the van of a retailer: mostly the best other one, or the best, or any."""
+    run, draw = state.run, uniform(state.run)
+    if draw < ANY_SERVER_CHANCE:
+        return int(state.opened[below(run, run.opened)])
+    home = state.nodes[state.nodes[retailer].parent].parent
+    return other_server(model, state, retailer, home if draw < 1 - BEST_SERVER_CHANCE else -1)
+
+
+@inner
 def move_route(model: Model, state: State, van: int, server: int) -> None:
     """Drive a van's stops in the same cycle from `server`, entering it where that costs least."""
     nodes, stops, size = state.nodes, state.stops, state.nodes[van].size
@@ -92,8 +104,7 @@ def move_route(model: Model, state: State, van: int, server: int) -> None:
     van = new_van(model, state, server)
     best, entry, home = math.inf, 0, nodes[van]
     for place in range(size):
-        last, first = nodes[stops[(place + size - 1) % size]], nodes[stops[place]]
-        cost = leg(model, last, home) + leg(model, home, first) - leg(model, last, first)
+        cost = detour(model, nodes[stops[(place + size - 1) % size]], home, nodes[stops[place]])
         if cost < best:
             best, entry = cost, place
     for place in range(size):
@@ -102,31 +113,57 @@ def move_route(model: Model, state: State, van: int, server: int) -> None:
 
 @inner
 def move_site(model: Model, state: State) -> int:
-    """Open, close or shift a DC, with its routes. Return that server, or -1 if the rules forbid."""
+    """Open, close or move a DC, with its routes. Return that server, or -1 if the rules forbid."""
     run, rules, nodes = state.run, model.rules, state.nodes
-    first, dcs, draw = rules.first_server, open_dcs(model, state), uniform(state.run)
+    first, dcs, near = rules.first_server, open_dcs(model, state), model.near_candidates
+    draw = uniform(run) * (run.shifting + run.closing + run.leaping + run.opening)
     closing = opening = -1
-    if draw < OPEN_CHANCE or dcs == 0:
-        opening = first + below(run, rules.first_facility - first)
-    else:
+    shifts = draw < run.shifting
+    if dcs and draw < run.shifting + run.closing + run.leaping:
         closing = state.opened[below(run, dcs)]
-        if draw > OPEN_CHANCE + CLOSE_CHANCE:
-            rank = few(run, model.near_candidates.shape[1]) % model.near_candidates.shape[1]
-            opening = first + model.near_candidates[closing - first, rank]
-    if not _is_allowed(model, state, closing, opening):
+    if dcs and shifts:
+        opening = first + near[closing - first, few(run, near.shape[1]) % near.shape[1]]
+    elif draw >= run.shifting + run.closing:
+        opening = first + below(run, rules.first_facility - first)
+    if opening == closing or not _is_allowed(model, state, closing, opening):
         return -1
     if opening >= 0:
         open_dc(model, state, opening)
     if closing >= 0:
         for van in range(rules.first_van, run.end):
             if nodes[van].size and nodes[van].parent == closing:
-                heir = opening
-                if heir < 0:
-                    heir = other_server(model, state, nodes[van].next, closing)
-                move_route(model, state, van, heir)
+                heir = opening if shifts else other_server(model, state, nodes[van].next, closing)
+                move_route(model, state, van, opening if heir == closing else heir)
         close_dc(model, state, closing)
+    if opening >= 0 and (not shifts or uniform(run) < ADOPTION_CHANCE):
+        _adopt_routes(model, state, opening)
     list_open_servers(model, state)
     return closing if opening < 0 else opening
+
+
+@inner
+def _adopt_routes(model: Model, state: State, dc: int) -> None:
+    """Move to a DC those vans near it that would drive less from there, while it has room."""
+    run, nodes, rules = state.run, state.nodes, model.rules
+    nearest, home = model.servers[dc - rules.first_server].nearest, nodes[dc]
+    run.visit += 1
+    for rank in range(model.near_retailers.shape[1]):
+        van = nodes[model.near_retailers[nearest, rank]].parent
+        if van < rules.first_van or state.marks[van].seen == run.visit:
+            continue
+        state.marks[van].seen, vehicle = run.visit, nodes[van]
+        if vehicle.parent == dc or home.load + vehicle.load > home.capacity:
+            continue
+        run.work += 8 * vehicle.size
+        before, after = vehicle.previous, vehicle.next
+        now = detour(model, nodes[before], vehicle, nodes[after])
+        while after != van:
+            # A server's own row and column are those of the trucks, so the legs are looked up here.
+            cost = model.legs[nodes[before].row + home.site] - leg(model, nodes[before], nodes[after])
+            if cost + model.legs[home.site * len(model.km) + nodes[after].column] < now:
+                move_route(model, state, van, dc)
+                break
+            before, after = after, nodes[after].next
 
 
 @inner

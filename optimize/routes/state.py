@@ -4,6 +4,7 @@ Capacities and limits on length are soft: each kind of excess has a penalty weig
 a node calls `touch` first. Then `evaluate` prices the change, and `keep` or `undo` ends it.
 """
 
+from dataclasses import fields
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from ...config.kernel import inline, inner
 from ..arrays import Floats, Ints
 from ..compiled import Record, Records
 from .model import Model
+from .tuning import Moves
 
 #: The kinds of excess. `SITE_LOAD` is that of DCs, trucks and facilities.
 VAN_LOAD, SITE_LOAD, VAN_LENGTH, TRUCK_LENGTH = range(4)
@@ -61,6 +63,7 @@ RUN = np.dtype(
         ("roomy", "i8"),
         ("opened", "i8"),
         ("focus", "i8"),
+        *((move.name, "f8") for move in fields(Moves)),
     ]
 )
 
