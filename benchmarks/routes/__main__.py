@@ -35,7 +35,7 @@ SECONDS = {
 
 
 def sample(every: list[Case]) -> list[Case]:
-    """A third of a set: all its largest cases, by customers and depots, and others evenly spaced."""
+    """A third of a set: all its largest cases, by customers and depots, and a spread of others."""
     sizes = [(case.size, len(case.problem().candidates)) for case in every]
     ranked = [every[at] for at in sorted(range(len(every)), key=sizes.__getitem__)]
     largest = sizes.count(max(sizes))

@@ -15,6 +15,7 @@ from .state import (
     VAN_LOAD,
     State,
     evaluate,
+    is_frozen,
     keep,
     list_open_servers,
     open_dcs,
@@ -46,15 +47,17 @@ def advance(model: Model, state: State, wanted: Bools, itinerary: Ints, work: in
         _set_out(model, state, wanted, itinerary)
     end, period = run.work + work, max(SHORTEST_PERIOD, run.focus // 2)
     while True:
-        if run.steps % 16 == 1 or run.work >= end:
+        if run.steps % 16 == 1 or run.work >= end or run.progress >= 1:
             run.progress = max(run.work / run.most_work, run.hurry)
             cooling = (run.last_temperature / run.first_temperature) ** run.progress
             run.temperature = run.first_temperature * cooling
             if run.progress >= 1 or run.work >= end:
                 return
-        _step(model, state)
-        run.steps += 1
-        _adapt_weights(state, period)
+        if _step(model, state):
+            run.steps += 1
+            _adapt_weights(state, period)
+        else:
+            run.progress = max(run.progress, run.work / run.most_work)
 
 
 @inner
@@ -82,7 +85,8 @@ def _set_out(model: Model, state: State, wanted: Bools, itinerary: Ints) -> None
     for retailer in range(rules.first_server):
         parent = nodes[retailer].parent
         server = nodes[parent].parent if parent >= rules.first_van else parent
-        if not run.local or state.marks[server].touched == run.change:
+        in_focus = not run.local or state.marks[server].touched == run.change
+        if in_focus and not is_frozen(state, parent):
             state.focus[run.focus] = retailer
             run.focus += 1
     evaluate(model, state)
@@ -92,21 +96,26 @@ def _set_out(model: Model, state: State, wanted: Bools, itinerary: Ints) -> None
 
 
 @inner
-def _step(model: Model, state: State) -> None:
+def _step(model: Model, state: State) -> bool:
+    """Make one change and judge it. Return False if the one drawn is not allowed."""
     run, rules, nodes = state.run, model.rules, state.nodes
     dcs, temperature = open_dcs(model, state), run.temperature
     truck_steps = run.supply_steps * dcs * rules.supplied
     site_steps = run.site_steps * (dcs + 1) * (run.site_moves and run.progress > SETTLING)
-    draw = uniform(run) * (rules.first_server + truck_steps + site_steps)
+    van_steps = rules.first_server if run.local else run.focus
+    draw = uniform(run) * (van_steps + truck_steps + site_steps)
     seed = moved = -1
     run.work += 150
     if draw < truck_steps:
-        remove_dcs(model, state)
+        dc = state.opened[below(run, dcs)]
+        if is_frozen(state, dc):
+            return False
+        remove_dcs(model, state, dc)
         temperature *= run.truck_scale
     elif draw < truck_steps + site_steps:
         moved = move_site(model, state)
         if moved < 0:
-            return
+            return False
         if uniform(run) < RUIN_AFTER_SITE_MOVE:
             seed = model.servers[moved - rules.first_server].nearest
     elif run.focus:
@@ -124,6 +133,7 @@ def _step(model: Model, state: State) -> None:
         undo(state)
         if moved >= 0:
             list_open_servers(model, state)
+    return True
 
 
 @inner

@@ -18,6 +18,20 @@ from ..clock import Clock
 from ..problem import Problem
 from .drafts import Ring
 
+#: From a good start, HiGHS's own heuristics and strong branching take long and seldom gain.
+_QUICK = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_pscost_minreliable": 0,
+    "mip_detect_symmetry": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pool_soft_limit": 1,
+    "mip_lp_age_limit": 1,
+}
+
 
 class Column(NamedTuple):
     """A van route, with the service of its stops; or a tour, or a lane, which has a unit cost."""
@@ -193,11 +207,13 @@ class Partitioning:
             return None
         return unit * np.array(solver.getSolution().col_dual[: len(self._routes)])
 
-    def solve(self, clock: Clock, most_nodes: int, start: Iterable[Ring] = ()) -> Selection:
+    def solve(
+        self, clock: Clock, most_nodes: int, start: Iterable[Ring] = (), *, quick: bool = False
+    ) -> Selection:
         """Branch on at most so many nodes. `start` holds the routes of a plan to beat."""
         solver, unit = self._solver(clock, whole=True)
         options = {"mip_rel_gap": 0.0, "mip_max_nodes": most_nodes, "presolve": "off"}
-        for name, value in options.items():
+        for name, value in (options | _QUICK if quick else options).items():
             solver.setOptionValue(name, value)
         if chosen := {(home, frozenset(stops)) for home, stops in start}:
             used = [(route.ring[0], frozenset(route.ring[1])) in chosen for route in self._routes]

@@ -12,9 +12,10 @@ from ..incumbent import Incumbent
 from ..plan import Plan
 from ..problem import Problem
 from .bound import lower_bound, shorten
+from .field import THREADS, Field
 from .model import dc_range
 from .proof import is_small, prove
-from .race import THREADS, Race, planned_work
+from .race import begin, planned_work, search
 
 #: The share of the time limit that the bound may take, and that a proof may take before the race.
 BOUND_SHARE = 0.1
@@ -51,13 +52,13 @@ def plan_routes(
         return
     work = planned_work(problem, settings.time_limit)
     with ThreadPoolExecutor(THREADS) as pool:
-        race = Race(problem, incumbent, clock, settings.seed, pool)
-        race.begin(starts, work)
+        field = Field(problem, incumbent, clock, settings.seed, pool)
+        begin(field, starts, work)
         if settings.method in PROOF_SHARE and not clock.expired:
             known = incumbent.plan.objective if incumbent.plan else math.inf
             incumbent.raise_bound(lower_bound(problem, clock.share(BOUND_SHARE), known))
             if is_small(problem):
-                race.search(min(work, FIRST_SEARCH_WORK))
+                search(field, min(work, FIRST_SEARCH_WORK))
             if is_small(problem) and not incumbent.settled:
                 prove(
                     problem,
@@ -65,4 +66,4 @@ def plan_routes(
                     clock.share(PROOF_SHARE[settings.method]),
                     settings.time_limit,
                 )
-        race.search(work)
+        search(field, work)

@@ -8,9 +8,9 @@ from .drafts import Draft, Ring
 from .partitioning import Column, Partitioning
 
 #: The linear relaxation gets the latest so many routes, and passes on those of least reduced cost.
-MOST_RELAXED = 12_000
-MOST_BRANCHED = 1500
-MOST_NODES = 100
+MOST_RELAXED = 6000
+MOST_BRANCHED = 500
+MOST_NODES = 50
 
 
 class RoutePool:
@@ -68,5 +68,5 @@ def recombine(
         reduced[-len(draft.vans) :] = -np.inf
         routes = [routes[at] for at in np.argsort(reduced, kind="stable")[:MOST_BRANCHED]]
     model = Partitioning(problem, routes, supplies, free, draft.sites)
-    chosen = model.solve(clock, MOST_NODES, draft.rings(draft.vans))
+    chosen = model.solve(clock, MOST_NODES, draft.rings(draft.vans), quick=True)
     return None if chosen.sites is None else list(chosen.routes)

@@ -12,6 +12,7 @@ from .rings import (
     detour,
     is_limited,
     link,
+    link_inline,
     new_van,
     price_of_load,
 )
@@ -87,7 +88,7 @@ def _insert_retailer(model: Model, state: State, retailer: int, own_van: bool) -
         else:
             beside = int(model.near_retailers[retailer, turn - roomy])
             van = nodes[beside].parent
-        if van < rules.first_van or state.marks[van].seen == run.visit or not nodes[van].size:
+        if van < rules.first_van or state.marks[van].seen >= run.visit or not nodes[van].size:
             continue
         vehicle, before, places = nodes[van], van, nodes[van].size + 1
         if vehicle.size > SHORT_ROUTE:
@@ -109,7 +110,7 @@ def _insert_retailer(model: Model, state: State, retailer: int, own_van: bool) -
     server = _best_new_van(model, state, retailer, best)
     if server >= 0:
         best_van = best_before = new_van(model, state, server)
-    link(model, state, retailer, best_van, best_before)
+    link_inline(model, state, retailer, best_van, best_before)
 
 
 @inline

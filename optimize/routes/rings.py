@@ -110,13 +110,19 @@ def _splice(model: Model, state: State, node: int, sign: int) -> None:
 
 
 @inline
-def link(model: Model, state: State, node: int, vehicle: int, before: int) -> None:
+def link_inline(model: Model, state: State, node: int, vehicle: int, before: int) -> None:
     """Put a retailer on a van, or a DC on a truck, next after `before`."""
     stop = touch(state, node)
     stop.parent, stop.previous, stop.next = vehicle, before, state.nodes[before].next
     if node < model.rules.first_server:
         stop.cost = model.service[node, state.nodes[vehicle].parent - model.rules.first_server]
     _splice(model, state, node, 1)
+
+
+@inner
+def link(model: Model, state: State, node: int, vehicle: int, before: int) -> None:
+    """The same as a call, which is slower to run and quicker to compile."""
+    link_inline(model, state, node, vehicle, before)
 
 
 @inline
@@ -134,8 +140,8 @@ def attach(model: Model, state: State, node: int, server: int) -> None:
 
 
 @inline
-def release(model: Model, state: State, node: int) -> None:
-    """Undo `link` or `attach`."""
+def take_off_inline(model: Model, state: State, node: int) -> None:
+    """Undo `link` or `attach`, and let the retailer or the DC wait to be put back."""
     held, rules = touch(state, node), model.rules
     if held.parent >= rules.first_truck:
         _splice(model, state, node, -1)
@@ -144,12 +150,6 @@ def release(model: Model, state: State, node: int) -> None:
     held.parent, held.unit_cost, held.cost = -1, 0.0, 0.0
     if node >= rules.first_server:
         held.cost = model.servers[node - rules.first_server].price
-
-
-@inline
-def take_off_inline(model: Model, state: State, node: int) -> None:
-    """Release a retailer or a DC, and let it wait to be put back."""
-    release(model, state, node)
     state.waiting[state.run.waiting] = node
     state.run.waiting += 1
 

@@ -8,7 +8,7 @@ from ...config.kernel import inner
 from ..compiled import below, few, uniform
 from .model import Model
 from .rings import note_room, take_off, take_off_inline
-from .state import State, open_dcs
+from .state import State, is_frozen, open_dcs
 
 LONGEST_STRING = 10
 #: How often a string spares a run of stops in its middle.
@@ -25,7 +25,7 @@ def remove_strings(model: Model, state: State, seed: int) -> None:
     for rank in range(model.near_retailers.shape[1]):
         retailer = int(model.near_retailers[seed, rank])
         van = nodes[retailer].parent
-        if van < rules.first_van or state.marks[van].seen == run.visit:
+        if van < rules.first_van or state.marks[van].seen >= run.visit:
             continue
         if strings < 0:
             longest = min(max(nodes[van].size, 3), LONGEST_STRING)
@@ -60,11 +60,10 @@ def _remove_string(model: Model, state: State, stop: int, length: int) -> None:
 
 
 @inner
-def remove_dcs(model: Model, state: State) -> None:
-    """Take a few DCs off their trucks or lanes: a string, then near ones or any. One is open."""
+def remove_dcs(model: Model, state: State, seed: int) -> None:
+    """Take a few DCs off their trucks or lanes: a string at `seed`, then near ones or any."""
     run, nodes, first = state.run, state.nodes, model.rules.first_server
     dcs = open_dcs(model, state)
-    seed = state.opened[below(run, dcs)]
     count, truck = few(run, min(dcs + 1, MOST_DCS_REMOVED)), nodes[seed].parent
     if truck >= model.rules.first_truck:
         _remove_string(model, state, seed, 1 + below(run, min(count, nodes[truck].size)))
@@ -74,5 +73,5 @@ def remove_dcs(model: Model, state: State) -> None:
             take_off(model, state, dc)
     for _ in range(count - run.waiting):
         dc = state.opened[below(run, dcs)]
-        if nodes[dc].parent >= 0:
+        if nodes[dc].parent >= 0 and not is_frozen(state, dc):
             take_off(model, state, dc)

@@ -11,7 +11,7 @@ from ..clock import Clock
 from .anneal import advance
 from .drafts import NO_ITINERARY, Draft
 from .screening import Screen, new_walk, walk_on
-from .state import State, new_state
+from .state import FROZEN, State, new_state
 from .tuning import MOVES, Moves
 
 #: The work of one call to a kernel: some milliseconds.
@@ -48,6 +48,7 @@ class Run:
         site_moves: Whether the run may itself open and close DCs.
         itinerary: Rings to lay out first, in a `start` that is empty.
         moves: How often each kind of step is made.
+        frozen: Vans and servers to leave as they are.
     """
 
     start: Draft
@@ -59,6 +60,7 @@ class Run:
     site_moves: bool = False
     itinerary: Ints = field(default_factory=lambda: NO_ITINERARY)
     moves: Moves = MOVES
+    frozen: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
 
 
 class Outcome(NamedTuple):
@@ -70,6 +72,7 @@ class Outcome(NamedTuple):
 def state_of(run: Run, scale: Scale) -> State:
     start, rules = run.start, run.start.model.rules
     state = new_state(start.nodes, int(start.vans.max(initial=rules["first_van"])) + 1, run.seed)
+    state.marks["seen"][run.frozen] = FROZEN
     settings, penalties = state.run, state.penalties
     settings["cost"], penalties["excess"], penalties["broken"] = start.totals
     penalties["unit"] = rules["mean_cargo"], rules["mean_demand"], LENGTH_UNIT, LENGTH_UNIT

@@ -7,7 +7,7 @@ from ..arrays import Bools
 from ..compiled import below, few, uniform
 from .model import Model
 from .rings import attach, detour, leg, link, new_van, take_off
-from .state import State, list_open_servers, open_dcs, touch
+from .state import State, is_frozen, list_open_servers, open_dcs, touch
 
 #: How often a route that is moved goes to any server, goes to the best, and is reversed.
 ANY_SERVER_CHANCE = 0.15
@@ -15,6 +15,8 @@ BEST_SERVER_CHANCE = 0.15
 REVERSE_CHANCE = 0.2
 #: How often a DC that shifts also takes over vans from its neighbours.
 ADOPTION_CHANCE = 0.3
+#: So many candidates are drawn to find one that is not frozen.
+MOST_DRAWS = 20
 
 
 @inner
@@ -124,7 +126,10 @@ def move_site(model: Model, state: State) -> int:
     if dcs and shifts:
         opening = first + near[closing - first, few(run, near.shape[1]) % near.shape[1]]
     elif draw >= run.shifting + run.closing:
-        opening = first + below(run, rules.first_facility - first)
+        for _ in range(MOST_DRAWS):
+            opening = first + below(run, rules.first_facility - first)
+            if not is_frozen(state, opening):
+                break
     if opening == closing or not _is_allowed(model, state, closing, opening):
         return -1
     if opening >= 0:
@@ -149,7 +154,7 @@ def _adopt_routes(model: Model, state: State, dc: int) -> None:
     run.visit += 1
     for rank in range(model.near_retailers.shape[1]):
         van = nodes[model.near_retailers[nearest, rank]].parent
-        if van < rules.first_van or state.marks[van].seen == run.visit:
+        if van < rules.first_van or state.marks[van].seen >= run.visit:
             continue
         state.marks[van].seen, vehicle = run.visit, nodes[van]
         if vehicle.parent == dc or home.load + vehicle.load > home.capacity:
@@ -159,7 +164,9 @@ def _adopt_routes(model: Model, state: State, dc: int) -> None:
         now = detour(model, nodes[before], vehicle, nodes[after])
         while after != van:
             # A server's own row and column are those of the trucks, so the legs are looked up here.
-            cost = model.legs[nodes[before].row + home.site] - leg(model, nodes[before], nodes[after])
+            cost = model.legs[nodes[before].row + home.site] - leg(
+                model, nodes[before], nodes[after]
+            )
             if cost + model.legs[home.site * len(model.km) + nodes[after].column] < now:
                 move_route(model, state, van, dc)
                 break
@@ -169,15 +176,21 @@ def _adopt_routes(model: Model, state: State, dc: int) -> None:
 @inner
 def _is_allowed(model: Model, state: State, closing: int, opening: int) -> bool:
     rules, first = model.rules, model.rules.first_server
-    dcs, moved = open_dcs(model, state), 0
+    dcs, moved, nodes = open_dcs(model, state), 0, state.nodes
+    if closing >= 0 and is_frozen(state, closing):
+        return False
+    state.run.work += dcs + state.run.end - rules.first_van
     for rank in range(dcs):
         moved += model.servers[state.opened[rank] - first].new
     if closing >= 0:
         if model.servers[closing - first].must:
             return False
+        for van in range(rules.first_van, state.run.end):
+            if is_frozen(state, van) and nodes[van].parent == closing:
+                return False
         dcs, moved = dcs - 1, moved - model.servers[closing - first].new
     if opening >= 0:
-        if state.nodes[opening].is_open:
+        if nodes[opening].is_open or is_frozen(state, opening):
             return False
         dcs, moved = dcs + 1, moved + model.servers[opening - first].new
     return bool(rules.fewest <= dcs <= rules.most and moved <= rules.most_moved)

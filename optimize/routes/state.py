@@ -18,6 +18,8 @@ from .tuning import Moves
 #: The kinds of excess. `SITE_LOAD` is that of DCs, trucks and facilities.
 VAN_LOAD, SITE_LOAD, VAN_LENGTH, TRUCK_LENGTH = range(4)
 KINDS = 4
+#: Marks a van that a run leaves as it is, or a server that it neither opens, closes nor reroutes.
+FROZEN = 2**62
 
 PENALTY = np.dtype(
     [
@@ -34,7 +36,7 @@ PENALTY = np.dtype(
 MARK = np.dtype(
     [
         ("touched", "i8"),  # The last change that saved this node.
-        ("seen", "i8"),  # The last ruin or insertion that dealt with this van.
+        ("seen", "i8"),  # The last ruin or insertion that dealt with this van, or `FROZEN`.
     ]
 )
 RUN = np.dtype(
@@ -118,6 +120,11 @@ def touch(state: State, node: int) -> Record:
         state.touched[run.touched] = node
         run.touched += 1
     return state.nodes[node]
+
+
+@inline
+def is_frozen(state: State, node: int) -> bool:
+    return bool(state.marks[node].seen == FROZEN)
 
 
 @inline

@@ -9,7 +9,7 @@ class Moves:
 
     #: Steps on supply, and on sites, for each open DC, where a retailer gets one step.
     supply_steps: float = 2.0
-    site_steps: float = 0.3
+    site_steps: float = 1.2
     #: The shares of the retailers' steps that remove strings, that first move a whole route to
     #: another server, and that force a new route.
     strings: float = 1.0
@@ -26,3 +26,41 @@ class Moves:
 
 
 MOVES = Moves()
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """Work is in the kernels' units, effort in work for each retailer, heat in legs of a van.
+
+    A heat is a first and a last temperature. A share is one of all the work.
+    """
+
+    work_a_second: float = 7e8  # What two cores of a plain machine do, with time to spare.
+    enough_work: float = 1e6  # Times the square of the number of sites: more seldom gains.
+    first_share: float = 0.01  # For the first walk on the estimate, and for the first routes.
+
+    trial_share: float = 0.2
+    fewest_trials: int = 400  # Large cases shorten their trials to fit about so many.
+    trial_effort: float = 1.2e5
+    trial_heat: tuple[float, float] = (0.15, 0.01)
+    batch: int = 6  # Trials that run between two looks at the results.
+    most_parents: int = 8
+    few_dcs: int = 20  # Up to here, a change of sites concerns most of the plan.
+
+    race_share: float = 0.35
+    widest_race: int = 32
+    least_race_effort: float = 5e5
+    race_heat: tuple[float, float] = (0.8, 0.02)
+    margin: float = 0.04  # A set drops out if it is this share of the vans' cost behind.
+    margin_decay: float = 0.6  # The margin shrinks by this factor in each round of the race.
+
+    finalists: tuple[int, ...] = (4, 2, 1)  # The sets left in each round of work on regions.
+    final_margin: float = 0.01
+    region_sizes: tuple[float, float] = (40, 130)  # In retailers.
+    region_effort: float = 7e5
+    region_heats: tuple[float, float] = (0.2, 1.0)  # The first temperature is drawn between these.
+    region_cold: float = 0.015
+    most_recombined: int = 300  # Retailers. With more, set partitioning costs more than it gains.
+
+
+TUNING = Tuning()

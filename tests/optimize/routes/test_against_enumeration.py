@@ -14,7 +14,7 @@ from depotwise.optimize.routes.proof import prove
 
 from .enumeration import optimum, random_problem
 
-SEEDS = range(12)
+SEEDS = range(40)
 
 
 @cache
