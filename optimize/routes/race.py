@@ -24,6 +24,8 @@ from .tuning import TUNING
 LEEWAY, LAST_DEADLINE = 0.1, 0.98
 #: The share of the time that the first routes may take.
 FIRST_ROUTES_SHARE = 0.1
+#: However large the case, the race keeps this part of its share.
+LEAST_RACE = 0.4
 #: Work on regions is cut so that it passes over the plan at least this often.
 FEWEST_PASSES = 3
 
@@ -63,8 +65,9 @@ def search(field: Field, work: float) -> None:
     if field.model.rules["has_choice"]:
         spent = try_sets(field, TUNING.trial_share * work, deadline(TUNING.trial_share * work))
         spent = min(spent, TUNING.trial_share * work)
-    widths = _widths(TUNING.race_share * work / field.size)
-    each = TUNING.race_share * work / len(widths)
+    share = TUNING.race_share * max(min(TUNING.most_raced / field.size, 1), LEAST_RACE)
+    widths = _widths(share * work / field.size)
+    each = share * work / len(widths)
     for stage, width in enumerate(widths):
         spent += each
         if not field.is_over:

@@ -177,6 +177,7 @@ def _insert_dc(model: Model, state: State, dc: int) -> None:
                 continue
             idle_at, price = vehicle.parent, vehicle.vehicle_cost
         price += price_of_load(state, truck, load)
+        state.run.work += 3 * vehicle.size  # The legs of trucks are seldom in the cache.
         cost, before = _best_place(model, state, dc, truck, truck, vehicle.size + 1, best - price)
         if before >= 0:
             best, best_parent, best_before = price + cost, truck, before

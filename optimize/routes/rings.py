@@ -13,6 +13,8 @@ from .state import SITE_LOAD, State, overrun, touch
 #: A leg counts as at most this many times a limit, so that a missing one can be subtracted again.
 LONGEST_LEG = 4.0
 _FINITE = 1e30
+#: The work of passing the model and the state to a function that is not inlined.
+CALL_WORK = 40
 
 
 @inline
@@ -122,6 +124,7 @@ def link_inline(model: Model, state: State, node: int, vehicle: int, before: int
 @inner
 def link(model: Model, state: State, node: int, vehicle: int, before: int) -> None:
     """The same as a call, which is slower to run and quicker to compile."""
+    state.run.work += CALL_WORK
     link_inline(model, state, node, vehicle, before)
 
 
@@ -157,6 +160,7 @@ def take_off_inline(model: Model, state: State, node: int) -> None:
 @inner
 def take_off(model: Model, state: State, node: int) -> None:
     """The same as a call, which is slower to run and quicker to compile."""
+    state.run.work += CALL_WORK
     take_off_inline(model, state, node)
 
 

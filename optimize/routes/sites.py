@@ -6,7 +6,7 @@ from ...config.kernel import inner
 from ..arrays import Bools
 from ..compiled import below, few, uniform
 from .model import Model
-from .rings import attach, detour, leg, link, new_van, take_off
+from .rings import CALL_WORK, attach, detour, leg, link, new_van, take_off
 from .state import State, is_frozen, list_open_servers, open_dcs, touch
 
 #: How often a route that is moved goes to any server, goes to the best, and is reversed.
@@ -132,6 +132,7 @@ def move_site(model: Model, state: State) -> int:
                 break
     if opening == closing or not _is_allowed(model, state, closing, opening):
         return -1
+    run.work += 8 * CALL_WORK + 4 * (run.end - rules.first_van)
     if opening >= 0:
         open_dc(model, state, opening)
     if closing >= 0:

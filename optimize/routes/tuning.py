@@ -48,6 +48,7 @@ class Tuning:
     few_dcs: int = 20  # Up to here, a change of sites concerns most of the plan.
 
     race_share: float = 0.35
+    most_raced: int = 300  # With more retailers the share shrinks, since regions then gain more.
     widest_race: int = 32
     least_race_effort: float = 5e5
     race_heat: tuple[float, float] = (0.8, 0.02)
