@@ -1,1 +1,1 @@
-"""Road matrices beside OSRM and osmnx. docs/benchmarks/matrices.md has the results."""
+"""Road matrices beside OSRM, Valhalla and osmnx. docs/benchmarks/matrices.md has the results."""

@@ -1,6 +1,6 @@
 """How many distances lie within 2% of OSRM's.
 
-python -m benchmarks.matrices.agreement [--osrm-python PYTHON]
+python -m benchmarks.matrices.agreement --osrm-python PYTHON
 """
 
 import argparse
@@ -14,12 +14,17 @@ import osmium
 import pandas as pd
 
 from benchmarks import DATA
-from depotwise.geo import Router, load_network, read_matrix
+from depotwise.geo import Router, load_network
 
 from .processes import measured
 
-PUBLISHED = {"malta": "malta.osm.pbf", "moscow": "moscow.osm.gz", "porto": "porto.osm.pbf"}
-OTHERS = ("andorra.osm.pbf", "monaco.osm.pbf", "liechtenstein.osm.pbf", "campo-grande.osm.gz")
+NAMES = (
+    *("malta", "moscow", "porto", "andorra", "monaco", "liechtenstein", "campo-grande"),
+    *("baltimore", "porto-alegre"),
+)
+MAPS = {name: next((DATA / "roads").glob(f"{name}.osm*"), None) for name in NAMES}
+MAPS["helsinki"] = Path(str(resources.files("depotwise.data") / "helsinki.osm.pbf"))
+TOLERANCE, SHARE_OF_AN_ODD_SITE = 0.02, 0.2
 STREETS = ("primary", "secondary", "tertiary", "unclassified", "residential")
 ACCESS_KEYS = ("access", "vehicle", "motor_vehicle", "motorcar")
 SITES = 200
@@ -41,51 +46,56 @@ def random_sites(roads: Path, seed: int) -> pd.DataFrame:
     return pd.DataFrame({"id": [f"s{n}" for n in range(SITES)], "lat": lat, "lon": lon})
 
 
-def measure(roads: Path, sites: pd.DataFrame) -> Router:
-    """Measure as OSRM does: from the road, however far off that is."""
-    return Router(load_network(roads), sites, snap_legs=False, max_snap_km=100)
+def sites_on(name: str, seed: int) -> pd.DataFrame:
+    """Return the data's own points for a map, or else draw some."""
+    listed = DATA / "osrm" / f"{name}-sites.csv"
+    return pd.read_csv(listed) if listed.exists() else random_sites(MAPS[name], seed)
 
 
-def compare(name: str, router: Router, theirs: pd.DataFrame) -> None:
-    """Print one row of the table."""
-    reached = theirs.notna().to_numpy() & ~np.eye(len(theirs), dtype=bool)
-    km, reference = router.distances().km.to_numpy()[reached], theirs.to_numpy()[reached]
-    within, lost = abs(km - reference) <= 0.02 * reference, np.isnan(km)
-    stayed = (router.snaps["note"] == "").to_numpy()
-    others = within[np.outer(stayed, stayed)[reached]]
+def peer_matrix(
+    python: str, peer: str, roads: Path, sites: pd.DataFrame, *flags: str
+) -> np.ndarray:
+    """Return the matrix that one of the peers in this folder writes."""
+    with tempfile.TemporaryDirectory() as scratch:
+        listed, folder = Path(scratch, "sites.csv"), Path(scratch, "peer")
+        sites.to_csv(listed, index=False)
+        measured(python, Path(__file__).with_name(f"{peer}_peer.py"), roads, listed, folder, *flags)
+        return pd.read_csv(folder / "matrix.csv", index_col=0).to_numpy(float)
+
+
+def measure(roads: Path, sites: pd.DataFrame, profile: str = "car", **options: str) -> Router:
+    """Measure as the peers do: from the road, however far off that is."""
+    network = load_network(roads, profile=profile)
+    return Router(network, sites, snap_legs=False, max_snap_km=100, **options)
+
+
+def compare(name: str, router: Router, theirs: np.ndarray) -> None:
+    """Print one row of the table. It names the sites that most of the differing pairs share."""
+    km = router.distances().km
+    reached = ~np.isnan(theirs) & ~np.eye(len(theirs), dtype=bool)
+    differs = reached & ~(abs(km.to_numpy() - theirs) <= TOLERANCE * theirs)
+    is_odd = np.maximum(differs.mean(axis=0), differs.mean(axis=1)) > SHARE_OF_AN_ODD_SITE
     print(
-        f"| {name} | {len(km):,} | {within.mean():.2%} | {lost.sum()} "
-        f"| {(~stayed).sum()} | {others.mean():.2%} |",
+        f"| {name} | {reached.sum():,} | {1 - differs.sum() / reached.sum():.2%} "
+        f"| {(reached & km.isna().to_numpy()).sum()} | {', '.join(km.index[is_odd])} |",
         flush=True,
     )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--osrm-python", help="a Python with osrm-bindings, for the other maps")
-    parser.add_argument("--seed", type=int, default=0, help="for the sites on the other maps")
+    parser.add_argument("--osrm-python", required=True, help="a Python with osrm-bindings")
+    parser.add_argument("--seed", type=int, default=1, help="for the maps that have no sites")
+    parser.add_argument("--maps", nargs="*", choices=MAPS, default=MAPS)
     options = parser.parse_args()
     logging.disable(logging.WARNING)
 
-    print("| map | pairs | within 2% | lost | sites moved | without those |")
-    for name, file in PUBLISHED.items():
-        sites = pd.read_csv(DATA / "osrm" / f"{name}-sites.csv")
-        ours = measure(DATA / "roads" / file, sites)
-        compare(name, ours, read_matrix(DATA / "osrm" / f"{name}-matrix.csv.gz"))
-    if not options.osrm_python:
-        return
-    helsinki = Path(str(resources.files("depotwise.data") / "helsinki.osm.pbf"))
-    for roads in (*(DATA / "roads" / file for file in OTHERS), helsinki):
-        sites = random_sites(roads, options.seed)
-        ours = measure(roads, sites)
-        for label, flags in {"": [], ", private rule kept": ["--keep-private-rule"]}.items():
-            with tempfile.TemporaryDirectory() as scratch:
-                listed, folder = Path(scratch, "sites.csv"), Path(scratch, "osrm")
-                sites.to_csv(listed, index=False)
-                peer = Path(__file__).with_name("osrm_peer.py")
-                measured(options.osrm_python, peer, roads, listed, folder, "MLD", *flags)
-                theirs = read_matrix(folder / "matrix.csv")
-            compare(roads.name.partition(".")[0] + label, ours, theirs)
+    print("| map | pairs | within 2% | lost | odd sites |")
+    for name in options.maps:
+        roads, sites = MAPS[name], sites_on(name, options.seed)
+        flags = "MLD", "--routes=shortest-public"
+        theirs = peer_matrix(options.osrm_python, "osrm", roads, sites, *flags)
+        compare(name, measure(roads, sites), theirs)
 
 
 if __name__ == "__main__":

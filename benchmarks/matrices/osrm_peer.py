@@ -17,15 +17,19 @@ HOME = Path(osrm.__file__).parent
 STEPS = {"MLD": ["osrm-partition", "osrm-customize"], "CH": ["osrm-contract"]}
 # With distance as its weight, OSRM drops its own rule against cutting through private roads.
 PRIVATE_RULE = "if profile.properties.weight_name == 'routability' then\n      -- penalize"
+#: The changes to the car profile, for each way of choosing routes.
+SHORTEST = {"= 'routability',": "= 'distance',"}
+ROUTES = {
+    "shortest": SHORTEST,
+    "shortest-public": SHORTEST | {PRIVATE_RULE: "if true then\n      -- penalize"},
+    "usual": {},
+}
 
 
-def prepare(roads: Path, folder: Path, algorithm: str, keep_private_rule: bool) -> None:
-    """Prepare a map with the car profile, changed to find shortest routes."""
+def prepare(roads: Path, folder: Path, algorithm: str, changes: dict[str, str]) -> None:
+    """Prepare a map with the car profile."""
     shutil.copytree(HOME / "share" / "profiles" / "lib", folder / "lib")
     profile = (HOME / "share" / "profiles" / "car.lua").read_text()
-    changes = {"= 'routability',": "= 'distance',"}
-    if keep_private_rule:
-        changes[PRIVATE_RULE] = "if true then\n      -- penalize"
     for old, new in changes.items():
         assert profile.count(old) == 1, f"this OSRM's car.lua has no single {old!r}"
         profile = profile.replace(old, new)
@@ -41,13 +45,14 @@ def main() -> None:
     for name in ("roads", "sites", "folder"):
         parser.add_argument(name, type=Path)
     parser.add_argument("algorithm", choices=STEPS)
-    parser.add_argument("--keep-private-rule", action="store_true")
+    parser.add_argument("--routes", choices=ROUTES, default="shortest")
+    parser.add_argument("--minutes", action="store_true", help="write minutes in place of km")
     options = parser.parse_args()
 
     started = time.perf_counter()
     base = options.folder / "map.osrm"
     if not options.folder.exists():
-        prepare(options.roads, options.folder, options.algorithm, options.keep_private_rule)
+        prepare(options.roads, options.folder, options.algorithm, ROUTES[options.routes])
     prepared = time.perf_counter()
     with options.sites.open() as file:
         sites = list(csv.DictReader(file))
@@ -56,13 +61,14 @@ def main() -> None:
     )
     places = [(float(site["lon"]), float(site["lat"])) for site in sites]
     asked = time.perf_counter()
-    table = engine.Table(osrm.TableParameters(coordinates=places, annotations=["distance"]))
+    measure, unit = ("duration", 60) if options.minutes else ("distance", 1000)
+    table = engine.Table(osrm.TableParameters(coordinates=places, annotations=[measure]))
     answered = time.perf_counter()
     with (options.folder / "matrix.csv").open("w", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(["id", *(site["id"] for site in sites)])
-        for site, row in zip(sites, table["distances"], strict=True):
-            cells = [f"{m / 1000:.3f}" if isinstance(m, float) else "" for m in row]
+        for site, row in zip(sites, table[f"{measure}s"], strict=True):
+            cells = [f"{m / unit:.3f}" if isinstance(m, float) else "" for m in row]
             writer.writerow([site["id"], *cells])
     print(json.dumps({"prepare": prepared - started, "table": answered - asked}))
 

@@ -15,6 +15,7 @@ class Cost(NamedTuple):
     seconds: float
     megabytes: float
     output: str
+    cpu_seconds: float
 
 
 def measured(*command: str | Path) -> Cost:
@@ -29,12 +30,22 @@ def measured(*command: str | Path) -> Cost:
         errors.seek(0)
         if process.returncode:
             raise SystemExit(f"{command} failed:\n{errors.read()[-2000:]}")
-        return Cost(seconds, usage.ru_maxrss * 1024 / 1e6, output.read())
+        cpu_seconds = usage.ru_utime + usage.ru_stime
+        return Cost(seconds, usage.ru_maxrss * 1024 / 1e6, output.read(), cpu_seconds)
 
 
-def depotwise_matrix(sites: Path, roads: Path, *flags: str) -> Cost:
-    """Run `depotwise matrix` with an empty cache."""
-    program = Path(sys.executable).with_name("depotwise")
+def depotwise_matrix(sites: Path, roads: Path, *flags: str, cache: Path | None = None) -> Cost:
+    """Run `depotwise matrix`, with an empty cache unless one is given."""
+    program = sys.executable, "-m", "depotwise.pipeline"
     with tempfile.TemporaryDirectory() as folder:
-        files = "--roads", roads, "--cache-dir", folder, "-o", Path(folder, "matrix.csv")
-        return measured(program, "matrix", sites, *files, *flags)
+        files = "--roads", roads, "--cache-dir", cache or folder, "-o", Path(folder, "matrix.csv")
+        return measured(*program, "matrix", sites, *files, *flags)
+
+
+def show(name: str, cost: Cost, beside: Cost | None = None) -> None:
+    """Print a cost, and what it is as a multiple of another."""
+    text = f"{name}: {cost.seconds:.2f} s, {cost.cpu_seconds:.2f} CPU s, {cost.megabytes:,.0f} MB"
+    if beside:
+        time_ratio, memory_ratio = cost.seconds / beside.seconds, cost.megabytes / beside.megabytes
+        text += f" ({time_ratio:.3f} x the time, {memory_ratio:.3f} x the memory)"
+    print(text, flush=True)

@@ -15,7 +15,7 @@ from pathlib import Path
 from benchmarks import DATA
 from depotwise.geo import distance_matrix, load_network, read_sites
 
-from .processes import Cost, depotwise_matrix, measured
+from .processes import Cost, depotwise_matrix, measured, show
 
 ROADS, SITES = DATA / "roads" / "porto.osm.pbf", DATA / "osrm" / "porto-1000-sites.csv"
 PEERS = ("mld", "ch", "osmnx")
@@ -35,6 +35,10 @@ def prepared_table_seconds() -> float:
     return statistics.median(seconds)
 
 
+def median_run(cache: Path | None) -> Cost:
+    return sorted(depotwise_matrix(SITES, ROADS, cache=cache) for _ in range(REPEATS))[REPEATS // 2]
+
+
 def osrm(python: str, algorithm: str, folder: Path) -> Cost:
     peer = Path(__file__).with_name("osrm_peer.py")
     return measured(python, peer, ROADS, SITES, folder / algorithm, algorithm)
@@ -45,11 +49,6 @@ def osmnx(origins: int, folder: Path) -> Cost:
     measured(*peer, "xml", ROADS, folder / "roads.osm")
     cost = measured(*peer, "matrix", folder / "roads.osm", SITES, folder / "nx.csv", str(origins))
     return cost._replace(seconds=cost.seconds + float(cost.output))
-
-
-def show(name: str, cost: Cost, ours: Cost) -> None:
-    ratio = cost.seconds / ours.seconds
-    print(f"{name}: {cost.seconds:.2f} s ({ratio:.1f} x), {cost.megabytes:,.0f} MB", flush=True)
 
 
 def main() -> None:
@@ -65,11 +64,13 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         # The first run compiles, and does not count.
-        runs = [depotwise_matrix(SITES, ROADS) for _ in range(1 + REPEATS)][1:]
-        ours = sorted(runs)[REPEATS // 2]
-        show("depotwise", ours, ours)
-        if "mld" in options.peers:
-            show("OSRM, MLD", osrm(options.osrm_python, "MLD", folder), ours)
+        depotwise_matrix(SITES, ROADS, cache=folder / "cache")
+        ours, cached = median_run(None), median_run(folder / "cache")
+        show("depotwise", ours)
+        mld = osrm(options.osrm_python, "MLD", folder) if "mld" in options.peers else None
+        if mld:
+            show("OSRM, MLD", mld, ours)
+        show("depotwise, cached" + (", beside OSRM" if mld else ""), cached, mld)
         if "osmnx" in options.peers:
             origins = 1000 if options.all_origins else SAMPLE_ORIGINS
             show(f"osmnx and networkx, from {origins} origins", osmnx(origins, folder), ours)

@@ -84,6 +84,10 @@ class Network:
             self._prepared[name] = self._cache.keep(name, kind, make, self.area)
         return cast("Arrays", self._prepared[name])
 
+    def has_prepared(self, name: str) -> bool:
+        """Say whether `prepared` has these arrays at hand."""
+        return name in self._prepared
+
     def covering(self, area: Area | None) -> "Network":
         """Read another part of the same map, or with None all of it."""
         return self if self._read is None else Network.of_area(self._read, area, self._cache)

@@ -159,8 +159,8 @@ def _road_access(tags: Tags, highway: str, profile: Profile, direction: str) -> 
     if highway == FERRY:
         admitted = _carries_vehicles(tags, profile, direction) or not _is_for_walkers(tags)
     elif highway in profile.by_permission_kmh:
-        if highway not in ("track", "road") and tags.get("access") != "delivery":
-            tags = {**tags, "access": "no"}  # On a footway, access=yes speaks of walkers.
+        if highway not in ("track", "road"):
+            tags = _without_walkers_access(tags)
         admitted, usual = grants(tags, access_keys(profile), profile, direction), Access.CLOSED
     else:
         admitted = highway in profile.road_kmh
@@ -171,6 +171,15 @@ def _road_access(tags: Tags, highway: str, profile: Profile, direction: str) -> 
         within_limits(tags, profile, direction),
         Access.LAST_RESORT if _is_last_resort(tags, profile) else Access.OPEN,
     )
+
+
+def _without_walkers_access(tags: Tags) -> Tags:
+    """On a footway, `access` speaks of walkers, unless it names deliveries."""
+    return {
+        key: value
+        for key, value in tags.items()
+        if not key.startswith("access") or "delivery" in key + value
+    }
 
 
 def _carries_vehicles(tags: Tags, profile: Profile, direction: str) -> bool:

@@ -82,7 +82,9 @@ class PointRouter:
             return self.costs.of(graph.link) + TRESPASS * graph.trespass.astype(np.int64)
 
         work = max(searches, SETTINGS.searches_for_setup) * len(graph.link)
-        if name == "networkx" or (name == "auto" and work <= SETTINGS.small_job):
+        name_in_cache = f"hierarchy-{self.options.route}"
+        is_small = work <= SETTINGS.small_job and not self.network.has_prepared(name_in_cache)
+        if name == "networkx" or (name == "auto" and is_small):
             from .engines.plain import PlainEngine
 
             return PlainEngine(graph, cost())
@@ -90,7 +92,6 @@ class PointRouter:
         from .engines.compiled import CompiledEngine
         from .engines.hierarchy import Hierarchy, contract
 
-        name_in_cache = f"hierarchy-{self.options.route}"
         hierarchy = self.network.prepared(name_in_cache, Hierarchy, lambda: contract(graph, cost()))
         return CompiledEngine(hierarchy, len(graph.link))
 
@@ -131,7 +132,7 @@ class PointRouter:
 
     @cached_property
     def _for_rows(self) -> Engine:
-        return self.engine(searches=1)
+        return self.engine(SETTINGS.searches_for_reach)
 
     def _trace(self, starts: Ints, ends: Ints) -> tuple[Ints, Stretches]:
         origins, destinations = self.origins(starts), self.destinations(ends)

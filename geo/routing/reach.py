@@ -48,7 +48,10 @@ def _cheapest_entries(router: PointRouter, site: int) -> tuple[Stretches, Ints]:
     """Return the site's own links from its point on, then every link reached, and their costs."""
     graph, origin = router.graph, router.origins(np.array([site]))
     at_tail = router.costs_to_states(origin)[graph.tail]
-    arcs = np.flatnonzero(at_tail != NO_ROUTE)
+    # Only on a one-way street must a route come back for the stretch behind the site.
+    own = origin.offsets.link
+    covered = own[(origin.offsets.share == 0) | np.isin(own ^ 1, own)]
+    arcs = np.flatnonzero((at_tail != NO_ROUTE) & ~np.isin(graph.link, covered))
     cost = at_tail[arcs] + TRESPASS * graph.trespass[arcs].astype(np.int64)
     best = least_of_each(graph.link[arcs], cost)
     link = np.concatenate([origin.offsets.link, graph.link[arcs[best]]])

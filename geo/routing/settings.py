@@ -34,6 +34,8 @@ class Settings(NamedTuple):
     searches_for_setup: int = 10
     #: A search for one path settles about this share of what a search for a whole row does.
     path_share_of_row: float = 0.1
+    #: Drive-time areas are seldom asked for alone, so the engine is chosen as for this many rows.
+    searches_for_reach: int = 200
     #: A witness search gives up after settling this many vertices, and the shortcut is added.
     most_settled: int = 200
     #: Contraction stops at a core this small or this dense: searching it is cheaper.

@@ -1,5 +1,7 @@
 """The `depotwise` command. Nothing slow is imported until the arguments have been read."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 
@@ -7,10 +9,15 @@ from .arguments import Request, parse
 
 BAD_INPUT = 2
 INTERRUPTED = 130
+#: Imports make a million objects that stay. Searching them for cycles at every 700 wastes time.
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
+    if arguments is None:  # The process is ours alone.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     request = parse(sys.argv[1:] if arguments is None else arguments)
     try:
         return _run(request)

@@ -1,8 +1,10 @@
 """Small maps on the equator, drawn in metres, so that each distance can be worked out."""
 
+import re
 from xml.sax.saxutils import quoteattr
 
 import numpy as np
+import osmium
 import pandas as pd
 
 from depotwise.geo import Router, load_network
@@ -17,10 +19,22 @@ def degrees(point):
     return {"lat": lat, "lon": 10 + lon}
 
 
+def tags_in(text):
+    """Tags are written `key=value,key=value`. A comma that no key follows is part of a value."""
+    return dict(pair.split("=", 1) for pair in re.split(r",(?=[\w:]+=|$)", text) if pair)
+
+
 def tag_lines(tags):
-    """Tags are written `key=value,key=value`."""
-    pairs = dict(pair.split("=", 1) for pair in tags.split(",") if pair)
-    return "".join(f"<tag k={quoteattr(k)} v={quoteattr(v)}/>" for k, v in pairs.items())
+    return "".join(f"<tag k={quoteattr(k)} v={quoteattr(v)}/>" for k, v in tags_in(tags).items())
+
+
+def repacked(source, target, options="pbf", keep=lambda item: item):
+    """Write a map in another format, with each object as `keep` returns it, if it does."""
+    with osmium.SimpleWriter(osmium.io.File(str(target), options), overwrite=True) as writer:
+        for item in osmium.FileProcessor(source).with_locations():
+            if (kept := keep(item)) is not None:
+                getattr(writer, f"add_{type(item).__name__.lower()}")(kept)
+    return target
 
 
 class Map:
@@ -57,12 +71,16 @@ class Map:
         points = [self.nodes.get(place, place) for place in places]
         return pd.DataFrame([{"id": str(n), **degrees(point)} for n, point in enumerate(points)])
 
+    def network(self, **options):
+        """Read the map by way of PBF, which saves the process that XML is read in."""
+        return load_network(repacked(self.path, self.path.with_suffix(".pbf")), **options)
+
     def router(self, *places, **options):
-        return Router(load_network(self.path), self.sites(*places), **options)
+        return Router(self.network(), self.sites(*places), **options)
 
     def there_and_back(self, start, end, *, profile="car", avoid=(), **options):
         """Return the metres each way, or None. Both engines must agree."""
-        network = load_network(self.path, profile=profile, avoid=avoid)
+        network = self.network(profile=profile, avoid=avoid)
         plain, compiled = (
             Router(network, self.sites(start, end), engine=engine, **options).distances().km
             for engine in ("networkx", "compiled")

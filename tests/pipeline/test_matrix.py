@@ -1,10 +1,13 @@
 """`depotwise matrix`, and the cache behind it."""
 
+import numpy as np
+import pandas as pd
 import pytest
 
-from depotwise.config import Scenario
-from depotwise.geo import read_matrix
+from depotwise.config import InputError, Scenario
+from depotwise.geo import read_matrix, read_sites
 from depotwise.pipeline import build_matrix
+from depotwise.pipeline.distances import measure
 
 from ..geo.streets import SQUARE, Map
 from .town import depotwise, plans_in
@@ -60,3 +63,53 @@ def test_a_damaged_cache_is_rebuilt(scenario, damage):
         path.write_bytes(damage(path.read_bytes()))
     assert back(scenario, engine="compiled") == 0.3
     assert {path: path.stat().st_size for path in files} == files
+
+
+def test_the_cache_repeats_the_warnings(scenario, caplog):
+    with scenario.sites[0].open("a") as file:
+        file.write("far,-0.009,10,retailer\n")
+    texts = []
+    for _ in range(2):
+        caplog.clear()
+        build_matrix(scenario)
+        texts.append([record.message for record in caplog.records if record.levelname == "WARNING"])
+    assert texts[0] == texts[1] != []
+
+
+def test_the_cache_tells_speeds_and_positions_apart(scenario):
+    scenario = scenario.model_copy(update={"minutes": True})
+    usual = build_matrix(scenario).minutes.loc["1", "0"]
+    slow = scenario.model_copy(update={"speed_factor": 0.5})
+    assert build_matrix(slow).minutes.loc["1", "0"] == 2 * usual
+    sites = pd.read_csv(scenario.sites[0])
+    sites.assign(id=[1, 0, 2]).to_csv(scenario.sites[0], index=False)
+    assert back(scenario) == 0.1
+
+
+def test_a_site_far_from_every_road_can_be_skipped(scenario, caplog):
+    with scenario.sites[0].open("a") as file:
+        file.write("far,0.03,10,retailer\n")
+    with pytest.raises(InputError, match="id far: the nearest road"):
+        build_matrix(scenario)
+    assert len(build_matrix(scenario.model_copy(update={"skip_invalid": True})).km) == 3
+    assert "Left out 1 row" in caplog.text
+
+
+def test_only_a_part_of_a_large_map_is_read(scenario, tmp_path, monkeypatch):
+    monkeypatch.setattr(measure, "LARGE_MAP_BYTES", 0)
+    far = {name: (500_000, 100 * ord(name)) for name in "uvwxyz"}
+    Map(tmp_path, SQUARE | far, {"ABCDA": "", "uvwxyz": ""})
+    router, distances = measure.measure(scenario, read_sites(scenario.sites[0]), scenario.roads)
+    assert distances.km.loc["0", "2"] == 0.2
+    assert router.network.roads.way_id.tolist() == [1]
+
+
+def test_a_study_of_hubs_measures_and_caches_their_pairs_alone(scenario):
+    sites = read_sites(scenario.sites[0])
+    _, measures = measure.measure_study(scenario, sites, scenario.roads, hubs=["0"], minutes=False)
+    (stored,) = scenario.cache_dir.rglob("matrix-*")
+    with np.load(stored) as arrays:
+        assert arrays["there"].size + arrays["back"].size == 2 * 3
+    for ids, out, back in ("012", [0, 0.1, 0.2], [0, 0.3, 0.2]), ("10", [0.1, 0], [0.3, 0]):
+        matrix = measures.km.among(list(ids))
+        assert (matrix.outward.tolist(), matrix.inward.tolist()) == ([out], [back])

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ....config.errors import InputError
 from ....config.files import osmium_scratch, osmium_source, raise_if_full
 from ....config.messages import counted, listed, log
 from ....config.profile import Profile
@@ -31,6 +32,8 @@ from .osm_objects import Found, Picker, WayBatch
 
 #: If an area holds more than this share of a map's roads, the rest is kept as well.
 _MOST_OF_A_MAP = 0.7
+#: A node that two maps place farther apart is likely two nodes. Fewer than these prove nothing.
+_MOVED_M, _FEW_NODES = 500, 20
 
 
 def read_osm(formats: Mapping[Path, str], profile: Profile, area: Area | None) -> Roads | None:
@@ -112,13 +115,33 @@ def _locate(
             is_placed = batch.points[:, 0] != ABSENT
             points[np.searchsorted(wanted, batch.nodes[is_placed])] = batch.points[is_placed]
     barriers: dict[int, Access] = {}
-    for path, blobs in with_nodes.items():
+    for number, (path, blobs) in enumerate(with_nodes.items()):
+        earlier = points.copy() if number else None
         with _blaming(path):
             for some in pbf.each_block(partial(picker.nodes, wanted=wanted, points=points), blobs):
                 barriers |= some
+        if earlier is not None:
+            _require_same_nodes(path, wanted, earlier, points)
     for number, batch in enumerate(batches):
         batches[number] = batch._replace(points=points[np.searchsorted(wanted, batch.nodes)])
     return barriers
+
+
+def _require_same_nodes(path: Path, ids: Ints, earlier: Ints, points: Ints) -> None:
+    """Refuse a map whose ids are its own invention: its roads would be tied to far-off nodes."""
+    moved = np.flatnonzero((earlier[:, 0] != ABSENT) & (earlier != points).any(axis=1))
+    far = moved[
+        earth.distance_m(earlier[moved] / PER_DEGREE, points[moved] / PER_DEGREE) > _MOVED_M
+    ]
+    # Between two days' extracts some nodes do move far, but more of them move a little.
+    if 2 * len(far) > len(moved) and len(far) >= min(_FEW_NODES, len(ids) / 10):
+        raise InputError(
+            f"{path.name}: cannot be joined to the other maps, which use the same ids for other "
+            f"places, such as node {ids[far[0]]}.\nJoin extracts of OpenStreetMap, or give this "
+            "map ids of its own with `osmium renumber --start-id`.",
+            file=path,
+            key="roads",
+        )
 
 
 def _top_kmh(batch: WayBatch, rules: list[Rule]) -> float:

@@ -1,5 +1,7 @@
 """Who may drive where, and how fast."""
 
+from importlib import resources
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -46,6 +48,8 @@ def shortcut(folder, tags="", barrier="", **options):
         ("access=destination", CLOSED),
         ("hgv=no", OPEN),
         ("maxheight=1.8", CLOSED),
+        ("motor_vehicle=agricultural,forestry", CLOSED),
+        ("motor_vehicle=agricultural;yes", OPEN),
     ],
 )
 def test_a_car_on_its_way_through(tmp_path, tags, expected):
@@ -79,11 +83,24 @@ def test_a_truck_on_its_way_through(tmp_path, tags, expected):
         ("barrier=gate", OPEN),
         ("barrier=gate,access=private", CLOSED),
         ("barrier=toll_booth", OPEN),
+        ("barrier=checkpoint", OPEN),
+        ("barrier=gate,locked=yes", CLOSED),
+        ("barrier=gate,access:conditional=no @ (22:00-06:00)", OPEN),
         ("barrier=height_restrictor,maxheight=1.9", CLOSED),
     ],
 )
 def test_barriers(tmp_path, barrier, expected):
     assert shortcut(tmp_path, barrier=barrier) == expected
+
+
+@pytest.mark.parametrize("barrier", ["barrier=gate,access=private", "barrier=bollard"])
+@pytest.mark.parametrize(
+    ("side_road", "expected"), [("highway=service", OPEN), ("access=private", OPEN), ("", CLOSED)]
+)
+def test_a_barrier_on_a_junction_bars_only_a_lesser_road(tmp_path, barrier, side_road, expected):
+    ways = {"SAMBT": "", "ADCB": "", "MY": side_road}
+    roads = Map(tmp_path, WITH_APPROACHES | {"Y": (50, -40)}, ways, barriers={"M": barrier})
+    assert tuple(metres - 100 for metres in roads.there_and_back("S", "T")) == expected
 
 
 @pytest.mark.parametrize("toll", [{"tags": "toll=yes"}, {"barrier": "barrier=toll_booth"}])
@@ -109,27 +126,6 @@ def test_a_private_road_is_crossed_where_there_is_no_other(tmp_path):
     assert roads.there_and_back("S", "T") == (200, 200)
 
 
-def island(folder, ferry):
-    nodes = {"A": (-1000, 0), "B": (0, 0), "C": (5000, 0), "D": (6000, 0)}
-    return Map(folder, nodes, {"AB": "", "BC": f"route=ferry,{ferry}", "CD": ""})
-
-
-def test_a_car_ferry_links_an_island_and_takes_its_stated_time(tmp_path):
-    roads = island(tmp_path, "motor_vehicle=yes,duration=00:45")
-    assert roads.there_and_back("A", "D") == (7000, 7000)
-    assert roads.there_and_back("A", "D", avoid=["ferries"]) == (None, None)
-    assert roads.router("B", "C").distances(minutes=True).minutes.iloc[0, 1] == 45
-
-
-@pytest.mark.parametrize("ferry", ["foot=yes", "motor_vehicle=no"])
-def test_a_ferry_for_walkers_carries_no_car(tmp_path, ferry):
-    assert island(tmp_path, ferry).there_and_back("A", "D") == (None, None)
-
-
-def test_no_site_joins_a_ferry(tmp_path):
-    assert island(tmp_path, "").router("A", (300, 0)).snaps["snap_km"].tolist() == [0, 0.3]
-
-
 @pytest.mark.parametrize(
     ("limit", "kmh"),
     [
@@ -147,6 +143,27 @@ def test_any_speed_limit_gives_a_plausible_time(tmp_path, limit, kmh):
     roads = Map(tmp_path, {"A": (0, 0), "B": (10_000, 0)}, {"AB": limit and f"maxspeed={limit}"})
     minutes = roads.router("A", "B").distances(minutes=True).minutes.iloc[0, 1]
     assert 600 / minutes == pytest.approx(kmh, rel=0.002)
+
+
+@pytest.mark.parametrize(
+    ("tags", "kmh"),
+    [
+        ("highway=primary,surface=gravel", 40),
+        ("highway=primary,smoothness=very_bad", 20),
+        ("highway=track,motor_vehicle=yes,maxspeed=100,tracktype=grade5", 15),
+        ("highway=track,motor_vehicle=yes,maxspeed=100", 30),
+        ("highway=service,surface=gravel,smoothness=bad", 15),
+    ],
+)
+def test_a_rough_road_is_slow_whatever_its_limit(tmp_path, tags, kmh):
+    roads = Map(tmp_path, {"A": (0, 0), "B": (10_000, 0)}, {"AB": tags})
+    assert roads.router("A", "B").distances(minutes=True).minutes.iloc[0, 1] == 600 / kmh
+
+
+def test_the_speed_factor_scales_minutes_and_leaves_km(tmp_path):
+    roads = Map(tmp_path, {"A": (0, 0), "B": (10_000, 0)}, {"AB": ""})
+    km, minutes = roads.router("A", (10_000, 1000), speed_factor=0.5).distances(minutes=True)
+    assert (km.iloc[0, 1], minutes.iloc[0, 1]) == (11, 2 * (24 + 3))
 
 
 def test_the_fastest_route_is_measured_along_itself(tmp_path):
@@ -167,6 +184,13 @@ def test_a_profile_of_ones_own(tmp_path):
     van.write_text('based_on = "car"\nheight_m = 2.6')
     assert shortcut(tmp_path, "maxheight=2.5") == OPEN
     assert shortcut(tmp_path, "maxheight=2.5", profile=van) == CLOSED
+
+
+def test_a_whole_profile_may_lack_the_keys_for_rough_roads(tmp_path):
+    whole = resources.files("depotwise.config").joinpath("car.toml").read_text("utf-8")
+    brief = whole[: whole.index("[smoothness_kmh]")].replace("last_resort =", "#")
+    (tmp_path / "copy.toml").write_text(brief, "utf-8")
+    assert read_profile(tmp_path / "copy.toml") == read_profile("car")
 
 
 @pytest.mark.parametrize(

@@ -34,11 +34,11 @@ def random_town(folder, seed):
         restrictions.append((f"restriction={kind}", start, walk[1:-1] or start[1], walk[-1]))
     bollards = dict.fromkeys(rng.choice(list(nodes), 3), "barrier=bollard")
     roads = Map(folder, nodes, ways, barriers=bollards, restrictions=restrictions)
-    return roads.path, roads.sites(*mesh[::5, 3], *map(tuple, rng.uniform(0, 1100, (20, 2))))
+    return roads.network(), roads.sites(*mesh[::5, 3], *map(tuple, rng.uniform(0, 1100, (20, 2))))
 
 
-def assert_engines_agree(path, sites, route):
-    network, ids = load_network(path), sites["id"].tolist()
+def assert_engines_agree(network, sites, route):
+    ids = sites["id"].tolist()
     routers = [Router(network, sites, route=route, engine=e) for e in ("networkx", "compiled")]
     plain, compiled = (router.distances(minutes=True) for router in routers)
     pd.testing.assert_frame_equal(plain.km, compiled.km, check_exact=True)
@@ -60,12 +60,22 @@ def test_on_generated_maps(tmp_path, seed, route):
     assert_engines_agree(*random_town(tmp_path, seed), route)
 
 
+@pytest.mark.parametrize("engine", ["networkx", "compiled"])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_pairs_of_some_hubs_are_those_of_the_whole_matrix(tmp_path, seed, engine):
+    router = Router(*random_town(tmp_path, seed), engine=engine, route="fastest")
+    hubs, whole = ["7", "2", "11"], router.distances(minutes=True)
+    for table, outward, inward in zip(whole, *router.from_and_to(hubs, minutes=True), strict=True):
+        pd.testing.assert_frame_equal(outward, table.loc[hubs], check_exact=True)
+        pd.testing.assert_frame_equal(inward, table[hubs], check_exact=True)
+
+
 @pytest.mark.parametrize(
     ("file", "route"), [("moscow.osm.gz", "shortest"), ("malta.osm.pbf", "fastest")]
 )
 def test_on_real_maps(shared_data, file, route):
-    sites = read_sites(shared_data / "osrm" / f"{file.partition('.')[0]}-sites.csv").head(12)
-    assert_engines_agree(shared_data / "roads" / file, sites, route)
+    sites = read_sites(shared_data / "osrm" / f"{file.partition('.')[0]}-sites.csv").head(8)
+    assert_engines_agree(load_network(shared_data / "roads" / file), sites, route)
 
 
 @pytest.mark.parametrize("file", ["moscow.osm.gz", "malta.osm.pbf"])

@@ -1,5 +1,7 @@
 """Where sites join the roads, and what the user is told about it."""
 
+import re
+
 import geopandas as gpd
 import pandas as pd
 import pytest
@@ -46,6 +48,53 @@ def test_a_site_above_a_tunnel_joins_the_street(tmp_path, caplog):
     roads = Map(tmp_path, SQUARE, {"AC": "tunnel=yes", "ABCDA": ""})
     assert roads.there_and_back("A", (50, 40)) == (90, 90)
     assert caplog.text == ""
+
+
+#: A street along y = 100, and beside it a fast road along y = 0 that it meets only at its ends.
+BESIDE = {"A": (0, 0), "B": (4000, 0), "C": (4000, 100), "D": (0, 100)}
+
+
+@pytest.mark.parametrize(
+    "fast", ["highway=motorway", "highway=motorway_link", "bridge=viaduct", "motorroad=yes"]
+)
+def test_a_site_has_no_door_on_a_motorway_or_a_bridge(tmp_path, caplog, fast):
+    roads = Map(tmp_path, BESIDE, {"AB": fast, "BCDA": ""})
+    assert roads.there_and_back((2000, 10), (1800, 100)) == (290, 290)
+    assert "0: joined 90 m away; the nearest road, 10 m away, is a motorway or" in caplog.text
+
+
+def test_a_motorway_serves_where_no_other_road_is_near(tmp_path):
+    far = BESIDE | {"C": (4000, 1500), "D": (0, 1500)}
+    router = Map(tmp_path, far, {"AB": "highway=motorway", "BCDA": ""}).router((2000, 10), "D")
+    assert router.snaps["snap_km"].tolist() == [0.01, 0]
+
+
+def test_a_site_that_was_placed_on_a_motorway_stays_there(tmp_path):
+    router = Map(tmp_path, BESIDE, {"AB": "highway=motorway", "BCDA": ""}).router((2000, 0), "D")
+    assert router.snaps["snap_km"].tolist() == [0, 0]
+
+
+def island(folder):
+    nodes = {"A": (0, 0), "B": (5000, 0), "I": (1000, 1500), "J": (1400, 1500)}
+    places = (1100, 1500), (1300, 1500), "A", (2000, 0), "B"
+    return Map(folder, nodes, {"AB": "", "IJ": ""}), places
+
+
+@pytest.mark.parametrize("engine", ["networkx", "compiled"])
+def test_sites_on_one_cut_off_piece_use_its_roads(tmp_path, engine):
+    roads, places = island(tmp_path)
+    router = roads.router(*places, engine=engine)
+    assert router.distances().km.iloc[0, :3].tolist() == [0, 0.2, 2.6]
+    (line,) = router.paths([("0", "1")])
+    assert Geod(ellps="WGS84").geometry_length(line) == pytest.approx(200, abs=0.1)
+
+
+def test_a_leg_across_water_is_named_with_a_remedy_that_works(tmp_path, caplog):
+    roads, places = island(tmp_path)
+    roads.router(*places)
+    limit = float(re.search(r"may cross water: . 1\.5 km.*--max-snap ([\d.]+),", caplog.text)[1])
+    km = roads.router(*places, max_snap_km=limit).distances().km
+    assert (km.iloc[0, 1], km.iloc[0].isna().sum()) == (0.2, 3)
 
 
 def test_sites_outside_the_map_are_refused_with_their_distance(tmp_path):
