@@ -1,6 +1,7 @@
-"""What the headers, corner and titles of a matrix say: its unit, and which way it runs."""
+"""What the headers, corner and titles of a matrix say: its ids, its unit and its direction."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
@@ -34,6 +35,12 @@ class Measure(NamedTuple):
 
     kind: Kind | None = None
     unit: Unit | None = None
+
+
+def loosely(label: str) -> str:
+    """Reduce an id to what survives a spreadsheet: `101.0` is `101`, yet `007` is not `7`."""
+    text = " ".join(unicodedata.normalize("NFC", label.casefold()).split())
+    return text.partition(".")[0] if "." in text and re.fullmatch(r"\d+\.0+", text) else text
 
 
 def measure_in(caption: str) -> Measure:

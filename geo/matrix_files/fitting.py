@@ -49,6 +49,8 @@ def fit(
     outward = _taken(found.outward, labels[rows], labels, copy=symmetric)
     inward = outward if hubs is None else _taken(found.inward, labels, labels[rows], copy=symmetric)
     how = (*found.how, f"sites found by {match.how}")
+    if np.isnan(outward).all() and np.isnan(inward).all() and len(sites) > 1:
+        _require_both_ways(found, sites, labels, rows)
     if symmetric:
         filled = mirror(outward, inward)
         outward[np.arange(len(rows)), rows] = inward[rows, np.arange(len(rows))] = 0
@@ -90,11 +92,11 @@ def _require_hubs(
     as_row, as_column = labels.isin(found.outward.index), labels.isin(found.inward.columns)
     if found.outward is found.inward:
         kept = as_row if as_row.sum() < as_column.sum() else as_column
-        if 2 * kept.sum() > len(kept):  # no table of hubs, but one with gaps
+        if 2 * kept.sum() > len(kept) or not kept.any():  # no table of hubs, but one with gaps
             return
     else:
         kept = as_row | as_column
-    if kept[hubs].all() or (len(kept) <= 2 and found.outward is found.inward):
+    if kept[hubs].all() or not kept.any() or (len(kept) <= 2 and found.outward is found.inward):
         return
     held, absent = (sites["id"].iloc[rows].tolist() for rows in (kept, hubs[~kept[hubs]]))
     raise InputError(
@@ -132,6 +134,7 @@ def _require_both_ways(
         raise absent_error(
             sites[~present],
             found.source,
-            "It has them in one direction only. Add the other, or use --symmetric if both are "
-            "the same.",
+            f"Its origins are {listed(list(found.inward.index), 5)}, and its destinations "
+            f"{listed(list(found.outward.columns), 5)}.\nAdd the missing direction, or use "
+            "--symmetric if both are the same.",
         )

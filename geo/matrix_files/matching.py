@@ -1,6 +1,5 @@
 """Find each site among the ids of a matrix, and explain where that fails."""
 
-import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -10,6 +9,7 @@ from ...config.errors import InputError
 from ...config.messages import counted, listed, log
 from ..sites.columns import COLUMNS
 from ..sites.joining import Numbered
+from .captions import loosely
 from .request import Found, file_of
 
 _SHOWN = 8
@@ -20,12 +20,6 @@ class Match(NamedTuple):
 
     labels: list[str | None]
     how: str
-
-
-def loosely(label: str) -> str:
-    """Reduce an id to what survives a spreadsheet: `101.0` is `101`, yet `007` is not `7`."""
-    text = " ".join(label.casefold().split())
-    return text.partition(".")[0] if "." in text and re.fullmatch(r"\d+\.0+", text) else text
 
 
 def hub_test(sites: pd.DataFrame, hubs: list[str]) -> Callable[[str], bool]:

@@ -15,7 +15,7 @@ from ...config.messages import counted, listed, log
 from ..tables import limits
 from ..tables.formats import find_format
 from ..tables.words import KM, MINUTES, Unit
-from .captions import measure_in
+from .captions import loosely, measure_in
 from .halves import half_of
 from .hubs import split_hubs
 from .request import MATRIX_UNITS, Found, NoTimes, Request, file_of
@@ -155,6 +155,10 @@ def _read(path: Path, request: Request) -> Found:
             from .readers.omx import read_omx
 
             found = read_omx(path, request)
+        case "layer" | "geojson":
+            from .readers.layer import read_layer
+
+            found = read_layer(path, request)
         case _:
             raise InputError(
                 f"{path.name}: is not a matrix.\nSave it as CSV, XLSX, Parquet or OMX.",
@@ -164,6 +168,8 @@ def _read(path: Path, request: Request) -> Found:
         how = f"the pairs with {counted(len(tables[0]), 'hub')}"
         found = found._replace(outward=tables[0], inward=tables[1], how=(how,))
     _check_ids(found)
+    if found.outward is found.inward:
+        _spell_alike(found.outward)
     for table in found.tables:
         _check_signs(table, found.source)
     warn_of_sentinel(found)
@@ -212,6 +218,15 @@ def _check_ids(found: Found) -> None:
                 "--column to=HEADER.",
                 file=file_of(source),
             )
+
+
+def _spell_alike(table: pd.DataFrame) -> None:
+    """Head the columns as the rows are headed, where the same ids differ only as 7 and 7.0 do."""
+    if len(table.index) == len(table.columns) and set(table.index) != set(table.columns):
+        rows = {loosely(site): site for site in table.index}
+        columns = [loosely(site) for site in table.columns]
+        if len(rows) == len(columns) and rows.keys() == set(columns):
+            table.columns = pd.Index([rows[site] for site in columns])
 
 
 def _check_signs(table: pd.DataFrame, source: str) -> None:

@@ -12,7 +12,7 @@ from ..tables.words import fold, words_of
 from .columns import POSITIONS
 from .faults import shown
 from .headers import Layout
-from .vocabulary import TOTALS
+from .vocabulary import AVERAGES, TOTALS
 
 _LAST_ROWS = 5  # where a grand total or a note may stand
 _NOTE = re.compile(r"[*†].*|.*:.*|\S+ \S+ .*")
@@ -76,6 +76,8 @@ def _is_total(table: Table, index: int, layout: Layout, places: list[int], *, la
     labels = [cell for cell in cells if cell and not cell[0].isdigit()][:2]
     if not last and not any(_TOTAL_WORD.search(label) for label in labels):
         return False
+    if last and labels and fold(labels[0]) in AVERAGES:
+        return True
     exact = any(fold(label) in TOTALS for label in labels)
     worded = exact or any(TOTALS & set(words_of(label)) for label in labels)
     placed = any(cells[column] and cells[column] not in labels for column in places)

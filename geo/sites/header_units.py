@@ -22,8 +22,9 @@ DISTANCES = ("max_round_trip", "accuracy_km")
 TIMES = ("stop_minutes", "max_round_trip_minutes")
 _GOODS = ("demand", "capacity")
 _COSTS = ("fixed_cost", "handling_cost")
-#: Amounts for one period. The first of these that states its period sets the study's.
-_PERIODIC = ("demand", "capacity", "trips", "fixed_cost")
+#: Amounts for one period. The first of these that states its period sets the study's. Trips lead,
+#: as they are weighed against tours that are driven once in a period.
+_PERIODIC = ("trips", "demand", "capacity", "fixed_cost")
 
 _MULTIPLES = dict.fromkeys(folded("k 000 000s 1000 1000s x1000 thousand thousands tsd"), 1e3)
 _MULTIPLES |= dict.fromkeys(folded("million millions mio mn"), 1e6)

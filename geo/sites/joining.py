@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -146,6 +147,6 @@ def _regions(cells: list[str]) -> list[str]:
     regions = {}
     for cell in dict.fromkeys(cells):
         names = filter(None, (" ".join(name.split()) for name in cell.split(";")))
-        known = (spellings.setdefault(name.casefold(), name) for name in names)
+        known = (spellings.setdefault(normalize("NFC", name.casefold()), name) for name in names)
         regions[cell] = ";".join(dict.fromkeys(known))
     return [regions[cell] for cell in cells]

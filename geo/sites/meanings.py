@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from ..tables import Table
-from ..tables.words import fold, words_of
+from ..tables.words import fold, narrow, words_of
 from .columns import FIELDS
 from .coordinates import is_pair
 from .header_units import stated_in
@@ -34,7 +34,7 @@ OWN_NAMES = {fold(field): field for field in FIELDS}
 _SAMPLE = 100  # cells that show what a column holds
 _LONGEST_HEADER = 40
 _MISSPELT = 0.8  # difflib's likeness, at which a word is taken for a slip of the pen
-_SITE_WORDS = {"site", "location", "loc", "cust", "account", "shipto", "hub"}
+_SITE_WORDS = {"site", "location", "loc", "cust", "account", "shipto"}
 
 
 def recognise(cells: Sequence[str]) -> int:
@@ -62,7 +62,7 @@ def locates(cells: Sequence[str]) -> bool:
 
 def unbracketed(header: str) -> str:
     """Drop a unit or remark in brackets."""
-    return re.sub(r"[(\[].*[)\]]", "", header)
+    return re.sub(r"[(\[].*[)\]]", "", narrow(header))
 
 
 def bare(header: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from ...config.messages import counted, remark
+from ...config.messages import counted, listed, log, remark
 from .columns import REFERENCES
 from .vocabulary import BLANKS
 
@@ -54,9 +54,21 @@ def resolve_references(sites: pd.DataFrame, renamed: Renamed | None = None) -> N
         sites[field] = [found.get(name, name) for name in sites[field].tolist()]
         if field == "current_server":
             serving = sites["id"].isin(set(found.values()) - {""}) & (sites["role"] != "facility")
+            if doubtful := sorted(_numbered_shops(sites[serving])):
+                log.warning(
+                    f"current_server names the retailers {listed(doubtful)}, which so become "
+                    "current DCs. If these numbers mean depots, add those with --candidates and "
+                    "ids of their own."
+                )
             if new := int(np.count_nonzero(serving & ~sites["current_dc"])):
                 sites["current_dc"] = sites["current_dc"] | serving
                 remark(f"Named as a current_server, and so a current DC: {counted(new, 'site')}.")
+
+
+def _numbered_shops(sites: pd.DataFrame) -> set[str]:
+    """Return the ids that a depot's number could hit by chance: `Depot 2` is seldom shop 2."""
+    shops = sites["id"][(sites["role"] == "retailer") & ~sites["current_dc"]]
+    return set(shops[shops.str.isdecimal()])
 
 
 def adopt(
@@ -76,6 +88,7 @@ def adopt(
     else:
         meant = {field: (part["role"] == "candidate") | part["current_dc"]}
     facilities = set(sites["id"][sites["role"] == "facility"])
+    numbered_shops = _numbered_shops(sites)
     taken = []
     for name, chosen in meant.items():
         chosen = chosen & ~cells.str.casefold().isin(BLANKS)
@@ -83,6 +96,7 @@ def adopt(
             continue
         named = cells[chosen].map(ids_named(sites, cells[chosen].unique().tolist(), renamed[name]))
         fitting = named.isin(facilities) if name == "current_facility" else named.notna()
+        fitting &= ~named.isin(numbered_shops)
         if 2 * (fitting & (named != part["id"][chosen])).sum() > chosen.sum():
             sites.loc[part.index[chosen], name] = cells[chosen]
             taken.append(name)

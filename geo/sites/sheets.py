@@ -36,6 +36,8 @@ def read_site_tables(
     if free := [name for name in book.visible if name not in taken]:
         book = book._replace(visible=free)
     roles = _sheet_roles(book) if len(book.visible) > 1 else {}
+    if role == "retailer":
+        _name_the_retailers(book, roles)
     if role == "retailer" and _is_one_study(book, roles):
         names = sorted(roles, key=lambda name: roles[name] != "retailer")
         return [(sheet_table(book, name, recognise), str(roles[name])) for name in names]
@@ -60,6 +62,17 @@ def _sheet_roles(book: Workbook) -> dict[str, str | None]:
         if recognise(cells) >= (1 if role else 2):
             roles[name] = role
     return roles
+
+
+def _name_the_retailers(book: Workbook, roles: dict[str, str | None]) -> None:
+    """Beside sheets of plants and of depots, the one other sheet of sites holds the retailers."""
+    unnamed = [name for name, role in roles.items() if role is None]
+    if len(unnamed) == 1 and len(roles) > 1 and "retailer" not in roles.values():
+        roles[unnamed[0]] = "retailer"
+        log.warning(
+            f"{book.path.name}: sheet {unnamed[0]} is taken to hold the retailers, as no other "
+            "does. --sheet reads a single one."
+        )
 
 
 def _is_one_study(book: Workbook, roles: dict[str, str | None]) -> bool:

@@ -74,16 +74,17 @@ FILLERS = set(
 
 #: Words that make a header worth a warning, while the column that they suggest is absent.
 SUGGESTIVE = _meanings(
-    trips="trips deliveries visits frequency drops shipments lieferungen livraisons",
-    demand="demand volume quantity qty weight tonnage pallets tonnes menge",
+    trips="trips deliveries visits frequency freq drops shipments lieferungen livraisons",
+    demand="demand volume vol quantity qty weight tonnage pallets tonnes menge",
     capacity="capacity throughput",
     fixed_cost="fixedcost fixedcosts rent openingcost",
     handling_cost="handling variablecost",
     vehicles="vehicles trucks lorries fleet",
-    max_round_trip="roundtrip maxdistance maxkm",
+    max_round_trip="roundtrip maxdistance maxkm maxmiles oneway",
     stop_minutes="stoptime servicetime unloading dwell",
     region="region regions regio territory",
     role="role",
+    dc="mustopen mustkeep mandatory",
     current_dc="currentdc existingdc currentdepot isdepot existing",
 )
 
@@ -95,7 +96,7 @@ REFERRING = _meanings(
 )
 #: Words beside `DC` or `plant` that still leave it the site that serves a row.
 SERVING = set(folded("assigned allocated serving served supplying supplied by from home primary"))
-ID_WORDS = set(folded("id code no nr num number key ref nummer"))
+ID_WORDS = set(folded("id code no nr nbr num number key ref nummer"))
 
 #: The parts of an address over several columns, in the order in which they are joined.
 ADDRESS_PARTS = _meanings(
@@ -118,11 +119,13 @@ ROLES = _meanings(
     facility="facility facilities plant plants factory factories source sources supplier "
     "suppliers werk werke fabrik usine usines fábrica planta fabriek fabrieken โรงงาน",
     retailer="retailer retailers retail store stores shop shops customer customers client clients "
+    "supermarket supermarkets demandpoint demandpoints deliverypoint deliverypoints "
     "outlet outlets branch branches dealer dealers filiale filialen kunde kunden magasin magasins "
     "cliente clientes tienda tiendas klant klanten winkel winkels ร้านค้า ร้าน สาขา ลูกค้า",
     candidate="candidate candidates candidatedc candidatesite potentialdc kandidat kandidaten",
     depot="depot depots dc dcs rdc warehouse warehouses distributioncentre distributioncenter "
     "distributioncentres distributioncenters lager entrepôt entrepôts almacén almacenes magazijn "
+    "hub hubs crossdock crossdocks fulfilmentcentre fulfillmentcenter "
     "คลังสินค้า ศูนย์กระจายสินค้า",
 )
 TODAYS = set(folded("current currently existing today todays"))
@@ -167,3 +170,4 @@ TOTALS = set(
         "totale somme итого всего รวม ผลรวม 合计 合計"
     )
 )
+AVERAGES = set(folded("average averages mean avg durchschnitt mittelwert moyenne promedio"))

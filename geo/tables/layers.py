@@ -12,7 +12,7 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ...config.errors import InputError
-from ...config.messages import listed, log
+from ...config.messages import counted, listed, log
 from . import limits
 from .archives import choose_named, open_archive
 from .formats import find_format
@@ -37,7 +37,7 @@ def read_zipped_layer(
                     "Unpack it, or save the table as XLSX or CSV.",
                     file=path.name,
                 )
-            chosen = shapes[_choose(list(shapes), list(shapes), layer, path)]
+            chosen = shapes[choose_layer(list(shapes), list(shapes), layer, path)]
             for part, name in members.items():
                 suffix = part.suffix.lower()
                 if suffix in _SHAPEFILE_PARTS and part.with_suffix("") == chosen.with_suffix(""):
@@ -50,15 +50,13 @@ def read_layer(
 ) -> Table:
     """Read the chosen layer, or the only one with points."""
     shown = shown or path
-    # Naming the driver keeps GDAL from following a file that only points to other sources.
-    is_json = find_format(path) == "geojson"
-    address = f"GeoJSON:{path.resolve()}" if is_json else str(path.resolve())
+    is_json, address = find_format(path) == "geojson", address_of(path)
     try:
         with warnings.catch_warnings(record=True) as remarks:
             warnings.simplefilter("always")
             kinds = {str(name): str(kind) for name, kind in pyogrio.list_layers(address)}
             points = [name for name, kind in kinds.items() if "Point" in kind]
-            name = _choose(list(kinds), points or list(kinds), layer, shown)
+            name = choose_layer(list(kinds), points or list(kinds), layer, shown)
             key = _geojson_key(path) if is_json else _key_column(address, name)
             frame = geopandas.read_file(
                 address,
@@ -78,10 +76,21 @@ def read_layer(
     for remark in remarks:
         log.debug(f"{shown.name}: {remark.message}")
     limits.require_within(len(frame), limits.ROWS, "features", shown.name)
+    if is_json and (lost := _feature_count(path) - len(frame)) > 0:
+        raise InputError(
+            f"{shown.name}: {counted(lost, 'feature')} cannot be read.\n"
+            'Each needs "type": "Feature", spelled just so. Or export the layer again.',
+            file=shown.name,
+        )
     table = frame_table(frame, shown.name, crs=crs, row_noun="feature")
     if not key or key in table.header:
         return table
     return replace(table, key=FeatureKey(key, [str(number) for number in frame.index]))
+
+
+def address_of(path: Path) -> str:
+    """Name the driver, so that GDAL does not follow a file that only points to other sources."""
+    return f"GeoJSON:{path.resolve()}" if find_format(path) == "geojson" else str(path.resolve())
 
 
 def _key_column(address: str, layer: str) -> str:
@@ -102,7 +111,21 @@ def _geojson_key(path: Path) -> str:
     return "id" if isinstance(feature.get("id"), int) else ""
 
 
-def _choose(names: list[str], likely: list[str], wanted: str | None, path: Path) -> str:
+def _feature_count(path: Path) -> int:
+    """Count a collection's features, of which GDAL drops the malformed without a word."""
+
+    def count(members: dict[str, object]) -> int:  # in place of each object, so that none is kept
+        features = members.get("features")
+        return len(features) if isinstance(features, list) else 0
+
+    try:
+        return int(json.loads(path.read_bytes(), object_hook=count))
+    except (ValueError, RecursionError):
+        return 0
+
+
+def choose_layer(names: list[str], likely: list[str], wanted: str | None, path: Path) -> str:
+    """Return the wanted layer, or the only likely one."""
     if wanted is not None and len(names) > 1:
         return choose_named(names, wanted, path, "layer")
     if len(likely) != 1:

@@ -9,7 +9,9 @@ from collections.abc import Iterable
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:([., '’])\d{3}(?:\1\d{3})*|(?:,\d\d)+(,)\d{3})(?!\d)")
+_GROUPED = re.compile(
+    r"[+-]?[1-9]\d{0,2}(?:([., '’])\d{3}(?:\1\d{3})*|(?:,\d\d)+(,)\d{3})(?![\deE])"
+)
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _CURRENCY = re.compile(r"^[$€£¥฿₹]\s*|\s*[$€£¥฿₹]$")
 

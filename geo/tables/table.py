@@ -116,7 +116,7 @@ def build_table(
     short: dict[int, int] = {}
     for row in chain(head[header_rows.stop :], rows):
         number, cells, _ = row
-        if cells in repeats:
+        if cells in repeats or (not body and _is_rule(cells)):
             continue
         if len(cells) < named:
             short[number] = len(cells)
@@ -131,6 +131,11 @@ def build_table(
         short = {number: sum(i < had for i in kept) for number, had in short.items()}
     header = distinct([names[i] or f"column {i + 1}" for i in kept])
     return Table(source, header, body, decimal_mark, sheet=sheet, short=short)
+
+
+def _is_rule(cells: Sequence[str]) -> bool:
+    """Say whether a row holds only dashes, as one below a header may."""
+    return not "".join(cells).strip("-–—=")
 
 
 def distinct(names: Sequence[str]) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from ...config.scenario import KM_PER_MILE
 
 _BREAKS = re.compile(r"""[\s_\-–/\\().,:;\[\]{}?!*#°º'"|<>=+↓→&]+|(?<=[a-z])(?=[A-Z])""")
+_WIDE = str.maketrans("（）［］【】／：，　", "()[][]/:, ")
 
 
 def fold(text: str) -> str:
@@ -14,9 +15,14 @@ def fold(text: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", text.casefold()))
 
 
+def narrow(text: str) -> str:
+    """Turn the full-width brackets of East Asian keyboards into plain ones."""
+    return text if text.isascii() else text.translate(_WIDE)
+
+
 def words_of(text: str) -> list[str]:
     """Split `Total_Distance (km)` or `tripsPerWeek` into folded words."""
-    return [word for part in _BREAKS.split(text) if (word := fold(part))]
+    return [word for part in _BREAKS.split(narrow(text)) if (word := fold(part))]
 
 
 def folded(text: str) -> list[str]:
@@ -65,7 +71,7 @@ def stated_unit(text: str) -> Unit | None:
         if word in UNITS
         and not (index and words[index - 1].isdigit() and len(words[index - 1]) < 4)
         and not (word == "min" and index == 0 and len(words) > 1)
-        and (len(word) > 1 or _stands_as_unit(word, text))
+        and (len(word) > 1 or _stands_as_unit(word, narrow(text)))
     ]
     return min(found, key=lambda unit: unit.kind, default=None)
 

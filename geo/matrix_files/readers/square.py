@@ -33,11 +33,13 @@ class Header(NamedTuple):
         names: Its cells.
         side: The column of the rows' ids.
         kept: The columns of numbers.
+        triangular: Each row is one cell longer than the last, and the rest is empty.
     """
 
     names: list[str]
     side: int
     kept: list[int]
+    triangular: bool
 
     @property
     def corner(self) -> str:
@@ -68,7 +70,8 @@ def read_header(head: Sequence[Row], source: str) -> Header:
         kept = [i for i in kept if i > side]  # codes that stand before the names
     limits.require_within(len(kept), limits.COLUMNS, "columns", source)
     _require_ids(names[side:], source, header.number)
-    return Header(names, side, kept)
+    steps = np.diff([len(row.cells) for row in sample])
+    return Header(names, side, kept, triangular=len(steps) > 1 and bool((steps == 1).all()))
 
 
 def _side(names: list[str], sample: Sequence[Row]) -> int:
@@ -158,7 +161,9 @@ def _converted(
     for index, number in enumerate(numbers):
         row = cells[index * length : (index + 1) * length]
         site = clean_cell(row[header.side].as_py()) if length > header.side else ""
-        if site or any(map(clean_cell, row.to_pylist())):
+        if site or any(clean_cell(cell).strip("-") for cell in row.to_pylist()):
+            if header.triangular and length < width:
+                row = pa.concat_arrays([row, pa.array([""] * (width - length))])
             _check_shape(source, number, site, row, width)
             where = partial(_cell_name, f"{source}, row {number}", header)
             yield [site], to_numbers(row.take(kept), mark, where, source, number)

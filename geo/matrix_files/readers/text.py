@@ -100,6 +100,8 @@ def _blocks(
             run.clear()
 
     for number, line in enumerate(lines, 1):
+        if line.startswith("```"):  # copied with its fence from a chat
+            continue
         if '"' not in line:
             own = line.count(delimiter) + 1
             if own != width or len(run) * width >= _CELLS_AT_ONCE:
@@ -121,7 +123,7 @@ def _pair_batches(
     wanted = [names[index] for index in positions]
 
     def skip_if_blank(row: Any) -> str:
-        return "error" if clean_cell(row.text.replace(delimiter, "")) else "skip"
+        return "error" if clean_cell(row.text.replace(delimiter, "").strip("`")) else "skip"
 
     try:
         for batch in pyarrow.csv.open_csv(

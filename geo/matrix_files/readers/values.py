@@ -18,7 +18,7 @@ from ...tables.projections import Floats
 from ...tables.words import Unit
 from ..request import file_of
 
-NO_ROUTE = BLANKS | {"inf", "infinity", "∞"}
+NO_ROUTE = BLANKS | {"inf", "infinity", "∞", "x"}
 _SMALL_UNIT = 0.1  # km or minutes: metres, feet and seconds, which come by the thousand
 
 

@@ -1,5 +1,6 @@
 """Matrices as other programs and people write them, with their own words for units and ends."""
 
+import geopandas
 import h5py
 import numpy as np
 import pandas as pd
@@ -31,6 +32,8 @@ def read(tmp_path):
         "From → / To ↓,a,b\na,0,2.5\nb,17.46,0\n",
         "Rows are destinations\n,a,b\na,0,2.5\nb,17.46,0\n",
         "origin,a,b\ndestination,,\na,0,2.5\nb,17.46,0\n",
+        "距離（m）,a,b\na,0,17460\nb,2500,0\n",
+        "```\n,A,B\na,0,1.746E+01\nb,2.500e0 km,0\n```\n",
         "From/To,a,b\na,0,17.46\nb,2.5,0\n",
         "code,name,a,b\n01,a,0,17.46\n02,b,2.5,0\n",
         'from,to,distance_m\na,b,"17,460"\nb,a,"2,500"\n',
@@ -139,3 +142,17 @@ def test_omx_lookups_that_fit_alike_are_asked_about(tmp_path):
     with pytest.raises(InputError, match="--column from=NAME: new, old"):
         read_matrix(path)
     assert read_matrix(path, column={"from": "new"}).loc["2", "1"] == 17.46
+
+
+def test_rows_that_end_at_the_diagonal_are_half_a_matrix(read, caplog):
+    km = read(",a,b,c\na,0\nb,1,0\nc,2,3,0\n")
+    np.testing.assert_array_equal(km, [[0, np.nan, np.nan], [1, 0, np.nan], [2, 3, 0]])
+    assert "only half" in caplog.text
+
+
+@pytest.mark.parametrize("name", ["m.gpkg", "m.geojson"])
+def test_pairs_in_a_gis_layer(tmp_path, name):
+    pairs = {"InputID": ["a", "b"], "TargetID": ["b", "a"], "Distance": [17460.0, 2500.0]}
+    points = geopandas.points_from_xy([8, 9], [50, 51], crs=4326)
+    geopandas.GeoDataFrame(pairs, geometry=points).to_file(tmp_path / name)
+    pd.testing.assert_frame_equal(read_matrix(tmp_path / name, unit="m"), KM)

@@ -38,6 +38,7 @@ def test_what_was_understood_is_said(read):
         ("Max round trip [m]", "max_round_trip", 0.003),
         ("Max round trip (min)", "max_round_trip_minutes", 3),
         ("Max round trip (hours)", "max_round_trip_minutes", 180),
+        ("Max round trip（miles）", "max_round_trip", 4.828032),
         ("Service time (h)", "stop_minutes", 180),
     ],
 )
@@ -150,3 +151,14 @@ def test_thousands_beside_pasted_positions_are_asked_about(read):
 def test_a_value_that_is_not_there_is_reported_by_row(read, rows, message):
     with pytest.raises(InputError, match=message):
         read("id,lat,lon,trips,demand\n" + rows)
+
+
+def test_three_decimals_before_an_exponent_are_no_thousands(read):
+    sites = read("id,lat,lon,demand\na,6.017E+01,8,1.250e3\n")
+    assert sites.loc[0, ["lat", "demand"]].tolist() == [60.17, 1250]
+
+
+def test_the_period_of_the_trips_is_that_of_the_study(read, caplog):
+    sites = read(table("Annual demand,Trips per month", "120,3"))
+    assert sites.loc[0, ["demand", "trips"]].tolist() == pytest.approx([10, 3])
+    assert "the study counts per month" in caplog.text

@@ -68,3 +68,10 @@ def test_geojson_features_keep_their_ids(read, ids):
     features = [{"type": "Feature", "id": i, "properties": {}, "geometry": point} for i in ids]
     sites = read(json.dumps({"type": "FeatureCollection", "features": features}), "s.geojson")
     assert sites["id"].tolist() == [str(i) for i in ids]
+
+
+def test_a_malformed_feature_is_not_dropped_in_silence(read):
+    point = {"type": "Point", "coordinates": [8, 50]}
+    features = [{"type": kind, "properties": {}, "geometry": point} for kind in ("Feature", "x")]
+    with pytest.raises(InputError, match="1 feature cannot be read"):
+        read(json.dumps({"type": "FeatureCollection", "features": features}), "s.geojson")

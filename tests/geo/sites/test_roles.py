@@ -34,3 +34,11 @@ def test_a_plans_own_layer_keeps_todays_servers_and_not_the_plans(read):
     sites = read("id,served_by,current_served_by\na,b,a\nb,b,a\nc,b,a\n")
     assert sites["current_server"].tolist() == ["a", "a", "a"]
     assert sites["current_dc"].tolist() == [True, False, False]
+
+
+def test_a_depots_number_is_not_taken_for_a_shops(read, caplog):
+    text = "id,lat,lon,Depot\n1,50,8,2\n2,50,8,2\n3,50,8,1\n"
+    assert not read(text)["current_dc"].any()
+    assert '--column "current_server=Depot"' in caplog.text
+    assert read(text, column={"current_server": "Depot"})["current_dc"].sum() == 2
+    assert "names the retailers 1, 2" in caplog.text

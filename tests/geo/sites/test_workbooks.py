@@ -60,8 +60,9 @@ def test_a_merged_cell_of_an_ods_file_does_too(tmp_path):
         [["id", "Position", "", "trips"], ["", "Latitude", "Longitude", ""]],
         [["Site", "Position", "", "Volume"], ["ID", "Lat", "Lon", "Trips"]],
         [HEADER, ["", "deg", "deg", "per week"]],
+        [HEADER, ["", "-", "-", "-"]],
     ],
-    ids=["one group", "all grouped", "units below"],
+    ids=["one group", "all grouped", "units below", "dashes below"],
 )
 def test_two_header_rows_make_one(tmp_path, name, head):
     sites = read_sites(save(tmp_path / name, [*head, *ROWS]))
@@ -88,6 +89,7 @@ def test_zeros_that_a_format_shows_are_kept(edited):
         [["Grand total", "", "", 9]],
         [["Summe", 150.6, 24.6, 9]],
         [["", "", "", 9]],
+        [["Total", "", "", 9], ["Average", 50.2, 8.2, 3]],
         [["TOTAL:", "", "", 9], [], ["Source: sales ledger"]],
     ],
 )
@@ -187,3 +189,9 @@ def test_a_limit_follows_the_studys_units_unless_its_header_has_one(tmp_path):
         return load_sites(Scenario(sites=path, units="miles"))["max_round_trip"][0]
 
     assert (limit("max_round_trip"), limit("Max round trip (km)")) == (160.9344, 100)
+
+
+def test_the_sheet_beside_plants_and_warehouses_holds_the_retailers(tmp_path, caplog):
+    sheets = {"Data": [HEADER, *ROWS[:2]], **{k: STUDY[k] for k in ("Plants", "Warehouses")}}
+    assert roles(read_sites(save(tmp_path / "s.xlsx", sheets))) == ROLES
+    assert "sheet Data is taken to hold the retailers" in caplog.text
