@@ -97,6 +97,8 @@ def guess(table: Table, index: int) -> str | None:
     """Read a header that is likely ours, where the cells agree."""
     header = table.header[index]
     word = bare(header)
+    if ROLES.get(word) == "depot" and len(set(cells := sample(table, index))) < len(cells):
+        return None  # not the row's own name, but that of the depot that serves it
     if word in HINTS and fits(HINTS[word], table.column(index)):
         return HINTS[word]
     if "name" in words_of(re.sub(r"\d", " ", header)) and fits("name", table.column(index)):
