@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..config.scenario import Delivery, Supply
-from .arrays import SLACK, Bools, Floats, HubMatrix, Ints, Matrix
+from .arrays import SLACK, Bools, Floats, HubMatrix, Ints
+from .fields import ProblemFields
 from .tables import DirectSupply, Legs, Service
 from .validation import (
     as_amount,
@@ -23,7 +24,7 @@ from .validation import (
 
 
 @dataclass(frozen=True, init=False, eq=False)
-class Problem:
+class Problem(ProblemFields):
     """Where DCs may open, whom they must serve, and at what cost.
 
     A site is a row number of `km`. A per-site value is one number, or one for each row.
@@ -76,48 +77,6 @@ class Problem:
         assigned: For each site, the only server that its retailer may have, or -1 for any. It is
             set with `but`, to route a network whose assignments are known.
     """
-
-    km: Matrix
-    facilities: Ints
-    retailers: Ints
-    candidates: Ints
-    must_open: Ints
-    current_dcs: Ints
-    min_dcs: int
-    max_dcs: int
-    max_moved: int | None
-    trips: Floats
-    max_round_trip_km: Floats
-    over_limit_rate: float | None
-    retailer_rate: float
-    tour_rate: float
-    fixed_cost: Floats
-    open_cost: float
-    close_cost: float
-    demand: Floats
-    capacity: Floats
-    vehicles: Ints
-    max_tour_km: float
-    truck_capacity: float
-    supply: Supply
-    delivery: Delivery
-    facilities_serve: bool
-    outbound_rate: float
-    inbound_rate: float
-    handling_cost: Floats
-    minutes: Matrix | None
-    retailer_hour_rate: float
-    tour_hour_rate: float
-    truck_cost: float
-    van_cost: float
-    van_capacity: float
-    max_route_km: float
-    rounds: float
-    max_round_trip_minutes: Floats
-    max_tour_minutes: float
-    max_route_minutes: float
-    stop_minutes: Floats
-    assigned: Ints
 
     def __init__(
         self,

@@ -7,14 +7,11 @@ two rows give a list of pairs. Each figure is worked out when it is first asked 
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .arrays import SLACK, Bools, Floats, Ints, Matrix
-
-if TYPE_CHECKING:
-    from .problem import Problem
+from .fields import ProblemFields
 
 MINUTES_AN_HOUR = 60
 
@@ -23,7 +20,7 @@ MINUTES_AN_HOUR = 60
 class _RoundTrips:
     """From `origins` to `destinations` and back. Minutes are NaN where the problem has none."""
 
-    problem: "Problem"
+    problem: ProblemFields
     origins: Ints
     destinations: Ints
 
@@ -177,7 +174,7 @@ class Legs:
         calls: Whether it ends at a stop, and so bears the time spent there.
     """
 
-    problem: "Problem"
+    problem: ProblemFields
     starts: Ints
     ends: Ints
     departs: Bools

@@ -14,6 +14,9 @@ from depotwise.optimize.search.data import search_data
 from depotwise.optimize.search.drafts import draft_of_sites
 from depotwise.optimize.search.runs import Run, state_for
 
+#: Several times what any case here needs.
+MOST_WORK = 1_000_000
+
 
 class Fields:
     """A record or an array of records whose fields are attributes, as in compiled code."""
@@ -121,7 +124,8 @@ def watch(problem, moves, *, iterations, large=False, seed=0):
             patch.setattr(module, name, watched(getattr(module, name)))
         kernel = large_neighbourhood if large else iterated_local
         draft = start[:2] if large else start[:1]
-        kernel.advance.py_func(with_fields(data), with_fields(state), *draft, 10**15)
+        kernel.advance.py_func(with_fields(data), with_fields(state), *draft, MOST_WORK)
+    assert state.run["done"], "the descent goes round in circles: some move misprices itself"
     return calls
 
 
