@@ -42,6 +42,7 @@ class Field:
         self.drafts: list[Draft] = []
         self.routes = RoutePool()
         self.hurried = False
+        self._own_ranks: list[float] = []
         self._incumbent = incumbent
         self._offered, self._offered_at = math.inf, -math.inf
 
@@ -51,7 +52,10 @@ class Field:
 
     @property
     def is_over(self) -> bool:
-        return self.clock.expired or self._incumbent.settled
+        """Whether time is up, the best plan is proven, or run after run has ended in it."""
+        agreeing = sum(math.isclose(rank, self.best.rank) for rank in self._own_ranks)
+        agreed = agreeing >= TUNING.agreeing_runs and self.best.keeps_rules
+        return agreed or self.clock.expired or self._incumbent.settled
 
     @property
     def has_few_dcs(self) -> bool:
@@ -81,6 +85,7 @@ class Field:
         for pool in pools:
             self.routes.merge(pool)
         self.hurried |= any(outcome.hurried for outcome in outcomes)
+        self._own_ranks += [outcome.draft.rank for outcome in outcomes if outcome.is_own]
         self.admit([outcome.draft for outcome in outcomes])
         return outcomes
 

@@ -6,6 +6,7 @@ stage also has a deadline, which a slow or busy machine meets by cooling faster.
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -100,16 +101,19 @@ def _race(field: Field, width: int, work: float, margin: float, deadline: float)
     """Anneal the leading sets afresh. Where few are left, each gets several runs."""
     rivals, effort = field.within(margin), work / width / field.size
     starts = [rivals[place % len(rivals)] for place in range(width)]
-    field.run([_rerun(field, draft, effort, TUNING.race_heat) for draft in starts], deadline)
+    runs = [_rerun(field, draft, effort, TUNING.race_heat) for draft in starts]
+    field.run([replace(run, afresh=True) for run in runs], deadline)
 
 
 def _perfect(field: Field, count: int, work: float, margin: float, deadline: float) -> None:
-    """Anneal region after region of the leading drafts in turn, and then recombine their routes."""
+    """Recombine the leading drafts, and anneal region after region of each in turn."""
     effort = min(TUNING.region_effort, work / field.size / FEWEST_PASSES)
     visits = np.zeros(field.size - 1)
     spent, turn = 0.0, 0
-    if not field.is_over:
+    recombines = field.recombines and work >= 2 * TUNING.recombining_work
+    if recombines:
         _recombine(field, margin)
+        spent += TUNING.recombining_work
     while spent < work and not field.is_over:
         if field.clock.elapsed > deadline:
             field.hurried = True
@@ -117,7 +121,7 @@ def _perfect(field: Field, count: int, work: float, margin: float, deadline: flo
         finalists = field.within(margin)[:count]
         spent += _anneal_regions(field, finalists[turn % len(finalists)], effort, visits, deadline)
         turn += 1
-    if count == 1 and not field.is_over:
+    if recombines and count == 1:
         _recombine(field, margin)
 
 
@@ -162,7 +166,7 @@ def _anneal_regions(
 
 def _recombine(field: Field, margin: float) -> None:
     """Put the leading drafts together anew from the routes met so far, one on each core."""
-    if not field.recombines:
+    if field.is_over:
         return
     drafts = [draft for draft in field.within(margin)[:THREADS] if draft.keeps_rules]
     choices = [field.routes.routes_for(draft) for draft in drafts]

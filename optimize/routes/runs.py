@@ -48,6 +48,7 @@ class Run:
         site_moves: Whether the run may itself open and close DCs.
         itinerary: Rings to lay out first, in a `start` that is empty.
         moves: How often each kind of step is made.
+        afresh: Whether to forget the start once it has melted, so that the result is the run's own.
         frozen: Vans and servers to leave as they are.
     """
 
@@ -60,6 +61,7 @@ class Run:
     site_moves: bool = False
     itinerary: Ints = field(default_factory=lambda: NO_ITINERARY)
     moves: Moves = MOVES
+    afresh: bool = False
     frozen: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
 
 
@@ -67,6 +69,7 @@ class Outcome(NamedTuple):
     draft: Draft
     work: int
     hurried: bool
+    is_own: bool  # Whether the draft was found after the start had been forgotten.
 
 
 def state_of(run: Run, scale: Scale) -> State:
@@ -104,18 +107,20 @@ def anneal(
         watch: Is shown the current plan, which it may not keep, after each slice of the cool part.
     """
     model, state, began = run.start.model, state_of(run, scale), clock.elapsed
-    settings, hurried = state.run, False
+    settings, hurried, forgets = state.run, False, run.afresh
     while True:
         advance(model, state, run.sites, run.itinerary, 0 if clock.expired else SLICE)
         if settings["progress"] >= 1 or clock.expired:
             break
+        if forgets and WATCH_FROM < settings["progress"] < 2 * WATCH_FROM:
+            settings["best_rank"], forgets = np.inf, False
         if watch and settings["progress"] > WATCH_FROM:
             watch(Draft(model, state.nodes))
         # The first fifth of the time is free, so that a short stall changes nothing.
         settings["hurry"] = ((clock.elapsed - began) / max(seconds, 1e-9) - 0.2) / 0.8
         hurried |= settings["hurry"] > settings["progress"]
     draft = Draft(model, state.best, float(settings["best_rank"]))
-    return Outcome(draft, int(settings["work"]), bool(hurried))
+    return Outcome(draft, int(settings["work"]), bool(hurried), run.afresh and not forgets)
 
 
 class Proposal(NamedTuple):

@@ -35,7 +35,7 @@ class Tuning:
     A heat is a first and a last temperature. A share is one of all the work.
     """
 
-    work_a_second: float = 7e8  # What two cores of a plain machine do, with time to spare.
+    work_a_second: float = 5.5e8  # What two cores of a plain machine do, with time to spare.
     enough_work: float = 1e6  # Times the square of the number of sites: more seldom gains.
     first_share: float = 0.01  # For the first walk on the estimate, and for the first routes.
 
@@ -52,6 +52,7 @@ class Tuning:
     widest_race: int = 32
     least_race_effort: float = 5e5
     race_heat: tuple[float, float] = (0.8, 0.02)
+    agreeing_runs: int = 4  # The search ends once so many runs have each found its best plan.
     margin: float = 0.04  # A set drops out if it is this share of the vans' cost behind.
     margin_decay: float = 0.6  # The margin shrinks by this factor in each round of the race.
 
@@ -61,6 +62,7 @@ class Tuning:
     region_effort: float = 7e5
     region_heats: tuple[float, float] = (0.2, 1.0)  # The first temperature is drawn between these.
     region_cold: float = 0.015
+    recombining_work: float = 3e8  # What it is taken to cost, since HiGHS counts no work.
     most_recombined: int = 300  # Retailers. With more, set partitioning costs more than it gains.
 
 

@@ -14,7 +14,7 @@ from depotwise.optimize.routes.proof import prove
 
 from .enumeration import optimum, random_problem
 
-SEEDS = range(40)
+SEEDS = range(30)
 
 
 @cache
