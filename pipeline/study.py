@@ -86,6 +86,16 @@ class Study:
         return self._views.tours
 
     @property
+    def supply(self) -> "GeoDataFrame":
+        """The lane of each DC that is supplied directly, with its load and truckloads."""
+        return self._views.layers(self._views.plan).supply
+
+    @property
+    def routes(self) -> "GeoDataFrame":
+        """Each van route of one round, drawn in the direction in which it is driven."""
+        return self._views.layers(self._views.plan).routes
+
+    @property
     def service_areas(self) -> "GeoDataFrame":
         """An area for each site that serves retailers."""
         return self._views.service_areas

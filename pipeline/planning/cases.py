@@ -90,9 +90,9 @@ class Sweep:
 def sweeps(sites: pd.DataFrame, scenario: Scenario) -> list[Sweep]:
     """List what the scenario asks for, its own regions first. This needs no distances."""
     regions = split_regions(sites, ignore_borders=scenario.ignore_regions)
-    for name in [name for name, rows in regions.items() if (rows["role"] == "facility").all()]:
-        log.warning("Region %s has only facilities, so there is nothing to plan there.", name)
-        del regions[name]
+    for empty in [name for name, rows in regions.items() if (rows["role"] == "facility").all()]:
+        log.warning("Region %s has only facilities, so there is nothing to plan there.", empty)
+        del regions[empty]
     own = _asked(scenario.dcs, list(regions), sites, scenario)
     found = []
     for name, rules in rule_sets(scenario).items():

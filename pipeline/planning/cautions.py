@@ -16,6 +16,8 @@ from .results import RegionPlan
 LONGEST_LIKELY_TOUR_KM = 3000
 #: More pallets or tonnes than any truck holds. Demand has no unit, so the warning asks.
 LARGEST_LIKELY_LOAD = 100
+#: A plant or a port may well be unable to take on more than this further share of the retailers.
+MOST_SHIFTED_TO_FACILITIES = 0.2
 
 Planned = Sequence[tuple[RegionPlan, Plan]]
 
@@ -50,6 +52,7 @@ def _cautions(planned: Planned, scenario: Scenario) -> Iterator[Caution]:
     yield from _one_truckload(planned)
     yield from _oversize_trips(planned)
     yield from _boundless_vans(planned)
+    yield from _busier_facilities(planned)
     yield from _idle_dcs(planned)
     yield from _free_dcs(planned)
     yield from _free_moves(planned)
@@ -78,7 +81,8 @@ def _weighs(problem: Problem) -> bool:
 
 def _unlikely_trucks(planned: Planned, scenario: Scenario) -> Iterator[Caution]:
     problem = planned[0][0].problem
-    loads = [trip.load for _, plan in planned for trip in (*plan.tours, *plan.supply)]
+    loads = [tour.load for _, plan in planned for tour in plan.tours]
+    loads += [lane.load for _, plan in planned for lane in plan.supply]
     if problem.truck_capacity == np.inf and max(loads, default=0) >= LARGEST_LIKELY_LOAD:
         yield Caution(
             f"One truck carries a load of {max(loads):,.0f}, as trucks have no capacity here.",
@@ -138,6 +142,24 @@ def _oversize_trips(planned: Planned) -> Iterator[Caution]:
             f"For {counted(count, 'retailer')}, one trip carries more than a truck to a DC may "
             f"(up to {largest:,g}), which makes serving from a facility look cheap.",
             "Let trips be demand divided by a truckload, or set outbound_rate.",
+        )
+
+
+def _busier_facilities(planned: Planned) -> Iterator[Caution]:
+    """A facility without a capacity serves any number of retailers, and has no cost to run."""
+    retailers = before = after = 0
+    for case, plan in planned:
+        if case.today:
+            facilities = case.problem.facilities
+            boundless = facilities[np.isinf(case.problem.capacity[facilities])]
+            retailers += len(plan.served_by)
+            before += int(np.isin(list(case.today.actual.served_by.values()), boundless).sum())
+            after += int(np.isin(list(plan.served_by.values()), boundless).sum())
+    if after - before > MOST_SHIFTED_TO_FACILITIES * retailers:
+        yield Caution(
+            f"Facilities with no capacity set serve {counted(after, 'retailer')} themselves, "
+            f"against {before:,} today.",
+            "If they cannot, give them a capacity, or use --no-facilities-serve.",
         )
 
 

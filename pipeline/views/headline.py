@@ -60,7 +60,7 @@ def terms(comparison: Comparison, units: Units) -> str:
         parts = ["any number of DCs"]
     else:
         parts = [counted(sum(case.dcs or 0 for case in cases), "DC")]
-        parts += ["shared among the regions as here"] if each else []
+        parts[0] += " (shared among the regions as here)" if each else ""
     if cases[0].rules.dc_sites == "candidates":
         parts[0] += " at the candidates"
     if len(moves := {case.max_moved for case in cases}) > 1:

@@ -64,9 +64,9 @@ def gains_of_moves(results: Results, units: Units) -> str:
     if moves.empty:
         return ""
     lines = [_line_of(case, moves) for case in results.featured]
-    clauses = []
+    clauses: list[str] = []
     for count, ordinal in enumerate(_ORDINALS, 1):
-        gains = [line["gain"].get(count) for line in lines if _follows_on(line, count)]
+        gains = [float(line["gain"][count]) for line in lines if _follows_on(line, count)]
         if len(gains) == len(lines) and pd.notna(gains).all():
             gain = sum(gains)
             amount = "nothing" if units.is_negligible(gain) else units.amount(gain)

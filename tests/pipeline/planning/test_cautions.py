@@ -30,6 +30,12 @@ WITH_SPARE = road_sites(role=["facility", "candidate", *["retailer"] * 5], curre
             {"truck_capacity": 60},
         ),
         ("1 open DC serves no retailer: a", WITH_SPARE, {"dcs": 6}, {"dcs": 5}),
+        (
+            "serve 6 retailers themselves, against 1 today",
+            road_sites(),
+            {"dcs": "auto", "fixed_cost": 5000},
+            {"facilities_serve": False},
+        ),
         ("as if a DC cost nothing", road_sites(), {"dcs": "auto"}, {"fixed_cost": 5}),
         ("counted at no price", road_sites(), {}, {"open_cost": 5}),
         ("pays back in one period", road_sites(), {"open_cost": 1000}, {"horizon": 10}),

@@ -75,6 +75,11 @@ def test_direct_supply_is_listed_by_dc():
     assert plan["tours"] == []
 
 
+def test_only_direct_supply_has_lanes():
+    assert solved(fixed(), supply="direct").supply["dc"].tolist() == ["b", "e"]
+    assert solved(fixed()).supply.empty
+
+
 def test_with_candidates_only_their_distances_are_kept_and_used():
     sites = road_sites(role=["facility", *["retailer"] * 5, "candidate"])
     study = solved(sites, dc_sites="candidates")

@@ -22,6 +22,11 @@ def test_the_plan_lists_each_van(study):
     assert sum(van["load"] for van in plan["routes"]) == 14
 
 
+def test_each_van_is_a_line_on_the_map(study):
+    assert study.routes["km"].sum() == 76
+    assert all(line.is_closed and line.length > 0 for line in study.routes.geometry)
+
+
 def test_today_is_routed_too(study):
     # From c, one van takes d and f (180 km), and one e (160), or d with e (160) and f (180).
     assert study.plans[0]["current"]["retailer_km"] == 16 + 160 + 180
