@@ -9,6 +9,7 @@ from ..views.units import Units, exact, number
 
 #: The fields that only the outputs have. `labels.py` of the views names all others.
 HEADINGS = {
+    "dc_id": "DC (id)",
     "volume": "Volume",
     "reach_km": "Within (km)",
     "reach_miles": "Within (miles)",

@@ -18,11 +18,11 @@ from .measures import Block
 
 # Widths are in characters, and heights in points.
 _WIDEST = 34
-_PROSE_WIDTH, _LABEL_WIDTH, _FIGURE_WIDTH = 100, 40, 15
-#: What a landscape page holds when it is shrunk to no less than about three quarters.
-_PAGE_WIDTH = 165
+_LABEL_WIDTH, _FIGURE_WIDTH = 44, 15
+#: What a landscape page holds. A wider table prints at this scale, on several pages abreast.
+_PAGE_WIDTH, _WIDE_PERCENT = 145, 75
 _LINE_HEIGHT = 15
-_PROSE_FIELDS = ("note", "reason")
+_PROSE_WIDTHS = {"note": 100, "reason": 70, "opens": 30, "closes": 30}
 _A4, _LETTER = 9, 1
 _DARK = {"bold": True, "font_color": "white", "bg_color": INK, "text_wrap": True}
 
@@ -51,6 +51,7 @@ class _Column(NamedTuple):
     heading: str
     values: list[Any]
     style: Style
+    widest: int = _WIDEST
 
     @property
     def width(self) -> float:
@@ -58,11 +59,9 @@ class _Column(NamedTuple):
         if "num_format" in self.style:
             largest = max(abs(value) for value in self.values if value is not None)
             longest = len(f"{-largest:,.0f}") + len(self.style["num_format"].partition(".")[2])
-        if "text_wrap" in self.style:
-            return min(longest + 2, _PROSE_WIDTH)
         words = max(map(len, self.heading.split()), default=0)
         # A heading has three lines, and shares its cell with the button of the filter.
-        return min(max(longest + 2, len(self.heading) / 2.5 + 3, words + 3), _WIDEST)
+        return min(max(longest + 2, len(self.heading) / 2.5 + 3, words + 3), self.widest)
 
 
 class Book:
@@ -118,10 +117,12 @@ class Book:
         page.repeat_rows(0)
         page.hide_gridlines(0)
         page.set_landscape()
-        keys = sum(widths[: sheet.keys])
-        abreast = math.ceil((sum(widths) - keys) / (_PAGE_WIDTH - keys))
-        page.fit_to_pages(max(abreast, 1), 0)
-        if abreast > 1 and sheet.keys:
+        if sum(widths) <= _PAGE_WIDTH:
+            page.fit_to_pages(1, 0)
+            return
+        page.set_print_scale(_WIDE_PERCENT)
+        page.print_across()
+        if sheet.keys:
             page.repeat_columns(0, sheet.keys - 1)
 
     def _page(self, name: str) -> Any:
@@ -135,12 +136,12 @@ class Book:
         def listed(values: "pd.Series[Any]") -> list[Any]:
             return values.astype(object).where(values.notna(), None).tolist()
 
-        ours = [(str(name), listed(values)) for name, values in sheet.table.items()]
+        def column(name: str, values: list[Any]) -> _Column:
+            widest = _PROSE_WIDTHS.get(name, _WIDEST)
+            return _Column(heading(name, self._units), values, self._style(name, values), widest)
+
         return [
-            *(
-                _Column(heading(name, self._units), own, self._style(name, own))
-                for name, own in ours
-            ),
+            *(column(str(name), listed(values)) for name, values in sheet.table.items()),
             *(_Column(str(header), listed(values), {}) for header, values in sheet.own.items()),
         ]
 
@@ -199,7 +200,7 @@ class Book:
             page.write_string(row, column, value, look)
 
     def _style(self, name: str, values: list[Any]) -> Style:
-        if name in _PROSE_FIELDS:
+        if name in _PROSE_WIDTHS:
             return {"text_wrap": True}
         present = [value for value in values if value is not None]
         if not present or isinstance(present[0], str | bool):

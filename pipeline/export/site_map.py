@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import geopandas as gpd
 import pandas as pd
+import shapely
 
 from ...config.errors import InputError
 from ...config.messages import ATTRIBUTION, counted, log, progress
@@ -19,7 +20,7 @@ from ..inputs.maps import find_maps
 from ..inputs.sites import load_sites
 from ..planning.regions import only_region
 from ..views.maps.atlas import WGS84, Atlas
-from ..views.maps.reach import reach_areas
+from ..views.maps.reach import ashore, reach_areas
 from ..views.own_columns import field_names
 from ..views.units import Units
 from .gis import styles
@@ -55,16 +56,18 @@ def write_site_map(
     """
     check_writable(folder, OUTPUTS, scenario.input_files)
     located = _locate(scenario, confirm)
-    atlas = Atlas(located)
+    joined = _depots(located.router.sites) if located.router else []
+    areas = reach_areas(joined, Atlas(located))
+    atlas = Atlas(located, also=shapely.get_coordinates(areas.geometry.to_numpy()))
     credit = ATTRIBUTION if located.router else f"Any OpenStreetMap data is {ATTRIBUTION}"
     with progress("Writing the map"), whole_folder(folder, superseded=OUTPUTS) as scratch:
-        layers = _layers(located, atlas, credit)
+        layers = _layers(located, ashore(areas, atlas), atlas, credit)
         write_geopackage(layers, scratch / "map.gpkg")
         project = Project(layers, atlas, "map.gpkg", title=scenario.title or "Sites", credit=credit)
         tree = [group("Sites", *project.entries("sites", "reach")), *project.surroundings()]
-        page = project.layouts.single("Sites", project.scene("sites", "reach"))
-        answer = [f"{counted(len(atlas.places), 'site')}.", *scenario.notes]
-        project.write(scratch / "map.qgz", tree, [page], answer)
+        scene, layouts = project.scene("sites", "reach"), project.layouts
+        text = layouts.fitting([_counts(located.sites), *scenario.notes], scene, more="…")
+        project.write(scratch / "map.qgz", tree, [layouts.single("Sites", scene)], text)
     return [folder / "map.gpkg", folder / "map.qgz"]
 
 
@@ -94,7 +97,7 @@ def _router(scenario: Scenario, sites: pd.DataFrame, roads: tuple[Path, ...]) ->
     return open_router(scenario, near, roads) if len(near) else None
 
 
-def _layers(located: _Located, atlas: Atlas, credit: str) -> dict[str, Layer]:
+def _layers(located: _Located, areas: gpd.GeoDataFrame, atlas: Atlas, credit: str) -> dict[str, Layer]:
     sites, router = located.sites, located.router
     snaps = router.snaps["snap_km"] if router else pd.Series(dtype=float)
     own = field_names([str(name) for name in sites if name not in COLUMNS], _FIELDS)
@@ -103,7 +106,7 @@ def _layers(located: _Located, atlas: Atlas, credit: str) -> dict[str, Layer]:
     points = gpd.GeoDataFrame(table, geometry=atlas.points(sites["id"]), crs=WGS84)
     found = [Layer("sites", "Sites", points, "Point", located_sites(table, overview_scale(atlas)))]
     units = Units("km", "", 2, 2, 2, length=located.scenario.units)
-    if len(areas := reach_areas(_depots(router.sites) if router else [], atlas)):
+    if len(areas):
         found.append(
             Layer("reach", "Drive-time areas", areas, "MultiPolygon", styles.reach(areas, units))
         )
@@ -114,6 +117,12 @@ def _layers(located: _Located, atlas: Atlas, credit: str) -> dict[str, Layer]:
         )
         for layer in (*found, *context_layers(atlas))
     }
+
+
+def _counts(sites: pd.DataFrame) -> str:
+    found = int(sites["accuracy_km"].notna().sum())
+    by_address = f", {found:,} of them found by their address" if found else ""
+    return f"{counted(len(sites), 'site')}{by_address}."
 
 
 def _depots(sites: pd.DataFrame) -> list[str]:

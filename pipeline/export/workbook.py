@@ -58,7 +58,8 @@ def _sheets(views: Views) -> Iterator[Sheet]:
     served = plan.sites.join(places).loc[plan.sites["role"] == "retailer", list(_ASSIGNMENTS)]
     yield of_sites("Assignments", served)
     if len(plan.supply):
-        yield Sheet("Supply", shown(trips(views.layers(plan).supply)), breaks="region")
+        lanes = trips(views.layers(plan).supply).rename(columns={"dc": "dc_id"})
+        yield Sheet("Supply", shown(lanes), breaks="region")
     if results.scenario.supply == "tours":
         yield Sheet("Tours", shown(_with_ferries(views)), breaks="tour")
     yield from _van_sheets(views)

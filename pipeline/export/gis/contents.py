@@ -33,14 +33,17 @@ _LINES, _AREAS = "MultiLineString", "MultiPolygon"
 
 def gis_layers(views: Views) -> dict[str, Layer]:
     """Return every layer that this study has, by name."""
-    headers = {field: header for header, field in views.user_fields.items()}
+    headers = {
+        "sites": {field: header for header, field in views.user_fields.items()},
+        "supply": {"dc": heading("dc_id", views.units)},
+    }
     return {
         layer.name: finished(
             _titled(layer, views),
             views.atlas,
             views.units,
             credit=credit(views.results),
-            headers=headers if layer.name == "sites" else {},
+            headers=headers.get(layer.name, {}),
         )
         for layer in (
             *_plan(views),

@@ -34,12 +34,13 @@ def write_project(
         *project.surroundings(),
         group("Tables", *project.entries(*_TABLES), *project.entries("dc_pages", checked=False)),
     ]
+    served = (*plan[:-1], "service_areas")
     layouts = [project.layouts.single("Plan", project.scene(*plan))]
     if views.today:
-        both = {"Today": project.scene(*_TODAY), "Plan": project.scene(*plan[:-1], "service_areas")}
+        both = {"Today": project.scene(*_TODAY), "Plan": project.scene(*served)}
         layouts.append(project.layouts.pair("Today and the plan", both))
     if "dc_pages" in layers:
-        scene = project.scene(*plan, over=["dc_pages"])
+        scene = project.scene(*served, over=["dc_pages"])
         layouts.append(project.layouts.atlas("DC by DC", scene, coverage=scene.drawn[0]))
     more = "The report says more."
     text = project.layouts.fitting(_answer(views), project.scene(*plan), more=more)

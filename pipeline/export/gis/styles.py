@@ -22,6 +22,7 @@ from .qml import (
     labelling,
     line,
     marker,
+    node,
     renderer,
     sized,
 )
@@ -119,10 +120,11 @@ def reach(table: pd.DataFrame, units: Units) -> Style:
     for field in ("reach_km", "reach_minutes"):
         bands = table.dropna(subset=field).drop_duplicates(field)
         for limit, colour in zip(bands[field], bands["colour"], strict=True):
-            stroke = fill(colour, colour, 0.25, opacity=0.22)
+            stroke = fill(colour, WHITE, 0.15)
             chosen = f'abs("{field}" - {limit:f}) < 0.00001'
             rules.append(Rule(band_name(field, limit, units), chosen, [stroke]))
-    return [renderer(rules)]
+    # The layer is faded as a whole, or the overlap of two sites' areas would look like a band.
+    return [renderer(rules), node("layerOpacity", "0.4")]
 
 
 def atlas_veil() -> Style:

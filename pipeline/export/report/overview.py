@@ -91,10 +91,11 @@ def _tiles(overall: Comparison, plan: Totals, units: Units) -> list[Tile]:
     lead = lead._replace(tone="lead" if lead.words.startswith(less) else "worse")
     if saving.in_place is None or saving.by_moving is None:
         return [lead, total, dcs, proof]
+    verb = "moving" if overall.changes["new"] == overall.changes["closed"] else "changing the"
     return [
         lead,
         _share(saving, saving.in_place, "saved with today's DCs", "added with today's DCs", units),
-        _share(saving, saving.by_moving, "saved by moving DCs", "added by moving DCs", units),
+        _share(saving, saving.by_moving, f"saved by {verb} DCs", f"added by {verb} DCs", units),
         proof,
     ]
 

@@ -27,8 +27,7 @@ def outline(atlas: Atlas) -> Geometry:
 
 def _off_the_land(atlas: Atlas, points: Floats) -> Geometry:
     """The sea and what lies beyond the map, but for a patch around any site that stands there."""
-    water = atlas.backdrop.water
-    parts = [*water.geometry[water["kind"] == "sea"], atlas.beyond]
+    parts = [atlas.sea, atlas.beyond]
     flat = shapely.transform(np.array(parts, object), lambda xy: xy * atlas.stretch)
     off = shapely.union_all(shapely.make_valid(flat))
     shapely.prepare(off)
@@ -59,8 +58,9 @@ def service_areas(
     areas = {}
     for server, rows in spots.groupby(owners.loc[spots.index], sort=False).indices.items():
         joined = shapely.union_all(shapely.make_valid(cells[rows]))
-        area = shapely.transform(
-            shapely.intersection(joined, within), lambda xy: xy / atlas.stretch
-        )
+        parts = shapely.get_parts(polygons_of(shapely.intersection(joined, within)))
+        # A cell may reach across a bay, to land where the server has nobody.
+        parts = parts[shapely.intersects(parts, shapely.multipoints(spots.to_numpy()[rows]))]
+        area = shapely.transform(MultiPolygon(list(parts)), lambda xy: xy / atlas.stretch)
         areas[str(server)] = polygons_of(shapely.make_valid(area))
     return areas

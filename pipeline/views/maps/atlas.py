@@ -50,9 +50,13 @@ class Ground(Protocol):
 
 
 class Atlas:
-    """Positions and routes. Each route is asked of the router once, whichever map needs it."""
+    """Positions and routes. Each route is asked of the router once, whichever map needs it.
 
-    def __init__(self, ground: Ground) -> None:
+    Args:
+        also: Rows of longitude and latitude that maps must show beside the sites.
+    """
+
+    def __init__(self, ground: Ground, also: Floats | None = None) -> None:
         self.ground = ground
         self._router = ground.router
         placed = ground.sites.dropna(subset=["lat", "lon"])
@@ -64,6 +68,7 @@ class Atlas:
             index=pd.Index(placed["id"]),
             columns=["x", "y"],
         )
+        self._shown = np.vstack([self.places.to_numpy(), *([] if also is None else [also])])
         self.is_crowded = len(placed) > CROWD
         self._legs: dict[tuple[str, str], Floats] = {}
         self._afloat: dict[tuple[str, str], float] = {}
@@ -77,7 +82,7 @@ class Atlas:
     @cached_property
     def span(self) -> float:
         """The longer side of the study in degrees of latitude; a street block at the least."""
-        return max(float((np.ptp(self.places.to_numpy(), axis=0) * self.stretch).max()), 0.002)
+        return max(float((np.ptp(self._shown, axis=0) * self.stretch).max()), 0.002)
 
     @cached_property
     def cells(self) -> "pd.Series[int]":
@@ -92,7 +97,7 @@ class Atlas:
 
     def bounds(self, margin: float) -> Bounds:
         """The box around the sites, widened on each side by a share of `span`."""
-        places, room = self.places.to_numpy(), margin * self.span / self.stretch
+        places, room = self._shown, margin * self.span / self.stretch
         (west, south), (east, north) = places.min(axis=0) - room, places.max(axis=0) + room
         return float(west), max(float(south), -85), float(east), min(float(north), 85)
 
@@ -169,6 +174,12 @@ class Atlas:
         """The water, borders and places around the study, as far as its road maps hold them."""
         maps, cache_dir = self.ground.road_files, cache_folder(self.ground.scenario)
         return load_backdrop(maps, self.bounds(margin=0.05), cache_dir=cache_dir if maps else None)
+
+    @cached_property
+    def sea(self) -> MultiPolygon:
+        water = self.backdrop.water
+        parts = shapely.make_valid(water.geometry[water["kind"] == "sea"].to_numpy())
+        return polygons_of(shapely.union_all(parts))
 
     @cached_property
     def beyond(self) -> MultiPolygon | None:

@@ -14,7 +14,7 @@ from ..palette import SERVERS, UNSERVED, colour_families, colour_servers, colour
 from ..tables import OPEN
 from .areas import outline, service_areas
 from .atlas import WGS84, Atlas
-from .reach import reach_areas
+from .reach import ashore, reach_areas
 from .volumes import Sizing, flows, grouped, sizing, volume_field
 
 #: With more retailers than this, `assignments` are straight; `flows` still follow the roads.
@@ -104,7 +104,7 @@ class Layers:
         """The drive-time areas of each open DC, and of each facility that serves retailers."""
         sites = self.design.sites
         serving = sites[sites["status"].isin(["new", "kept"]) | (sites["retailers"].fillna(0) > 0)]
-        areas = reach_areas(serving["id"].tolist(), self._atlas)
+        areas = ashore(reach_areas(serving["id"].tolist(), self._atlas), self._atlas)
         areas.insert(1, "name", areas["id"].map(serving.set_index("id")["name"]).astype(object))
         return areas
 

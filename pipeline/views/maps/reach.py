@@ -44,6 +44,12 @@ def reach_areas(ids: Sequence[str], atlas: Atlas) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(table.reset_index(drop=True), geometry=shapes, crs=WGS84)
 
 
+def ashore(areas: gpd.GeoDataFrame, atlas: Atlas) -> gpd.GeoDataFrame:
+    """Take the sea out of the areas: the verge of a coast road would otherwise lie in it."""
+    shapes = np.array([polygons_of(area - atlas.sea) for area in areas.geometry], object)
+    return gpd.GeoDataFrame(areas.drop(columns="geometry"), geometry=shapes, crs=WGS84)
+
+
 def _bands(roads: pd.DataFrame, limits: list[float], atlas: Atlas) -> Iterator[MultiPolygon]:
     tails, heads = (
         atlas.unwrapped(roads[[f"lon{end}", f"lat{end}"]].to_numpy(np.float64)) for end in (0, 1)
