@@ -97,7 +97,9 @@ def _router(scenario: Scenario, sites: pd.DataFrame, roads: tuple[Path, ...]) ->
     return open_router(scenario, near, roads) if len(near) else None
 
 
-def _layers(located: _Located, areas: gpd.GeoDataFrame, atlas: Atlas, credit: str) -> dict[str, Layer]:
+def _layers(
+    located: _Located, areas: gpd.GeoDataFrame, atlas: Atlas, credit: str
+) -> dict[str, Layer]:
     sites, router = located.sites, located.router
     snaps = router.snaps["snap_km"] if router else pd.Series(dtype=float)
     own = field_names([str(name) for name in sites if name not in COLUMNS], _FIELDS)

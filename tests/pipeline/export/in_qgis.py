@@ -12,9 +12,11 @@ from qgis.core import (
     Qgis,
     QgsApplication,
     QgsExpression,
+    QgsLayoutExporter,
     QgsMapRendererSequentialJob,
     QgsMapSettings,
     QgsProject,
+    QgsRenderContext,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QSize
@@ -74,6 +76,19 @@ def render(project, picture):
     }
 
 
+def printed(layout, folder):
+    """Print a layout, or every page of its atlas, and return the path of the PDF."""
+    path, settings = str(folder / f"{layout.name()}.pdf"), QgsLayoutExporter.PdfExportSettings()
+    settings.dpi, settings.textRenderFormat = 40, QgsRenderContext.TextFormatAlwaysText
+    if layout.atlas().enabled():
+        outcome, _ = QgsLayoutExporter.exportToPdf(layout.atlas(), path, settings)
+    else:
+        outcome = QgsLayoutExporter(layout).exportToPdf(path, settings)
+    if outcome != QgsLayoutExporter.Success:
+        warnings.append(f"{layout.name()} cannot be printed")
+    return path
+
+
 def main(folder, pictures):
     def logged(message, _tag, level):
         if level in (Qgis.Warning, Qgis.Critical):
@@ -81,12 +96,12 @@ def main(folder, pictures):
 
     QgsApplication.messageLog().messageReceived.connect(logged)
     gdal.PushErrorHandler(lambda level, _number, message: level > 1 and warnings.append(message))
-    package = folder / "plan.gpkg"
+    (package,) = folder.glob("*.gpkg")
     names = [layer.GetName() for layer in ogr.Open(str(package))]
     alone = {name: describe(QgsVectorLayer(f"{package}|layername={name}", name)) for name in names}
 
     project = QgsProject.instance()
-    if not project.read(str(folder / "plan.qgz")):
+    if not project.read(str(package.with_suffix(".qgz"))):
         warnings.append(project.error())
     layers = project.mapLayers()
     found = {
@@ -99,7 +114,10 @@ def main(folder, pictures):
         "layers": {k: describe(v) for k, v in layers.items() if isinstance(v, QgsVectorLayer)},
         "maps": {},
     }
-    for number, group in enumerate(project.layerTreeRoot().findGroup("Networks").children()):
+    layouts = project.layoutManager().printLayouts()
+    found["printed"] = {layout.name(): printed(layout, folder) for layout in layouts}
+    top = project.layerTreeRoot().children()[0]
+    for number, group in enumerate(top.children() if top.name() == "Networks" else [top]):
         group.setItemVisibilityChecked(True)
         found["maps"][group.name()] = render(project, pictures and pictures / f"qgis-{number}.png")
     project.clear()

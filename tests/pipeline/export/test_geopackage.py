@@ -1,3 +1,4 @@
+import json
 import re
 import sqlite3
 from contextlib import closing
@@ -68,12 +69,34 @@ def test_the_file_is_of_a_version_that_older_readers_accept(full_study):
         assert database.execute("PRAGMA user_version").fetchone() == (10200,)
 
 
-def test_the_manual_names_every_layer_and_field(full_study):
+def test_every_released_layer_keeps_its_fields_and_their_types(full_study):
+    released = json.loads(Path(__file__).with_name("released_fields.json").read_bytes())
+    for name, fields in released.items():
+        info = pyogrio.read_info(full_study[1] / "plan.gpkg", layer=name)
+        assert fields.items() <= dict(zip(info["fields"], info["dtypes"], strict=True)).items()
+
+
+def test_van_routes_follow_the_roads(van_study):
+    for name in ("routes", "today_routes", "supply"):
+        lines = layer(van_study[1], name)
+        drawn = [Geod(ellps="WGS84").geometry_length(line) / 1000 for line in lines.geometry]
+        assert len(lines) >= 2
+        assert drawn == pytest.approx(lines["km"].tolist(), rel=0.005)
+
+
+def test_a_study_in_miles_keeps_its_km_and_adds_their_twins(mile_study):
+    site = layer(mile_study[1], "sites").set_index("id").loc["a"]
+    assert (site["round_trip_km"], site["round_trip_miles"]) == pytest.approx((16, 9.941939))
+
+
+@pytest.mark.parametrize("fixture", ["full_study", "van_study", "mile_study"])
+def test_the_manual_names_every_layer_and_field(request, fixture):
     manual = (Path(__file__).parents[3] / "docs" / "outputs.md").read_text("utf-8")
     named = set(re.findall(r"`(\w+)`", manual))
-    package = full_study[1] / "plan.gpkg"
+    package = request.getfixturevalue(fixture)[1] / "plan.gpkg"
     for name in set(pyogrio.list_layers(package)[:, 0]) - {"layer_styles"}:
         fields = set(pyogrio.read_info(package, layer=name)["fields"]) - {HOSTILE[2]}
+        fields = {field.replace("miles", "km") for field in fields}
         missing = {field for field in fields - named if field.removeprefix("current_") not in named}
         assert name in named
         assert not missing

@@ -9,45 +9,9 @@ import pyogrio
 import pytest
 
 from depotwise.pipeline.export.outputs import write_outputs
-from tests.pipeline.views.studies import (
-    road_km,
-    road_sites,
-    study,
-    town,
-    two_regions,
-    with_solution,
-)
+from tests.pipeline.views.studies import road_km, road_sites, study, town
 
-AWKWARD = {
-    "no today": (lambda: study(road_sites(current_dc=False), dcs=2), "Which DCs to open<"),
-    "no DCs": (lambda: study(road_sites(current_dc=False), dcs=0), "No DC opens"),
-    "a region without a plan": (lambda: two_regions(max_round_trip=50), "No plan for East."),
-    "no plan at all": (lambda: study(dcs=0, max_round_trip=5), "No plan can meet the rules."),
-    "no plan and no today": (
-        lambda: study(road_sites(current_dc=False), dcs=[0, 1], max_round_trip=5, currency="$"),
-        "sweep found no plan",
-    ),
-    "borders ignored": (lambda: two_regions(ignore_regions=True), "What the borders cost"),
-    "one spot": (lambda: study(road_sites(lon=30.0), road_km() * 0), "the same as today"),
-    "some unplaced": (
-        lambda: study(road_sites(lat={"F": 1, "b": 1, "d": 1}, lon={"F": 2, "b": 3, "d": 4})),
-        "The maps lack 4 sites",
-    ),
-    "interrupted": (
-        lambda: with_solution(study(), status="feasible", lower_bound=None, interrupted=True),
-        "The run was interrupted",
-    ),
-    "variants": (
-        lambda: two_regions(
-            dcs=1,
-            max_round_trip=50,
-            variants={"New": {"add_facility": "e"}, "None": {"dcs": 0}, "Free": {"dcs": "auto"}},
-        ),
-        "No plan in East.",
-    ),
-    "limits": (lambda: study(max_round_trip=[100, 5, 20]), "these limits with a plan: 20 km"),
-    "a matrix": (study, "Lines are straight"),
-}
+from .awkward import AWKWARD
 
 
 def workbook_cells(path):
@@ -56,24 +20,24 @@ def workbook_cells(path):
 
 
 @pytest.mark.parametrize("name", AWKWARD)
-def test_an_awkward_study_gets_every_output_and_is_explained(tmp_path, name):
-    make, words = AWKWARD[name]
-    write_outputs(make(), tmp_path)
-    page = (tmp_path / "report.html").read_text("utf-8")
+def test_an_awkward_study_gets_every_output_and_is_explained(awkward, name):
+    folder, words = awkward(name), AWKWARD[name][1]
+    page = (folder / "report.html").read_text("utf-8")
     body = page[page.index("<body>") : page.index("</footer>")]
     assert words in body
     assert not re.search(r"\b(nan|inf|NaN)\b|>None</td|&lt;NA", body)
+    assert not re.search(r"\d\.000 (km|miles)", body)
     assert "OpenStreetMap" in body
-    assert any("OpenStreetMap" in str(c.value) for c in workbook_cells(tmp_path / "plan.xlsx"))
-    assert b"OpenStreetMap contributors" in zipfile.ZipFile(tmp_path / "plan.qgz").read("plan.qgs")
-    layers = dict(pyogrio.list_layers(tmp_path / "plan.gpkg"))
+    assert any("OpenStreetMap" in str(c.value) for c in workbook_cells(folder / "plan.xlsx"))
+    assert b"OpenStreetMap contributors" in zipfile.ZipFile(folder / "plan.qgz").read("plan.qgs")
+    layers = dict(pyogrio.list_layers(folder / "plan.gpkg"))
     assert {name: layers[name] for name in ("sites", "assignments", "tours", "service_areas")} == {
         "sites": "Point",
         "assignments": "LineString",
         "tours": "LineString",
         "service_areas": "MultiPolygon",
     }
-    about = pyogrio.read_info(tmp_path / "plan.gpkg", layer="summary")["layer_metadata"]
+    about = pyogrio.read_info(folder / "plan.gpkg", layer="summary")["layer_metadata"]
     assert "OpenStreetMap" in about["DESCRIPTION"]
 
 

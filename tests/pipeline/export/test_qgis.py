@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import zipfile
@@ -89,6 +90,37 @@ def test_retailers_take_the_colours_of_their_dcs(qgis, full_study):
 def test_labels_give_the_stop_order_and_keep_users_text(qgis):
     assert {"1", "2", HOSTILE[0]} <= set(qgis["maps"]["Plan"]["labels"])
     assert qgis["title"] == HOSTILE[0]
+
+
+def pages(pdf):
+    if shutil.which("pdftotext") is None:
+        pytest.skip("poppler-utils is not installed")
+    text = subprocess.check_output(["pdftotext", "-raw", pdf, "-"], encoding="utf-8")
+    return [" ".join(page.split()) for page in text.split("\f")[:-1]]
+
+
+def test_each_layout_has_a_title_a_legend_a_scale_and_the_credit(qgis):
+    assert list(qgis["printed"]) == ["Plan", "Today and the plan", "DC by DC"]
+    for pdf in qgis["printed"].values():
+        page = pages(pdf)[0]
+        assert all(words in page for words in (HOSTILE[0], "Facility", "OpenStreetMap"))
+        assert re.search(r"\b0 [\d.]+ km", page)
+
+
+def test_the_atlas_has_a_page_for_each_site_that_serves(qgis, full_study):
+    sites = full_study[0].sites
+    serving = sites[sites["status"].isin(["new", "kept"]) | (sites["retailers"] > 0)]
+    counts = [re.findall(r"Retailers: (\d+)", page) for page in pages(qgis["printed"]["DC by DC"])]
+    assert sorted(int(count) for (count,) in counts) == sorted(serving["retailers"])
+
+
+def test_vans_are_styled_and_a_name_is_never_run_as_an_expression(van_study, tmp_path):
+    qgis = open_in_qgis(shutil.copytree(van_study[1], tmp_path / "vans"))
+    assert qgis["warnings"] == []
+    assert qgis["alone"]["routes"]["legend"] == ["Van route, with its direction"]
+    assert qgis["alone"]["reach"]["legend"] == ["Within 1 km", "Within 2 km"]
+    for pdf in qgis["printed"].values():
+        assert all(HOSTILE[5] in page and "2 {{" not in page for page in pages(pdf))
 
 
 def test_a_study_across_the_antimeridian_is_one_picture(tmp_path):

@@ -1,5 +1,6 @@
 """The report in headless Chromium."""
 
+import re
 import shutil
 import subprocess
 from dataclasses import replace
@@ -7,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from depotwise.pipeline.export.report.charts import histogram
+from depotwise.pipeline.export.report.charts import Step, histogram, trade_off
 from depotwise.pipeline.export.report.report import write_report
 from depotwise.pipeline.views import Views
 from tests.pipeline.views.studies import HOSTILE, road_sites, study, two_regions
 
-from .test_outputs import AWKWARD
+from .awkward import AWKWARD
 
 #: Chromium makes requests of its own unless it is told not to.
 QUIET = [
@@ -39,9 +40,12 @@ def visit(browser, tmp_path):
     page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
     page.on("request", lambda call: call.url.endswith("report.html") or faults.append(call.url))
 
-    def opened(views):
-        write_report(views, tmp_path / "report.html")
-        page.goto((tmp_path / "report.html").as_uri())
+    def opened(source):
+        """Take a study, or a folder that holds its report."""
+        if isinstance(source, Views):
+            write_report(source, tmp_path / "report.html")
+            source = tmp_path
+        page.goto((source / "report.html").as_uri())
         return page
 
     yield opened
@@ -70,6 +74,69 @@ def test_the_page_leads_with_the_answer(visit):
     assert worse_off == ["Site c", "Site c", "Site b", "0.0", "20.0", "+20.0"]
 
 
+def rows(page, selector):
+    script = "all => all.map(row => [...row.cells].map(cell => cell.textContent.trim()))"
+    return page.locator(f"{selector} tr").evaluate_all(script)
+
+
+def test_the_first_screen_holds_the_saving_its_assumption_and_the_whole_map(visit, awkward):
+    page = visit(awkward("a matrix"))
+    assert "This assumes that today" in page.inner_text(".caution")
+    for part in (".outcome", ".caution", "#map"):
+        box = page.locator(part).bounding_box()
+        assert box["y"] + box["height"] <= page.viewport_size["height"]
+
+
+def test_a_phone_needs_no_scrolling_sideways(visit, full_study):
+    page = visit(full_study[1])
+    page.set_viewport_size({"width": 360, "height": 740})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert page.locator("#map").bounding_box()["width"] > 320
+
+
+def test_a_closed_dc_stands_beside_its_replacement_in_a_table_that_folds(visit, awkward):
+    page = visit(awkward("a matrix"))
+    assert rows(page, "#decisions")[1:] == [["Site c", "Site e", "3 of 4 go there"]]
+    page.get_by_text("Move 1 DC").click()
+    assert page.locator("#decisions table").is_hidden()
+
+
+def test_today_stands_beside_the_plan(visit, awkward):
+    today, plan = visit(awkward("a matrix")).locator(".twin").all()
+    assert (today.locator(".pin .kept").count(), today.locator(".pin .new").count()) == (2, 0)
+    assert (plan.locator(".pin .kept").count(), plan.locator(".pin .new").count()) == (1, 1)
+
+
+def test_the_three_steps_lead_from_today_to_the_plan(visit, awkward):
+    table = rows(visit(awkward("a matrix")), ".region .pair")
+    assert table[0] == ["", "Today", "Today's DCs at their best", "Plan", "Change"]
+    assert ["Total km", "756.0", "716.0", "296.0", "−460.0"] in table
+
+
+def test_a_study_in_miles_answers_the_next_questions_without_a_km(visit, mile_study):
+    page = visit(mile_study[1])
+    table = rows(page, "#service")
+    # Within 16 km today: a, b and c, with 6 of 21 units. In the plan, all are.
+    assert ["Within 10 miles", "28.6%", "100.0%", "50.0%", "100.0%"] in table
+    assert ["To open and close DCs, once (USD)", "50.00"] in table
+    assert [row[:2] for row in table if row[0] in ("0", "1")] == [["0", "–"], ["1", "Site e"]]
+    assert not re.search(r"\bkm\b", page.inner_text("main"))
+
+
+def test_van_routes_and_drive_time_areas_are_on_the_map(visit, van_study):
+    page = visit(van_study[1])
+    key = page.inner_text("#map-key")
+    assert all(words in key for words in ("Van route", "Supply of a DC", "Within 2 km"))
+    page.select_option("#area-choice", label="Service areas")
+    assert "Within" not in page.inner_text("#map-key")
+
+
+def test_an_impossible_case_gives_its_cause_beside_the_map(visit, awkward):
+    page = visit(awkward("out of reach"))
+    assert "Site f" in page.inner_text("#answer .problem")
+    assert "No site can serve it" in page.inner_text("#map-key")
+
+
 def test_the_map_switches_between_today_the_plan_and_a_what_if(visit):
     page = visit(study(variants={"Not e": {"close": "e"}}))
     assert pins(page) == {
@@ -84,8 +151,8 @@ def test_the_map_switches_between_today_the_plan_and_a_what_if(visit):
     assert pins(page)["Site d"] == "new"
 
 
-def test_the_map_pans_and_zooms(visit):
-    page = visit(study())
+def test_the_map_pans_and_zooms(visit, awkward):
+    page = visit(awkward("a matrix"))
     start, apart = pin(page, "Site b"), pin(page, "Site c") - pin(page, "Site b")
     page.mouse.move(*start + 90)
     page.mouse.down()
@@ -117,7 +184,7 @@ def test_choosing_a_region_zooms_to_it(visit):
 
 
 def test_users_text_stays_text(visit, full_study):
-    page = visit(full_study[0])
+    page = visit(full_study[1])
     for row, name in enumerate(HOSTILE):
         page.fill("#find", f"S{row}")
         page.press("#find", "Enter")
@@ -146,16 +213,17 @@ def test_data_quality_names_skipped_rows_warnings_and_coarse_positions(visit):
     results = study().results
     sites = results.sites.assign(match=["given"] * 6 + ["street"], matched="High Street")
     flawed = replace(results, sites=sites, skipped=("Row 9: no id.",), notices=("A far snap.",))
-    text = visit(Views(flawed)).inner_text("#quality")
+    text = visit(Views(replace(flawed, remarks=("Breite is lat.",)))).inner_text("#quality")
+    assert "Breite is lat." in text
     assert all(words in text for words in ("Row 9: no id.", "A far snap.", "Site f", "High Street"))
 
 
 @pytest.mark.parametrize("name", AWKWARD)
-def test_an_awkward_study_draws_every_network(visit, name):
-    page = visit(AWKWARD[name][0]())
+def test_an_awkward_study_draws_every_network(visit, awkward, name):
+    page = visit(awkward(name))
     for button in page.locator("[data-design]").all():
         button.dispatch_event("click")
-        assert pins(page)["Site F"] == "facility"
+        assert pins(page).get("Site F") == (None if name == "greenfield" else "facility")
 
 
 def test_print_shows_the_map_and_what_is_folded_away(visit, tmp_path):
@@ -169,6 +237,14 @@ def test_print_shows_the_map_and_what_is_folded_away(visit, tmp_path):
     assert "Map · Plan" in text
     assert "Find a site" not in text
     assert page.locator(".depots details[open], .on-paper").count() == 0
+
+
+@pytest.mark.parametrize(("points", "drawn"), [(1, False), (2, False), (3, True)])
+def test_a_chart_needs_three_points(points, drawn):
+    steps = [Step(x, 10 - x, "optimal", False, "") for x in range(points)]
+    steps.append(Step(9, None, "infeasible", False, ""))
+    assert bool(trade_off({"": steps}, today=20, titles=("x", "y"))) == drawn
+    assert bool(histogram({"Plan": np.arange(1.0, points + 1)}, None)) == drawn
 
 
 def test_no_bar_of_the_histogram_lies_on_both_sides_of_the_limit():

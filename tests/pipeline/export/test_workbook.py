@@ -1,4 +1,9 @@
+import re
+import shutil
+import subprocess
+
 import openpyxl
+import pandas as pd
 import pytest
 
 from depotwise.pipeline.export.workbook import write_workbook
@@ -55,6 +60,43 @@ def test_retailers_over_a_soft_limit_are_listed(tmp_path):
     )
     assert sorted(over["Id"]) == list("cdf")
     assert over["Over the limit (km)"] == pytest.approx([2, 2, 2])
+
+
+def test_the_summary_reads_downwards(awkward):
+    summary = lines(openpyxl.load_workbook(awkward("a matrix") / "plan.xlsx")["Summary"])
+    assert summary["Total km"] == [756, 716, 296, -460]
+
+
+def test_each_van_has_its_stops_loads_km_and_minutes(van_study):
+    book = openpyxl.load_workbook(van_study[1] / "plan.xlsx")
+    routes, stops = (pd.DataFrame(columns(book[name])) for name in ("Van routes", "Van stops"))
+    assert sorted(stops.dropna(subset="Stop")["Id"]) == [f"S{number}" for number in range(1, 7)]
+    legs = ["Delivered", "From the stop before (km)", "From the stop before (minutes)"]
+    totals = routes[["Load", "Length (km)", "Time (minutes)"]].to_numpy()
+    assert stops.groupby("Van route")[legs].sum().to_numpy() == pytest.approx(totals, abs=1e-4)
+    assert routes["Load"].sum() == 21
+
+
+def test_direct_supply_has_its_lanes_and_every_heading_is_in_miles(mile_study):
+    book = openpyxl.load_workbook(mile_study[1] / "plan.xlsx")
+    lanes = columns(book["Supply"])
+    assert (lanes["DC (id)"], lanes["Truckloads"]) == (["b", "e"], [1, 2])
+    assert lanes["Length (miles)"] == pytest.approx([40 / 1.609344, 220 / 1.609344])
+    assert not [cell.value for sheet in book for cell in sheet[1] if "(km)" in str(cell.value)]
+
+
+def test_every_sheet_prints_in_letters_that_can_be_read(full_study, tmp_path):
+    if not (shutil.which("soffice") and shutil.which("pdftohtml")):
+        pytest.skip("LibreOffice or poppler-utils is not installed")
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    convert = ["soffice", profile, "--headless", "--convert-to", "pdf", "--outdir", tmp_path]
+    subprocess.run([*convert, full_study[1] / "plan.xlsx"], check=True, capture_output=True)
+    read = ["pdftohtml", "-xml", "-stdout", "-zoom", "1", tmp_path / "plan.pdf"]
+    pages = subprocess.check_output(read, encoding="utf-8")
+    # The footer is the smallest text, at 8 points before a page is scaled.
+    assert min(map(int, re.findall(r'<fontspec [^>]*size="(\d+)"', pages))) >= 5
+    assert "###" not in pages
+    assert "=1+1" in pages
 
 
 def test_users_text_is_intact_and_neither_formula_nor_link(full_study):
