@@ -62,8 +62,9 @@ def figures(value: float, wanted: int) -> int:
 def band_name(field: str, limit: float, units: Units) -> str:
     """Name a band whose field is in km or in minutes."""
     if field.endswith("minutes"):
-        return f"Within {exact(limit)} minutes"
-    return f"Within {exact(round(units.distance(limit), 4))} {units.length}"
+        return f"Within {exact(limit)} {'minute' if limit == 1 else 'minutes'}"
+    words = f"Within {units.limit(limit)}"
+    return "Within 1 mile" if words == "Within 1 miles" else words
 
 
 def in_use(table: pd.DataFrame) -> pd.DataFrame:

@@ -157,10 +157,13 @@ class Book:
                 row: ruled for row in range(1, len(groups)) if groups[row] != groups[row - 1]
             }
         special |= dict.fromkeys(sheet.totals, total)
+        number = page.write_number
         for row, values in enumerate(zip(*(column.values for column in columns), strict=True)):
             looks = special.get(row, plain)
             for place, value in enumerate(values):
-                if looks is not plain or value not in (None, ""):
+                if type(value) is float:  # Most cells of a long sheet, so they take the short way.
+                    number(row + 1, place, value, looks[place])
+                elif looks is not plain or value not in (None, ""):
                     self._cell(page, row + 1, place, value, looks[place])
 
     def _block(self, page: Any, top: int, block: Block) -> int:

@@ -29,6 +29,7 @@ TOURS = (INK, "#a3197d", "#00707a", "#8a4b00", "#4b32b5", "#4d6b00", "#b3430e", 
 
 #: The hues of the DCs that one facility supplies, as shares of the way to white (or to black).
 _SHADES = (0.0, 0.35, -0.2)
+_ROUTE_SHADES = (0.0, -0.35, 0.3, -0.55)
 _TOUR_SHADE = -0.35
 
 
@@ -84,6 +85,12 @@ def colour_tours(facilities: Sequence[str], hues: Mapping[str, str], *, lanes: b
             own = shaded(hues[facility], _TOUR_SHADE) if facility in hues else next(spare)
             colours.append(first.setdefault(facility, own))
     return colours
+
+
+def colour_routes(colours: Sequence[str]) -> list[str]:
+    """Shade the vans that have one server's colour, so that each can be followed."""
+    shades = {colour: cycle(_ROUTE_SHADES) for colour in colours}
+    return [shaded(colour, next(shades[colour])) for colour in colours]
 
 
 def reach_colours(bands: int) -> list[str]:

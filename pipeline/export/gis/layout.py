@@ -159,7 +159,7 @@ class Layouts:
         bar = _item(
             _SCALE_BAR,
             f"{key} scale",
-            Box(box.x + 2, box.y + box.height - 9, 45, 8),
+            Box(box.x + 2, box.y + box.height - 9, 20, 8),
             node("text-style", fontFamily=FONT, fontSize=7, fontSizeUnit="Point"),
             mapUuid=drawing.get("uuid"),
             style="Line Ticks Up",
@@ -167,8 +167,8 @@ class Layouts:
             unitLabel="miles" if self._miles else "km",
             numMapUnitsPerScaleBarUnit=1,
             segmentSizeMode=1,
-            minBarWidth=18,
-            maxBarWidth=45,
+            minBarWidth=14,
+            maxBarWidth=36,
             numSegments=1,
             numSegmentsLeft=0,
             height=1.2,
@@ -226,7 +226,13 @@ def _legend(key: str, box: Box, scene: Scene, *, columns: int) -> Element:
         for layer in scene.explained
     ]
     styles = [
-        node("style", _font("styleFont", 7.5), name=name, marginTop=1, marginLeft=left)
+        node(
+            "style",
+            _font("styleFont", 7.5 if columns == 1 else 6.5),
+            name=name,
+            marginTop=1,
+            marginLeft=left,
+        )
         for name, left in (("symbol", 0), ("symbolLabel", 2), ("subgroup", 0), ("hidden", 0))
     ]
     return _item(

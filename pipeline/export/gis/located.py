@@ -5,7 +5,7 @@ import pandas as pd
 from ...views.palette import INK, MUTED, STATUS
 from .layer import Style
 from .qml import Rule, label, labelling, marker, renderer, style_file
-from .styles import MANY_SITES, NAME, WHITE
+from .styles import MANY_SITES, NAME, WHITE, naming_scale
 
 #: The bands of `accuracy_km`: each one's upper end, words and colour.
 _BANDS = (
@@ -42,7 +42,9 @@ def located_sites(sites: pd.DataFrame, overview: float) -> Style:
     depot = '("role" = \'facility\' OR "current_dc")'
     labels = {
         depot: label(NAME, 8, INK, beside=0.6 * size, priority=8, bold=True),
-        f"NOT {depot}": label(NAME, 7, MUTED, beside=0.7 * dot, largest_scale=overview / 4 * many),
+        f"NOT {depot}": label(
+            NAME, 7, MUTED, beside=0.7 * dot, largest_scale=naming_scale(sites, overview) * many
+        ),
     }
     return [renderer(rules), labelling(labels)]
 

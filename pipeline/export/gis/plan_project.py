@@ -11,7 +11,7 @@ from .layer import Layer
 from .project import Project, group
 
 _TODAY = (
-    *("today_sites", "today_retailer_groups", "today_supply", "today_routes", "today_flows"),
+    *("today_sites", "today_supply", "today_retailer_groups", "today_routes", "today_flows"),
     "today_service_areas",
 )
 _WHAT_IF = ("what_if_sites", "what_if_tours", "what_if_routes", "what_if_service_areas")
@@ -27,7 +27,7 @@ def write_project(
     supply = "supply" if "supply" in layers else "tours"
     # Two kinds of area, one over the other, would hide each other.
     areas, spare = ("reach", ["service_areas"]) if "reach" in layers else ("service_areas", [])
-    plan = ("sites", "retailer_groups", supply, "routes", "flows", areas)
+    plan = ("sites", supply, "retailer_groups", "routes", "flows", areas)
     shown = [*project.entries(*plan), *project.entries(*spare, "assignments", checked=False)]
     tree = [
         _networks(views, project, group("Plan", *shown)),

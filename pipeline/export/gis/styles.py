@@ -1,5 +1,6 @@
 """How the layers of a network look in QGIS. A legend has only what is there."""
 
+import math
 from dataclasses import replace
 from xml.etree.ElementTree import Element
 
@@ -42,6 +43,8 @@ _NEAR_ZOOM, _NEAR_GROWTH = 2.5, 1.4
 _LISTED_TOURS = 8
 #: In a crowd, single retailers take the place of their groups at this zoom.
 _SINGLE_ZOOM = 8
+#: Retailers are named from this zoom on, or later if a view would on average hold more names.
+_NAMING_ZOOM, _NAMES_IN_VIEW = 5, 40
 
 
 def sites(
@@ -190,6 +193,11 @@ def _size(sizing: Sizing | None, least: float, most: float, field: str = "") -> 
     return f"{least:.2f} + {most - least:.2f} * sqrt({share})"
 
 
+def naming_scale(sites: pd.DataFrame, overview: float) -> float:
+    """The scale from which every site is named. QGIS takes minutes to place thousands of names."""
+    return overview / max(_NAMING_ZOOM, math.sqrt(len(sites) / _NAMES_IN_VIEW))
+
+
 def _larger_when_near(rule: Rule, scale: float) -> Rule:
     """Markers that are small enough for the whole study would be lost on a page of the atlas."""
     (stroke,) = rule.strokes
@@ -215,7 +223,7 @@ def _site_labels(table: pd.DataFrame, size: float, overview: float, *, numbered:
         ),
         "\"status\" = 'closed'": label(NAME, 7, STATUS["closed"], beside=gap, largest_scale=closer),
         "\"status\" IN ('retailer', 'candidate', 'unplanned')": label(
-            NAME, 6.5, MUTED, beside=1.3, priority=2, largest_scale=overview / 5
+            NAME, 6.5, MUTED, beside=1.3, priority=2, largest_scale=naming_scale(table, overview)
         ),
     }
     if numbered:

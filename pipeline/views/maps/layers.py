@@ -10,7 +10,14 @@ from shapely import Geometry
 
 from ....geo.backdrop.objects import Shapes
 from ..design import Design
-from ..palette import SERVERS, UNSERVED, colour_families, colour_servers, colour_tours
+from ..palette import (
+    SERVERS,
+    UNSERVED,
+    colour_families,
+    colour_routes,
+    colour_servers,
+    colour_tours,
+)
 from ..tables import OPEN
 from .areas import outline, service_areas
 from .atlas import WGS84, Atlas
@@ -63,9 +70,9 @@ class Layers:
 
     @cached_property
     def routes(self) -> gpd.GeoDataFrame:
-        """Each van's route, in the colour of its server."""
+        """Each van's route, in a shade of its server's colour."""
         routes, journeys = self.design.routes, _journeys(self.design.route_stops, "route")
-        return self._driven(routes, journeys, self._colours_of(routes["server"]))
+        return self._driven(routes, journeys, colour_routes(self._colours_of(routes["server"])))
 
     @cached_property
     def groups(self) -> gpd.GeoDataFrame:

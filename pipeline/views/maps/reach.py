@@ -15,6 +15,8 @@ from .atlas import WGS84, Atlas, polygons_of
 
 #: An area is drawn on a grid with this many cells along its longer side.
 _CELLS = 200
+#: In degrees: about 10 m. On a finer grid, the blocks of a town would stay open.
+_FINEST_CELL = 9e-5
 #: In cells: the verge on each side of a road, and half the widest gap between roads to fill.
 _VERGE, _CLOSING = 2.0, 9.0
 _TYPES = {"id": object, "reach_km": float, "reach_minutes": float, "colour": object}
@@ -74,9 +76,9 @@ def around(tails: Floats, heads: Floats) -> shapely.Geometry:
     hills that the roads only skirt, and its cost does not grow with the number of roads.
     """
     ends = np.vstack([tails, heads])
-    cell = np.ptp(ends, axis=0).max() / _CELLS if len(ends) else 0
-    if not cell:
+    if not len(ends):
         return MultiPolygon()
+    cell = max(np.ptp(ends, axis=0).max() / _CELLS, _FINEST_CELL)
     margin = _VERGE + _CLOSING + 2
     corner = ends.min(axis=0) - margin * cell
     marks = np.rint((_along(tails, heads, cell) - corner) / cell).astype(np.int64)

@@ -35,7 +35,7 @@ AWKWARD = {
         "Open 2 DCs.",
     ),
     "out of reach": (
-        lambda: study(road_sites(dc=["", *["yes"] * 5, "no"]), max_round_trip=18),
+        lambda: study(road_sites(dc=["", *["may"] * 5, "never"]), max_round_trip=18),
         "No site is allowed to serve Site f, ringed on the map.",
     ),
     "a matrix": (study, "Lines are straight"),

@@ -12,6 +12,7 @@ from qgis.core import (
     Qgis,
     QgsApplication,
     QgsExpression,
+    QgsFeatureRequest,
     QgsLayoutExporter,
     QgsMapRendererSequentialJob,
     QgsMapSettings,
@@ -37,7 +38,8 @@ def describe(layer):
         labels = layer.labeling().rootRule().children() if layer.labeling() else []
         for rule in [*rules, *labels]:
             expression = QgsExpression(rule.filterExpression() or "1")
-            if expression.hasParserError() or expression.referencedColumns() - {*found["aliases"]}:
+            known = {*found["aliases"], QgsFeatureRequest.ALL_ATTRIBUTES}
+            if expression.hasParserError() or expression.referencedColumns() - known:
                 warnings.append(f"{layer.name()}: {rule.filterExpression()} cannot be evaluated")
         found |= {"legend": [rule.label() for rule in rules], "crs": layer.crs().authid()}
         found["labelled"] = layer.labelsEnabled()

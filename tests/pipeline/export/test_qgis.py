@@ -53,7 +53,8 @@ def test_the_geopackage_alone_opens_styled(qgis):
     assert len(drawn) == 16
     assert all(layer["legend"] and layer["crs"] == "EPSG:4326" for layer in drawn)
     sites = qgis["alone"]["sites"]
-    assert {"Facility", "New DC", "Closed", "Over the limit today"} <= {*sites["legend"]}
+    legend = {"Facility", "New DC, sized by load", "Closed", "Over the limit today"}
+    assert legend <= {*sites["legend"]}
     assert sites["labelled"]
 
 

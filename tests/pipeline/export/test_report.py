@@ -159,7 +159,7 @@ def test_the_map_pans_and_zooms(visit, awkward):
     page.mouse.move(*start + 150, steps=3)
     assert pin(page, "Site b") - start == pytest.approx([60, 60], abs=2)
     page.mouse.up()
-    page.get_by_role("button", name="Zoom in").click()
+    page.locator("#map").get_by_role("button", name="Zoom in").click()
     assert pin(page, "Site c") - pin(page, "Site b") == pytest.approx(2 * apart, abs=4)
 
 
@@ -167,7 +167,7 @@ def test_a_click_or_a_search_shows_a_sites_details(visit):
     page = visit(study(road_sites(manager=list("ABCDEFG"))))
     page.mouse.click(*pin(page, "Site c"))
     assert page.locator("#card dd").all_inner_texts() == [
-        *("serves itself", "Site b, 20.0 km there and back", "1", "D")
+        *("serves itself", "Site b, 20 km there and back", "1", "D")
     ]
     page.fill("#find", "site D")
     page.press("#find", "Enter")

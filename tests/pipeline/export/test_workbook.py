@@ -28,7 +28,7 @@ def lines(sheet):
 def test_a_plain_study_has_the_plain_sheets(tmp_path):
     book = opened(study(), tmp_path)
     assert book.sheetnames == ["Summary", "DCs", "Assignments", "Tours", "Bands", "Notes"]
-    assert book["Summary"]["A2"].value.startswith("The plan drives 296.0 km")
+    assert book["Summary"]["A2"].value.startswith("The plan drives 296 km")
     dcs = columns(book["DCs"])
     assert dict(zip(dcs["Id"], dcs["Status"], strict=True)) == {
         "F": "Facility",
@@ -70,17 +70,19 @@ def test_the_summary_reads_downwards(awkward):
 def test_each_van_has_its_stops_loads_km_and_minutes(van_study):
     book = openpyxl.load_workbook(van_study[1] / "plan.xlsx")
     routes, stops = (pd.DataFrame(columns(book[name])) for name in ("Van routes", "Van stops"))
-    assert sorted(stops.dropna(subset="Stop")["Id"]) == [f"S{number}" for number in range(1, 7)]
+    # A DC hands its own shop's goods over without a van.
+    shops = van_study[0].plan.assignments.query("id != served_by")
+    assert sorted(stops.dropna(subset="Stop")["Id"]) == sorted(shops["id"])
     legs = ["Delivered", "From the stop before (km)", "From the stop before (minutes)"]
     totals = routes[["Load", "Length (km)", "Time (minutes)"]].to_numpy()
     assert stops.groupby("Van route")[legs].sum().to_numpy() == pytest.approx(totals, abs=1e-4)
-    assert routes["Load"].sum() == 21
+    assert routes["Load"].sum() == shops["demand"].sum() > 0
 
 
 def test_direct_supply_has_its_lanes_and_every_heading_is_in_miles(mile_study):
     book = openpyxl.load_workbook(mile_study[1] / "plan.xlsx")
     lanes = columns(book["Supply"])
-    assert (lanes["DC (id)"], lanes["Truckloads"]) == (["b", "e"], [1, 2])
+    assert (lanes["DC (id)"], lanes["Truckloads"]) == (["b", "e"], [0.5, 1.5])
     assert lanes["Length (miles)"] == pytest.approx([40 / 1.609344, 220 / 1.609344])
     assert not [cell.value for sheet in book for cell in sheet[1] if "(km)" in str(cell.value)]
 

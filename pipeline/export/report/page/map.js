@@ -103,10 +103,10 @@ class NetworkMap {
     const { map } = this;
     const bounds = map.getBounds();
     const inView = this.pins.filter((pin) => bounds.contains(places[pin.row]));
-    const crowded = inView.length > Math.min(CROWD, map.getSize().x / 16);
-    map.getContainer().classList.toggle("crowded", crowded);
     const dots = placedRows.filter((row) => bounds.contains(places[row])).length;
-    const radius = dots > 2000 ? 1.4 : dots > MANY_DOTS ? (crowded ? 1.2 : 1.9) : 3.6;
+    const crowded = inView.length > Math.min(CROWD, map.getSize().x / 16) / (dots > 2000 ? 2 : 1);
+    map.getContainer().classList.toggle("crowded", crowded);
+    const radius = dots > 2000 ? 1.1 : dots > MANY_DOTS ? (crowded ? 1.2 : 1.9) : 3.6;
     const thinning = dots > MANY_DOTS ? 0.7 : 1;
     this.dots.forEach(({ circle, scale }) => circle.getRadius() === radius * scale || circle.setRadius(radius * scale));
     for (const { line, weight, isDetail } of this.strokes) {
