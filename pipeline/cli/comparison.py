@@ -122,7 +122,7 @@ def _price_notes(views: Views) -> list[str]:
     results = views.results
     differing = {case.variant: other_prices([case], results) for case in results.plans}
     return [
-        f"* {variant} has its own {', '.join(keys)}: its total and its today are priced that way."
+        f"* {variant} has its own {', '.join(keys)}: its total and its today follow from that."
         for variant, keys in differing.items()
         if keys
     ]

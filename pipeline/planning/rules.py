@@ -39,12 +39,12 @@ IDLE = {
     "vehicles": Need("supply", ("tours",)),
     "tour_rate": _TRUCKS,
 }
-#: Two totals can be compared only where these are the same.
+#: Two totals, or two savings on today, can be compared only where these are the same.
 PRICES = (
     *("retailer_rate", "tour_rate", "outbound_rate", "inbound_rate", "over_limit_rate"),
     *("retailer_hour_rate", "tour_hour_rate", "truck_cost", "van_cost", "handling_cost"),
     *("fixed_cost", "open_cost", "close_cost", "horizon"),
-    *("demand_factor", "rounds", "delivery", "supply"),
+    *("demand_factor", "rounds", "delivery", "supply", "facilities_serve", "current_supply"),
 )
 #: What can change without reading, locating or routing the sites again.
 _CHANGEABLE = {

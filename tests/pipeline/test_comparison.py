@@ -28,3 +28,8 @@ def test_a_variant_with_other_prices_is_marked(capsys):
     shown = rows(study(variants={"dear": {"tour_rate": 2}, "one": {"dcs": 1}}), capsys)
     assert [row.split()[1] for row in shown if "*" in row] == ["dear", "dear"]
     assert any(row.startswith("* dear has its own tour_rate") for row in shown)
+
+
+def test_a_variant_that_changes_today_is_marked(capsys):
+    shown = rows(study(variants={"DCs only": {"facilities_serve": False}}), capsys)
+    assert any(row.startswith("* DCs only has its own facilities_serve") for row in shown)
