@@ -133,7 +133,7 @@ def _rows(path: Path) -> list[dict[str, str]]:
 
 def _thai_cases(file: str) -> list[Case]:
     def build(region: str, dcs: int, limit_km: float) -> Problem:
-        sites = _thai_sites(file, region)
+        sites = thai_sites(file, region)
         return Problem(
             _thai_matrix().loc[sites["id"], sites["id"]].to_numpy(),
             facilities=np.flatnonzero(sites["role"] == "facility"),
@@ -144,7 +144,7 @@ def _thai_cases(file: str) -> list[Case]:
     return [
         Case(
             row["region"] or f"{Path(file).stem}-p{row['dcs']}",
-            len(_thai_sites(file, row["region"])),
+            len(thai_sites(file, row["region"])),
             float(row["best_km"]),
             row["proven"] == "yes",
             partial(build, row["region"], int(row["dcs"]), float(row["max_round_trip_km"])),
@@ -160,7 +160,8 @@ def _thai_matrix() -> pd.DataFrame:
 
 
 @cache
-def _thai_sites(file: str, region: str) -> pd.DataFrame:
+def thai_sites(file: str, region: str) -> pd.DataFrame:
+    """The rows of one region, or all of them."""
     sites = pd.read_csv(THAILAND / file, dtype={"id": str})
     if region in ("", "all as one"):
         return sites
@@ -169,7 +170,7 @@ def _thai_sites(file: str, region: str) -> pd.DataFrame:
 
 def _with_population(case: Case) -> Problem:
     problem = case.problem()
-    demand = _thai_sites("sites.csv", case.name)["population"].to_numpy(float)
+    demand = thai_sites("sites.csv", case.name)["population"].to_numpy(float)
     total = demand[problem.retailers].sum()
     dc_capacity = np.ceil(1.2 * total / (problem.max_dcs + len(problem.facilities)))
     capacity = np.full(len(demand), dc_capacity)
@@ -188,7 +189,7 @@ def _subdistricts() -> Problem:
 
     sites = pd.read_csv(THAILAND / "subdistricts.csv", dtype={"code": str})
     sites = sites.rename(columns={"code": "id"})[["id", "lat", "lon"]]
-    districts = _thai_sites("sites.csv", "")
+    districts = thai_sites("sites.csv", "")
     # A district's office stands in its first sub-district.
     homes = districts.loc[districts["role"] == "facility", "id"] + "01"
     km = distance_matrix(load_network(THAILAND / "roads.osm.pbf"), sites, max_snap_km=150)

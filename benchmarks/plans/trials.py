@@ -44,12 +44,30 @@ def solve_each(cases: list[Case], seconds: float, method: str = "auto") -> None:
         return
     pairs = list(zip(cases, results, strict=True))
     excess = [cost_of(solution) / case.published - 1 for case, solution in pairs]
+    widest = max(math.inf if solution.gap is None else solution.gap for solution in results)
     times = [solution.seconds for solution in results]
     print(
         f"{len(cases)} cases: {sum(reaches(*pair) for pair in pairs)} reach the published value, "
         f"{sum(solution.status == 'optimal' for solution in results)} proven; above it by "
         f"{mean(excess):.4%} on average and {max(excess):.4%} at most; "
-        f"{sum(times):.1f} s in all and {max(times):.1f} s at most"
+        f"widest gap {widest:.3%}; {sum(times):.1f} s in all and {max(times):.1f} s at most"
+    )
+
+
+def seek_records(cases: list[Case], seconds: float) -> None:
+    """Search where no optimum is known, and print the tour of each plan that beats the record."""
+    excess = []
+    for case in cases:
+        solution = solve(case.problem(), SolverSettings(method="search", time_limit=seconds))
+        show(case, solution)
+        excess.append(cost_of(solution) / case.published - 1)
+        if solution.plan and excess[-1] < 0:
+            (tour,) = solution.plan.tours
+            print("  tour:", *(site + 1 for site in (tour.facility, *tour.stops)), flush=True)
+    better, worse = sum(share < 0 for share in excess), sum(share > 0 for share in excess)
+    print(
+        f"{len(cases)} cases: {better} beat the published value and {worse} miss it; "
+        f"{mean(excess):+.3%} on average, from {min(excess):+.3%} to {max(excess):+.3%}"
     )
 
 

@@ -16,8 +16,11 @@ from ..clock import Clock
 from ..incumbent import Incumbent
 from ..problem import Problem
 from .costs import ShiftedCosts
+from .grouped_benders import solve_by_groups
+from .neighbours import Neighbours, list_neighbours
+from .rounding import PrimalHeuristic, plan_of_sites, round_sites
 from .site_choice import SiteChooser
-from .tuning import SUBGRADIENT, TOLERANCES
+from .tuning import GROUPS, SUBGRADIENT, TOLERANCES
 
 
 class LagrangianBound(NamedTuple):
@@ -29,23 +32,19 @@ class LagrangianBound(NamedTuple):
     dc_price: float  #: The dual of the number of DCs.
 
 
-class _Neighbours(NamedTuple):
-    """Each retailer's cheapest candidates in order. No other server costs less than `ceiling`."""
-
-    sites: NDArray[np.int32]  #: Retailer by rank, as is the next.
-    cost: Floats
-    ceiling: Floats  #: No multiplier goes above it, so the other servers would save nothing.
-
-
 def lagrangian_bound(costs: ShiftedCosts, incumbent: Incumbent, clock: Clock) -> LagrangianBound:
     """Raise the incumbent's bound by subgradient steps, and return the best multipliers found."""
-    problem, near, tuning = costs.problem, _neighbours(costs, clock), SUBGRADIENT
+    problem, near, tuning = costs.problem, list_neighbours(costs, clock), SUBGRADIENT
     own_cost = costs.sites + _cheapest_visits(problem)
     choose = SiteChooser(problem)
     prices = _first_prices(problem, near)
+    scale, factor, stalled = _step_scales(near, prices), tuning.first_factor, 0
+    if _has_crowds(problem) and (solved := solve_by_groups(problem, near, own_cost, clock)):
+        prices, factor = solved.multipliers, tuning.last_factor
+        rounded = plan_of_sites(problem, round_sites(problem, solved.opened))
+        PrimalHeuristic(incumbent).offer(rounded)
     best = LagrangianBound(-np.inf, prices, np.zeros(len(own_cost)), 0.0)
     direction = np.zeros(len(prices))
-    factor, stalled = tuning.first_factor, 0
     for _ in range(tuning.most_steps):
         worth = own_cost.copy()
         _subtract_savings(near, prices, worth)
@@ -63,7 +62,7 @@ def lagrangian_bound(costs: ShiftedCosts, incumbent: Incumbent, clock: Clock) ->
         _subtract_servers(near, prices, choice.chosen, subgradient)
         direction += tuning.newest_weight * (subgradient - direction)
         direction[(prices >= near.ceiling) & (direction > 0)] = 0
-        length = float(np.square(direction).sum())
+        length = float((scale * np.square(direction)).sum())
         has_converged = factor < tuning.last_factor or length < TOLERANCES.zero
         if has_converged or incumbent.settled or clock.expired:
             break
@@ -72,49 +71,39 @@ def lagrangian_bound(costs: ShiftedCosts, incumbent: Incumbent, clock: Clock) ->
             target = min(incumbent.plan.objective, target)
         rise = max(target - best.bound, tuning.nearest_target * target)
         step = factor * rise / max(length, tuning.least_length)
-        prices = np.clip(prices + step * direction, 0, near.ceiling)
+        prices = np.clip(prices + step * scale * direction, 0, near.ceiling)
     return best
 
 
 def prepare() -> None:
     """Compile the kernels."""
-    near = _Neighbours(np.zeros((0, 0), np.int32), np.zeros((0, 0)), np.zeros(0))
+    near = Neighbours(np.zeros((0, 0), np.int32), np.zeros((0, 0)), np.zeros(0))
     _subtract_savings(near, np.zeros(0), np.zeros(0))
     _subtract_servers(near, np.zeros(0), np.zeros(0, np.bool_), np.zeros(0))
 
 
-def _neighbours(costs: ShiftedCosts, clock: Clock) -> _Neighbours:
-    """Work in blocks and keep only the nearer sites, so that memory stays well below the matrix."""
-    problem = costs.problem
-    retailers, count = problem.retailers, len(problem.candidates)
-    width = min(count, SUBGRADIENT.most_entries // max(len(retailers), 1))
-    if problem.max_moved is None:
-        spanned = SUBGRADIENT.dcs_spanned * count // max(problem.min_dcs, 1)
-        width = min(width, SUBGRADIENT.least_neighbours + spanned)
-    shape = (len(retailers), width)
-    near = _Neighbours(np.zeros(shape, np.int32), np.full(shape, np.inf), np.zeros(len(retailers)))
-    for block in blocks(len(retailers), count):
-        if clock.expired:  # The rest keep a ceiling of 0, and so add nothing to the bound.
-            break
-        cost, direct = np.split(costs.service(block), [count], axis=1)
-        near.ceiling[block] = direct.min(axis=1, initial=np.inf)
-        sites = np.broadcast_to(np.arange(count), cost.shape)
-        if width < count:
-            sites = np.argpartition(cost, width, axis=1)[:, : width + 1]
-            cost = np.take_along_axis(cost, sites, axis=1)
-            near.ceiling[block] = np.minimum(near.ceiling[block], cost[:, width])
-        order = np.argsort(cost[:, :width], axis=1, kind="stable")
-        near.sites[block] = np.take_along_axis(sites, order, axis=1)
-        near.cost[block] = np.take_along_axis(cost, order, axis=1)
-    return near
+def _has_crowds(problem: Problem) -> bool:
+    """Whether retailers so outnumber the candidates that subgradient steps would be slow."""
+    count = len(problem.candidates)
+    fewest = max(GROUPS.retailers_per_candidate * count, GROUPS.fewest_retailers)
+    return 0 < count <= GROUPS.most_candidates and len(problem.retailers) >= fewest
 
 
-def _first_prices(problem: Problem, near: _Neighbours) -> Floats:
+def _first_prices(problem: Problem, near: Neighbours) -> Floats:
     """Guess that a retailer's server is about as near as an even share of the sites allows."""
     rank = 1 + len(problem.candidates) // max(2 * problem.max_dcs, 1)
     nearest = near.cost[:, : rank + 1]
     guess = nearest.max(axis=1, where=np.isfinite(nearest), initial=0)
     return np.asarray(np.minimum(guess, near.ceiling))
+
+
+def _step_scales(near: Neighbours, prices: Floats) -> Floats:
+    """Give longer steps to retailers whose costs differ more by server, such as large ones."""
+    spread = prices - np.minimum(near.cost[:, :1].min(axis=1, initial=np.inf), prices)
+    if not spread.any():
+        return np.ones(len(prices))
+    ratio = SUBGRADIENT.widest_ratio
+    return np.asarray(np.clip(spread / spread.mean(), 1 / ratio, ratio))
 
 
 def _cheapest_visits(problem: Problem) -> Floats:
@@ -132,7 +121,7 @@ def _cheapest_visits(problem: Problem) -> Floats:
 
 
 @kernel
-def _subtract_savings(near: _Neighbours, prices: Floats, worth: Floats) -> None:
+def _subtract_savings(near: Neighbours, prices: Floats, worth: Floats) -> None:
     """Lower each candidate's `worth` by what it saves the retailers, against their prices."""
     for retailer in range(len(prices)):
         for rank in range(near.cost.shape[1]):
@@ -144,7 +133,7 @@ def _subtract_savings(near: _Neighbours, prices: Floats, worth: Floats) -> None:
 
 @kernel
 def _subtract_servers(
-    near: _Neighbours, prices: Floats, chosen: NDArray[np.bool_], unserved: Floats
+    near: Neighbours, prices: Floats, chosen: NDArray[np.bool_], unserved: Floats
 ) -> None:
     """Lower each retailer's entry by 1 for each chosen candidate that is below its price."""
     for retailer in range(len(prices)):

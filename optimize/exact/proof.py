@@ -5,13 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Bools, Floats
+from ..arrays import Bools, Floats, blocks
 from ..clock import Clock
 from ..incumbent import Incumbent
 from ..problem import Problem
-from . import lagrangian
+from . import grouped_benders, lagrangian, max_flow
 from .costs import ShiftedCosts
-from .cuts import max_flow
 from .first_order import Domain, FlowTree, Network
 from .first_order.network import Point
 from .formulation import Formulation
@@ -26,13 +25,14 @@ from .tuning import STAGES
 def prepare(problem: Problem | None = None) -> None:
     """Compile the kernels that every proof needs, so that compiling uses none of a time limit."""
     lagrangian.prepare()
+    grouped_benders.prepare()
     max_flow.prepare()
 
 
 def needs_first_order(problem: Problem) -> bool:
     """Whether a proof may use the flow relaxation. A small one is done before that is compiled."""
-    pairs = len(problem.servers) * len(problem.retailers)
-    is_sized = STAGES.fewest_flow_pairs < pairs and _pairs(problem) <= STAGES.most_pairs
+    size = len(problem.retailers) * len(problem.servers) * problem.max_dcs
+    is_sized = size > STAGES.least_flow_size and _suits_a_tree(problem)
     return is_sized and (has_tours(problem) or problem.has_loads)
 
 
@@ -43,7 +43,7 @@ def begin_proof(problem: Problem, incumbent: Incumbent, clock: Clock) -> Tree | 
     out, or the problem is too large.
     """
     uses_flows = incumbent.plan is not None and needs_first_order(problem)
-    if _pairs(problem) <= STAGES.most_pairs and problem.supply != "direct":
+    if _suits_a_tree(problem) and problem.supply != "direct":
         stops = problem.servers[: None if problem.supply == "tours" else 0]
         incumbent.find_step(
             problem.service_cost(problem.servers),
@@ -51,10 +51,11 @@ def begin_proof(problem: Problem, incumbent: Incumbent, clock: Clock) -> Tree | 
             np.append(problem.site_cost[problem.candidates], problem.base_cost),
         )
     costs = ShiftedCosts(problem)
-    relaxed = lagrangian_bound(costs, incumbent, clock.share(STAGES.lagrangian_share))
+    share = STAGES.lagrangian_share if _suits_a_tree(problem) else STAGES.lone_lagrangian_share
+    relaxed = lagrangian_bound(costs, incumbent, clock.share(share))
     hopeful = relaxed.bound + relaxed.penalty < incumbent.cutoff
     left = problem.but(candidates=problem.candidates[hopeful])
-    if incumbent.settled or clock.expired or _pairs(left) > STAGES.most_pairs:
+    if incumbent.settled or clock.expired or not _suits_a_tree(left):
         return None
     if uses_flows:
         network = Network(costs, hopeful)
@@ -68,6 +69,10 @@ def begin_proof(problem: Problem, incumbent: Incumbent, clock: Clock) -> Tree | 
         incumbent.raise_bound(np.inf)
         return None
     return Tree(model, relaxed.multipliers, incumbent, clock, incumbent.bound)
+
+
+def _suits_a_tree(problem: Problem) -> bool:
+    return _pairs(problem) <= STAGES.most_pairs and len(problem.retailers) <= STAGES.most_retailers
 
 
 def _has_side_rules(problem: Problem) -> bool:
@@ -108,8 +113,7 @@ def _formulate(
 ) -> Formulation | None:
     """Write the integer program for the `kept` candidates; None if they leave a retailer out."""
     problem = costs.problem.but(candidates=costs.problem.candidates[kept])
-    service = _service(costs, relaxed, incumbent.cutoff)
-    service = service[:, np.append(kept, np.ones(len(problem.facilities), np.bool_))]
+    service = _service(costs, relaxed, kept, incumbent.cutoff)
     if np.isinf(service).all(axis=1).any():
         return None
     supplier = free_supplier(costs.problem) if problem.supply == "tours" else -1
@@ -126,15 +130,17 @@ def _pairs(problem: Problem) -> int:
     return stops * max(stops, len(problem.retailers))
 
 
-def _service(costs: ShiftedCosts, relaxed: LagrangianBound, cutoff: float) -> Floats:
-    """Price each retailer at each stop; infinite where no plan below the cutoff serves it so."""
-    problem, service = costs.problem, costs.service()
-    penalty = np.pad(relaxed.penalty, (0, len(problem.facilities)))
-    barred = (
-        relaxed.bound + penalty + np.maximum(service - relaxed.multipliers[:, None], 0) >= cutoff
-    )
-    barred |= problem.demand[problem.retailers, None] > greatest_loads(problem)
-    service[barred & (problem.retailers[:, None] != problem.servers)] = np.inf
+def _service(costs: ShiftedCosts, relaxed: LagrangianBound, kept: Bools, cutoff: float) -> Floats:
+    """Retailer by kept stop; infinite where no plan below the cutoff has that service."""
+    problem = costs.problem
+    stops = np.append(kept, np.ones(len(problem.facilities), np.bool_))
+    service = np.empty((len(problem.retailers), stops.sum()))
+    for block in blocks(len(service), len(stops)):
+        service[block] = costs.service(block)[:, stops]
+    if_open = relaxed.bound + np.pad(relaxed.penalty, (0, len(problem.facilities)))[stops]
+    barred = if_open + np.maximum(service - relaxed.multipliers[:, None], 0) >= cutoff
+    barred |= problem.demand[problem.retailers, None] > greatest_loads(problem)[stops]
+    service[barred & (problem.retailers[:, None] != problem.servers[stops])] = np.inf
     return service
 
 

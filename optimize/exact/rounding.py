@@ -138,8 +138,20 @@ def plan_of_sites(problem: Problem, dcs: Ints) -> Plan | None:
 def _nearest_homes(problem: Problem, dcs: Ints) -> list[tuple[int, Ints]]:
     if problem.supply == "none":
         return [(-1, dcs)]
-    homes = problem.facilities[problem.km[np.ix_(problem.facilities, dcs)].argmin(axis=0)]
-    return [(home, dcs[homes == home]) for home in problem.facilities]
+    homes = problem.facilities[problem.km[problem.facilities[:, None], dcs].argmin(axis=0)]
+    return [
+        (home, _nearest_first(problem, home, dcs[homes == home])) for home in problem.facilities
+    ]
+
+
+def _nearest_first(problem: Problem, home: int, dcs: Ints) -> Ints:
+    """Put DCs in the order of a nearest-neighbour tour."""
+    tour = [home]
+    while len(dcs):
+        nearest = problem.km[np.array(tour[-1:]), dcs].argmin()
+        tour.append(dcs[nearest])
+        dcs = np.delete(dcs, nearest)
+    return np.array(tour[1:], np.int64)
 
 
 def plan_values(model: Formulation, plan: Plan) -> Floats:

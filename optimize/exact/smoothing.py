@@ -54,8 +54,10 @@ class DualSmoother:
         def shortfall(weight: float) -> float:
             return -_tighten_dual_bound(self._model, mean(weight), bounds).least(bounds)
 
-        options = {"xatol": PRICING.smoothing_precision}
-        found = minimize_scalar(shortfall, bounds=(0, 1), method="bounded", options=options)
+        precision = PRICING.smoothing_precision
+        found = minimize_scalar(
+            shortfall, bounds=(0, 1), method="bounded", options={"xatol": precision}
+        )
         self._best = mean(float(found.x))
         dual = _tighten_dual_bound(self._model, self._best, bounds)
         bound = dual.least(bounds)

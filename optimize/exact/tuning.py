@@ -21,14 +21,17 @@ class Tolerances(NamedTuple):
 class Stages(NamedTuple):
     """Which stages of a proof run, and for how long."""
 
-    #: The Lagrangian bound's greatest share of the remaining time.
+    #: The Lagrangian bound's greatest share of the remaining time: before a tree, and without one.
     lagrangian_share: float = 0.5
+    lone_lagrangian_share: float = 0.8
     #: Branch and cut is tried up to this many pairs of a retailer and a stop, or of two stops.
     most_pairs: int = 4_000_000
-    #: The flow relaxation is used above this many pairs of a retailer and a stop.
-    fewest_flow_pairs: int = 2_500
+    #: And up to this many retailers, since each has a row in the linear program.
+    most_retailers: int = 20_000
+    #: The flow relaxation is used where retailers times stops times DCs is above this.
+    least_flow_size: int = 100_000
     #: With loads or limits on tours, its root hands over to the integer program up to this many.
-    most_side_rule_pairs: int = 12_000
+    most_side_rule_pairs: int = 30_000
     #: Beyond this many legs, all facilities share one layer.
     most_layered_legs: int = 500_000
     #: HiGHS's tolerances are absolute, so costs are scaled to about this for each retailer or DC.
@@ -51,13 +54,31 @@ class Subgradient(NamedTuple):
     furthest_target: float = 1.1
     #: ...and at least this share above it.
     nearest_target: float = 1e-4
+    #: A retailer's steps grow with the spread of its costs, up to this ratio to the mean spread.
+    widest_ratio: float = 10
     #: A short direction counts as having this squared length, so that its step stays modest.
     least_length: float = 0.1
     #: A retailer's neighbour list holds this many candidates, and those of so many DCs more.
     least_neighbours: int = 200
     dcs_spanned: int = 6
+    #: With very many retailers, the first part shrinks to this many entries in all.
+    least_entries: int = 2_000_000
     #: No table of lists grows beyond this many entries.
     most_entries: int = 30_000_000
+
+
+class Groups(NamedTuple):
+    """Benders decomposition by groups of retailers, which finds the multipliers of a crowd."""
+
+    #: It is used from so many retailers, in all and for each candidate, up to so many candidates.
+    fewest_retailers: int = 2000
+    retailers_per_candidate: int = 10
+    most_candidates: int = 2000
+    most_rounds: int = 60
+    #: The weight of the newest solution in the separation point.
+    newest_weight: float = 0.5
+    #: It ends within this share of the relaxation's optimum.
+    precision: float = 1e-6
 
 
 class Pricing(NamedTuple):
@@ -140,9 +161,9 @@ class Steps(NamedTuple):
     capacity_dual: float = 0.3
     #: In DC's units: the size of a load's potential, and of the duals of three kinds of row.
     load_potential: float = 1
-    degree_dual: float = 0.3
+    degree_dual: float = 5
     count_dual: float = 0.3
-    cut_dual: float = 0.1
+    cut_dual: float = 3
     #: In one epoch a price rises to at most this multiple, and one unit more.
     price_growth: float = 1.2
     #: The first primal weight: so much for each retailer of a DC, but no more than that.
@@ -174,11 +195,13 @@ class WorkingSet(NamedTuple):
 class Blossoms(NamedTuple):
     """The separation of blossom inequalities."""
 
-    #: Handles grow along edges that are further than this from a whole number.
+    #: An edge this near a whole number counts as integer.
     least_fraction: float = 0.02
-    least_violation: float = 0.1
+    least_violation: float = 0.05
     #: The most that one round adds.
     most_new: int = 20
+    #: A blossom is passed over if better ones of its round have more than this share of its teeth.
+    most_shared_teeth: float = 0.9
 
 
 class Epochs(NamedTuple):
@@ -211,6 +234,8 @@ class FlowSearch(NamedTuple):
     trial_iterations: int = 60
     #: A branch's score is the product of its two gains, each at least this share of the gap.
     least_gain: float = 0.003
+    #: A node with an integer point is solved again so often, since the duals may still lag.
+    most_stalls: int = 2
     #: Open nodes keep their points while those take no more memory than this.
     most_bytes: float = 3e8
 
@@ -218,6 +243,7 @@ class FlowSearch(NamedTuple):
 TOLERANCES = Tolerances()
 STAGES = Stages()
 SUBGRADIENT = Subgradient()
+GROUPS = Groups()
 PRICING = Pricing()
 SEPARATION = Separation()
 AT_ROOT = CuttingRounds(rounds=3, gain=0.02, purge_every=1, age_limit=2)

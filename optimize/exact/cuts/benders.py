@@ -11,9 +11,9 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ..formulation import Formulation
+from ..max_flow import Flows
 from ..program import Rows, Terms
 from ..tuning import SEPARATION, TOLERANCES
-from .max_flow import Flows
 from .support import Support
 
 

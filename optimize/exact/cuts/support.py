@@ -4,8 +4,8 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ..formulation import ALL_LAYERS, Formulation
+from ..max_flow import Flows, build_graph, send
 from ..tuning import TOLERANCES
-from .max_flow import Flows, build_graph, send
 
 
 class Support:
@@ -53,6 +53,6 @@ def _owners(model: Formulation, node: Ints) -> Ints:
     if not len(used):
         return np.zeros(model.count, np.int64)
     sites, stops = model.stops[: model.count], model.stops[used]
-    km = model.problem.km[np.ix_(stops, sites)] + model.problem.km[np.ix_(sites, stops)].T
+    km = model.problem.km[stops[:, None], sites] + model.problem.km[sites[:, None], stops].T
     own = node[: model.count]
     return np.where(own >= 0, own, node[used[km.argmin(axis=0)]])

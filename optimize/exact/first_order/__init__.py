@@ -5,7 +5,7 @@ method hundreds of rounds comes from a few thousand cheap steps. docs/proof.md h
 """
 
 from ...problem import Problem
-from . import dual_bound, pdhg
+from . import blossoms, dual_bound, pdhg
 from .network import Domain, Network
 from .tree import FlowTree
 
@@ -15,4 +15,5 @@ __all__ = ["Domain", "FlowTree", "Network", "prepare"]
 def prepare(problem: Problem | None = None) -> None:
     """Compile the kernels."""
     pdhg.prepare()
+    blossoms.prepare()
     dual_bound.prepare()

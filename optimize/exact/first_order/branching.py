@@ -18,8 +18,8 @@ def likely_branches(network: Network, domain: Domain, point: Point) -> list[Bran
     A fractional number of tours stands alone, since it moves the bound the most.
     """
     tail, head = network.tail[point.edges], network.head[point.edges]
-    tours = np.bincount(head, point.driven, network.stops)[network.candidates :]
-    tours = tours.clip(domain.fewest_tours, domain.most_tours)
+    met = np.bincount(head, point.driven, network.stops).astype(np.float64)
+    tours = met[network.candidates :].clip(domain.fewest_tours, domain.most_tours)
     for facility in _most_fractional(tours, 1.0, 1, FLOW_TREE.least_tour_fraction):
         return [_by_tours(domain, facility, int(tours[facility]))]
     sites = _most_fractional(point.opened, 1.0, FLOW_TREE.trial_sites, FLOW_TREE.least_fraction)

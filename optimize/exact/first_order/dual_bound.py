@@ -122,7 +122,7 @@ def _price_edges(
 ) -> Floats:
     """An edge gains the difference in potential of every commodity, whichever way that falls."""
     tail, head = network.tail[domain.edges], network.head[domain.edges]
-    reduced = network.edge_cost[domain.edges] - degree_duals[tail] - degree_duals[head]
+    reduced: Floats = network.edge_cost[domain.edges] - degree_duals[tail] - degree_duals[head]
     if not len(reduced):
         return reduced
     for row in np.flatnonzero((point.row_duals > 0) & domain.rows.on_edges.any(axis=1)):

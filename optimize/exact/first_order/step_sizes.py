@@ -79,7 +79,7 @@ class Preconditioner:
 
     def rebalance(self, steps: StepSizes, start: Iterate, end: Iterate) -> None:
         """Shift the weight towards the one at which primal and dual values move equally far."""
-        moved = Iterate(*(np.square(new - old) for old, new in zip(start, end, strict=True)))  # type: ignore[arg-type]
+        moved = Iterate._make(np.square(np.subtract(end[n], start[n])) for n in range(len(end)))
         primal = moved.values @ steps.mass + moved.shares.sum(axis=0) @ steps.share_mass
         primal += moved.flows.sum(axis=0) @ steps.flow_mass
         dual = np.einsum("ij,i,j->", moved.potentials, 1 / steps.potentials, steps.flow_step)

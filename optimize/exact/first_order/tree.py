@@ -31,7 +31,7 @@ class _Node(NamedTuple):
     age: int  #: 0 for the root; later nodes count down.
     domain: Domain
     point: Point | None  #: Where the steps go on from; None where memory is short.
-    is_leaf: bool = False  #: Whether this relaxation can tell no more about it.
+    stalls: int = 0  #: How often in a row it has been solved without giving a branch.
 
 
 class FlowTree:
@@ -75,7 +75,7 @@ class FlowTree:
         """Take the node with the lowest bound first, until all is settled or time runs out."""
         while self.nodes < most_nodes and not (self._incumbent.settled or self._clock.expired):
             node = heapq.heappop(self._open)
-            if node.is_leaf:
+            if node.stalls > FLOW_TREE.most_stalls * self._branches:
                 self._finish(node.domain, self._point_of(node), node.bound, self._rest, improve)
             elif solved := self._solve(node, improve):
                 for child in self._children(solved):
@@ -99,7 +99,7 @@ class FlowTree:
     def _solve(self, node: _Node, improve: Improver | None) -> _Node | None:
         """Run epochs, with cuts between them, until they tail off. Return None if it is pruned."""
         network, incumbent = self._network, self._incumbent
-        epochs = FLOW_BELOW_ROOT if node.age else FLOW_AT_ROOT
+        epochs = FLOW_BELOW_ROOT if node.age and not node.stalls else FLOW_AT_ROOT
         self.nodes += 1
         history: list[float] = []
         for epoch in itertools.count(1):
@@ -147,12 +147,14 @@ class FlowTree:
         """Strong branching: run an epoch on both sides of each likely branch; keep the best."""
         point, cutoff = self._point_of(node), self._incumbent.cutoff
         branches = likely_branches(self._network, node.domain, point) if self._branches else []
-        best, best_score = [node._replace(is_leaf=True)], -np.inf
+        best, best_score = [node._replace(stalls=node.stalls + 1)], -np.inf
         for branch in branches:
             if self._clock.expired:
                 break
             trials = [
-                self._epoch(node._replace(domain=side), FLOW_TREE.trial_iterations, adapts=False)
+                self._epoch(
+                    node._replace(domain=side, stalls=0), FLOW_TREE.trial_iterations, adapts=False
+                )
                 for side in branch
             ]
             children = [child for child, _ in trials if child is not None]

@@ -1,12 +1,12 @@
-"""Many small maximum flows to one sink in an undirected graph, by shortest augmenting paths."""
+"""Many small maximum flows in an undirected graph, by shortest augmenting paths."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ....config.kernel import kernel
-from ...arrays import Floats, Ints
-from ..tuning import TOLERANCES
+from ...config.kernel import kernel
+from ..arrays import Bools, Floats, Ints
+from .tuning import TOLERANCES
 
 _TRICKLE = TOLERANCES.zero
 
@@ -49,6 +49,17 @@ def send(graph: Graph, order: Ints, supply: Floats, need: float) -> Flows:
     return flows
 
 
+def minimum_cuts(graph: Graph) -> Bools:
+    """Return one side of each cut of Gusfield's method. Some cut is a minimum one for any pair."""
+    nodes = len(graph.first) - 1
+    sides, (parent, queue, entry) = (
+        np.zeros((nodes, nodes), np.bool_),
+        np.zeros((3, nodes), np.int64),
+    )
+    _gusfield(graph, graph.capacity.copy(), parent, queue, entry, sides)
+    return sides[1:]
+
+
 def prepare() -> None:
     """Compile the kernel."""
     none = np.zeros(0, np.int64)
@@ -77,23 +88,46 @@ def _send(
             while offer > _TRICKLE and cut_at[source] == steps:
                 for node in range(len(entry)):  # No path to the sink passes a cut-off node.
                     entry[node] = -1 if cut_at[node] == steps else 0
-                seen = _explore(graph, room, source, queue, entry)
+                seen = _explore(graph, room, source, sink, queue, entry)
                 if entry[sink] < 0:
                     for place in range(seen):
                         cut_at[queue[place]] = step
                 else:
-                    amount = _push(graph, room, source, entry, offer)
+                    amount = _push(graph, room, source, sink, entry, offer)
                     flows.sent[row, step] += amount
                     offer -= amount
                     left -= amount
 
 
 @kernel
-def _explore(graph: Graph, room: Floats, source: int, queue: Ints, entry: Ints) -> int:
+def _gusfield(
+    graph: Graph, room: Floats, parent: Ints, queue: Ints, entry: Ints, sides: Bools
+) -> None:
+    """Cut each node from its `parent`. Later nodes on its side then take it as their parent."""
+    for source in range(1, len(parent)):
+        sink = parent[source]
+        for arc in range(len(room)):
+            room[arc] = graph.capacity[arc]
+        while True:
+            for node in range(len(entry)):
+                entry[node] = -1
+            seen = _explore(graph, room, source, sink, queue, entry)
+            if entry[sink] < 0:
+                break
+            _push(graph, room, source, sink, entry, np.inf)
+        for place in range(seen):
+            node = queue[place]
+            sides[source, node] = True
+            if node > source and parent[node] == sink:
+                parent[node] = source
+
+
+@kernel
+def _explore(graph: Graph, room: Floats, source: int, sink: int, queue: Ints, entry: Ints) -> int:
     """Search breadth first until the sink is met. Note the arc into each new node; count them."""
     queue[0], entry[source] = source, 0
     done, seen = 0, 1
-    while done < seen and entry[-1] < 0:
+    while done < seen and entry[sink] < 0:
         node = queue[done]
         done += 1
         for place in range(graph.first[node], graph.first[node + 1]):
@@ -106,13 +140,13 @@ def _explore(graph: Graph, room: Floats, source: int, queue: Ints, entry: Ints) 
 
 
 @kernel
-def _push(graph: Graph, room: Floats, source: int, entry: Ints, amount: float) -> float:
+def _push(graph: Graph, room: Floats, source: int, sink: int, entry: Ints, amount: float) -> float:
     """Send up to `amount` along the path that `_explore` found, and return how much went."""
-    node = len(entry) - 1
+    node = sink
     while node != source:
         amount = min(amount, room[entry[node]])
         node = graph.head[entry[node] ^ 1]
-    node = len(entry) - 1
+    node = sink
     while node != source:
         room[entry[node]] -= amount
         room[entry[node] ^ 1] += amount
