@@ -221,9 +221,10 @@ class _Job:
     def _prove(self, presolved: Problem) -> None:
         clock, incumbent = self._clock, self._incumbent
         first = incumbent.plan
-        starts = [first] if first else self._starts
         tree = exact.begin_proof(presolved, incumbent, clock)
+        starts = [incumbent.plan] if incumbent.plan else self._starts  # It may be the bound's own.
         if tree is None:
+            self._shorten_free_tours(unless=first)
             if not (incumbent.settled or clock.expired):
                 enough = incumbent.bound * (1 + PROOF_GAP / 2)
                 self._offer(self._search(clock, starts, effort=math.inf, turn=1, enough=enough))
@@ -239,11 +240,16 @@ class _Job:
         tree.run(
             lambda start: self._search(clock, [start], effort=_POLISHING_EFFORT, turn=2, threads=1)
         )
-        if incumbent.plan and incumbent.plan is not first:
-            tidy = with_short_tours(self._problem, incumbent.plan, clock, self._settings.seed)
-            incumbent.plan = _checked(self._problem, tidy)
+        self._shorten_free_tours(unless=first)
         clock.stop.set()
         rival.result()
+
+    def _shorten_free_tours(self, *, unless: Plan | None) -> None:
+        """A plan that the proof found has its tours in any order, where they cost nothing."""
+        problem, plan = self._problem, self._incumbent.plan
+        if plan and plan is not unless:
+            tidy = with_short_tours(problem, plan, self._clock, self._settings.seed)
+            self._incumbent.plan = tidy if tidy is plan else _checked(problem, tidy)
 
     def _search(
         self,

@@ -185,9 +185,9 @@ class WorkingSet(NamedTuple):
     """The stops and edges that PDHG steps on. Reduced costs are in DC's units."""
 
     #: What is unused stays while its reduced cost is below this.
-    kept_margin: float = 0.1
+    kept_margin: float = 0.03
     #: An edge whose reduced cost is plainly above this is priced roughly.
-    far: float = 0.3
+    far: float = 0.1
     #: Edges brought in at each end of each stop, after an epoch.
     new_edges: int = 2
 
