@@ -44,6 +44,7 @@ nav:
       - benchmarks/matrices.md
       - benchmarks/plans.md
       - benchmarks/routes.md
+      - benchmarks/tables.md
       - benchmarks/runs.md
   - API: [api/pipeline.md, api/geo.md, api/optimize.md, api/config.md]
   - Development: [architecture.md, adding-a-rule.md]
