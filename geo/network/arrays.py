@@ -42,3 +42,10 @@ def least_of_each(group: Ints, value: Ints | Floats) -> Ints:
     """Return the index of the least value in each group, by group. The first wins a tie."""
     order = np.lexsort((value, group))
     return order.compress(np.diff(group[order], prepend=-1) != 0)
+
+
+def release_memory() -> None:
+    """Hand the room of many small, freed arrays back to the system, which glibc would keep."""
+    import pyarrow
+
+    pyarrow.system_memory_pool().release_unused()

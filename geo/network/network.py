@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from .area import Area
-from .arrays import Ints
+from .arrays import Ints, release_memory
 from .cache import NO_CACHE, Arrays, Cache
 from .roads import PER_DEGREE, Roads
 from .rules import MINOR_RANK, rank_of
@@ -82,6 +82,7 @@ class Network:
         """Return arrays that depend on the roads alone, making them at most once."""
         if name not in self._prepared:
             self._prepared[name] = self._cache.keep(name, kind, make, self.area)
+            release_memory()
         return cast("Arrays", self._prepared[name])
 
     def has_prepared(self, name: str) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...config import scenario
 from ..network import Network
-from ..network.arrays import Floats, Ints, firsts
+from ..network.arrays import Floats, Ints, firsts, release_memory
 from ..network.cache import Cache
 from .costs import NO_ROUTE, TRESPASS, Costs
 from .coverage import Coverage
@@ -58,6 +58,7 @@ class PointRouter:
             lon_lat,
             limit_m,
         )
+        release_memory()
         self.leg_m = self.snapping.distance_m * options.snap_legs
         self.coverage = None
         if network.area is not None:

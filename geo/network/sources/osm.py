@@ -4,12 +4,11 @@ The first pass takes the ways that the vehicle may use, and the second the nodes
 Ids are the same in every extract, so several files join wherever they share a node.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from itertools import groupby, pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,20 +19,32 @@ from ....config.profile import Profile
 from .. import earth
 from ..access import Access
 from ..area import Area
-from ..arrays import Ints, firsts, owners
-from ..restrictions import banned_sequences
+from ..arrays import Ints, owners, release_memory
+from ..restrictions import Restriction, banned_sequences
 from ..roads import PER_DEGREE, Roads
 from ..rules import Rule
 from ..ways import ABSENT, Ways, build_roads
 from . import pbf
 from .formats import damaged
 from .osm_copy import Copy, run_copies
-from .osm_objects import Found, Picker, WayBatch
+from .osm_objects import Picker
+from .way_batches import WayBatch, joined, without_repeats
 
 #: If an area holds more than this share of a map's roads, the rest is kept as well.
 _MOST_OF_A_MAP = 0.7
 #: A node that two maps place farther apart is likely two nodes. Fewer than these prove nothing.
 _MOVED_M, _FEW_NODES = 500, 20
+
+
+class _Nodes(NamedTuple):
+    """The nodes that the usable ways cite, in the order of their ids."""
+
+    ids: Ints
+    points: Ints
+    barriers: dict[int, Access]
+
+    def placed(self, batch: WayBatch) -> WayBatch:
+        return batch._replace(points=self.points.take(np.searchsorted(self.ids, batch.nodes), 0))
 
 
 def read_osm(formats: Mapping[Path, str], profile: Profile, area: Area | None) -> Roads | None:
@@ -43,28 +54,30 @@ def read_osm(formats: Mapping[Path, str], profile: Profile, area: Area | None) -
     """
     picker = Picker(profile)
     with ExitStack() as stack:
-        found: dict[Path, list[Found]] = {}
+        batches: list[WayBatch] = []
+        restrictions: list[Restriction] = []
+        with_nodes: dict[Path, list[pbf.Blob]] = {path: [] for path in formats}
         for path, file_format in formats.items():
             packed = stack.enter_context(_as_pbf(path, file_format))
             with _blaming(path):
-                found[path] = list(pbf.each_block(picker.ways_and_restrictions, pbf.blobs(packed)))
-        blocks = [block for of_file in found.values() for block in of_file]
-        batches = [batch for block in blocks for batch in block.ways if len(batch.ids)]
+                for found in pbf.each_block(picker.ways_and_restrictions, pbf.blobs(packed)):
+                    batches += [batch for batch in found.ways if len(batch.ids)]
+                    restrictions += found.restrictions
+                    with_nodes[path] += found.with_nodes
         if not batches:
             return None
-        restrictions = [one for block in blocks for one in block.restrictions]
-        with_nodes = {
-            path: [blob for block in of_file for blob in block.with_nodes]
-            for path, of_file in found.items()
-        }
-        del found, blocks
-        barriers = _locate(batches, with_nodes, picker)
+        nodes = _read_nodes(batches, with_nodes, picker)
 
-    top_kmh = max(_top_kmh(batch, picker.rules) for batch in batches)
-    inside = batches if area is None else [_touching(batch, area) for batch in batches]
+    inside, top_kmh = [], 0.0
+    if area is not None:
+        for batch in map(nodes.placed, batches):
+            inside.append(_touching(batch, area))
+            top_kmh = max(top_kmh, _top_kmh(batch, picker.rules))
     is_partial = 0 < _size(inside) < _MOST_OF_A_MAP * _size(batches)
-    ways = _without_repeats(_joined(inside if is_partial else batches))
-    del batches, inside
+    ways = without_repeats(joined(inside if is_partial else [*map(nodes.placed, batches)]))
+    barriers = nodes.barriers
+    del batches, inside, nodes
+    release_memory()
     assert ways.points is not None
     if cut := len(np.unique(owners(ways.first_node)[ways.points[:, 0] == ABSENT])):
         names = listed([path.name for path in formats])
@@ -102,10 +115,9 @@ def _blaming(path: Path) -> Iterator[None]:
         raise damaged(path, reason) from error
 
 
-def _locate(
+def _read_nodes(
     batches: list[WayBatch], with_nodes: dict[Path, list[pbf.Blob]], picker: Picker
-) -> dict[int, Access]:
-    """Give each batch its points, and return the barriers on its ways."""
+) -> _Nodes:
     wanted = np.concatenate([batch.nodes for batch in batches])
     wanted.sort()
     wanted = wanted[np.append(True, wanted[1:] != wanted[:-1])]
@@ -122,9 +134,7 @@ def _locate(
                 barriers |= some
         if earlier is not None:
             _require_same_nodes(path, wanted, earlier, points)
-    for number, batch in enumerate(batches):
-        batches[number] = batch._replace(points=points[np.searchsorted(wanted, batch.nodes)])
-    return barriers
+    return _Nodes(wanted, points, barriers)
 
 
 def _require_same_nodes(path: Path, ids: Ints, earlier: Ints, points: Ints) -> None:
@@ -168,53 +178,3 @@ def _touching(batch: WayBatch, area: Area) -> WayBatch:
 
 def _size(batches: list[WayBatch]) -> int:
     return sum(len(batch.nodes) for batch in batches)
-
-
-def _joined(batches: list[WayBatch]) -> WayBatch:
-    ids, rule, first_nodes, nodes, points = zip(*batches, strict=True)
-    first = firsts(np.concatenate([np.diff(one) for one in first_nodes]))
-    joined = (np.concatenate(column) for column in (ids, rule, nodes, points))
-    return WayBatch(next(joined), next(joined), first, next(joined), next(joined))
-
-
-def _without_repeats(ways: WayBatch) -> WayBatch:
-    """Keep each way once, in the order of their ids, so that the order of files does not matter.
-
-    Extracts repeat the ways along their border, and may each clip them to their own side. So a
-    further copy of a way adds only those stretches that the longer copies lack.
-    """
-    if (np.diff(ways.ids) > 0).all():
-        return ways
-    order = np.lexsort((-np.diff(ways.first_node), ways.ids))
-    is_first = np.append(True, np.diff(ways.ids[order]) != 0)
-    copies = ways.take(order[~is_first])
-    originals = ways.take(order[np.flatnonzero(is_first)[np.cumsum(is_first) - 1]][~is_first])
-    assert copies.points is not None
-    # Nearly all copies are whole. Those are told by their length, and the sum of their node ids.
-    differs = (_marks(copies) != _marks(originals)).any(axis=0)
-
-    parts = [ways.take(order[is_first])]
-    seen: defaultdict[int, set[frozenset[int]]] = defaultdict(set)
-    for way in np.flatnonzero(differs).tolist():
-        known, steps = seen[copies.ids[way]], _steps(copies, way)
-        known.update(_steps(originals, way))
-        start = int(copies.first_node[way])
-        for is_known, run in groupby([step in known for step in steps]):
-            stop = start + len(list(run))
-            if not is_known:
-                one, cited = slice(way, way + 1), slice(start, stop + 1)
-                nodes, points = copies.nodes[cited], copies.points[cited]
-                first = firsts([len(nodes)])
-                parts.append(WayBatch(copies.ids[one], copies.rule[one], first, nodes, points))
-            start = stop
-        known.update(steps)
-    return _joined(parts)
-
-
-def _marks(ways: WayBatch) -> Ints:
-    return np.diff([ways.first_node, firsts(ways.nodes)[ways.first_node]])
-
-
-def _steps(ways: WayBatch, way: int) -> list[frozenset[int]]:
-    nodes: Ints = ways.nodes[ways.first_node[way] : ways.first_node[way + 1]]
-    return [frozenset(step) for step in pairwise(nodes.tolist())]

@@ -9,33 +9,16 @@ import numpy as np
 from ....config.profile import Profile
 from .. import rules
 from ..access import EXCEPTIONS, Access, barrier_access, barrier_keys
-from ..arrays import Ints, firsts, ranges
+from ..arrays import Ints, firsts
 from ..restrictions import Restriction
 from ..ways import ABSENT
 from . import pbf
 from .pbf import Blob, Block, TagRows
 from .protobuf import Messages
+from .way_batches import WayBatch
 
 _UNUSABLE = -1
 _MEMBER_NODE, _MEMBER_WAY = 0, 1
-
-
-class WayBatch(NamedTuple):
-    """Some usable ways, as in `Ways`."""
-
-    ids: Ints
-    rule: Ints
-    first_node: Ints
-    nodes: Ints
-    #: The position of each item of `nodes`, or None until it is known.
-    points: Ints | None
-
-    def take(self, ways: Ints) -> "WayBatch":
-        start, stop = self.first_node[ways], self.first_node[ways + 1]
-        _, cited = ranges(start, stop)
-        points = None if self.points is None else self.points[cited]
-        first = firsts(stop - start)
-        return WayBatch(self.ids[ways], self.rule[ways], first, self.nodes[cited], points)
 
 
 class Found(NamedTuple):

@@ -189,12 +189,20 @@ def locate(nodes: Nodes, wanted: Ints, points: Ints) -> Ints:
     low, high = np.searchsorted(wanted, [nodes.ids.min(), nodes.ids.max() + 1])
     if low == high:
         return nodes.ids[:0]
-    place = low + np.searchsorted(wanted[low : high - 1], nodes.ids)
-    some = np.flatnonzero(wanted[place] == nodes.ids)
+    ids, nearby = nodes.ids, wanted[low:high]
+    # Most nodes are buildings', so it is quicker to look for the wanted ones, where ids are sorted.
+    if len(nearby) < len(ids) and (ids[1:] > ids[:-1]).all():
+        at = ids.searchsorted(nearby)
+        place = np.flatnonzero(ids[at] == nearby)
+        some = at[place]
+    else:
+        at = nearby[:-1].searchsorted(ids)
+        some = np.flatnonzero(nearby[at] == ids)
+        place = at[some]
     if len(some):
         found = nodes.points(some)
         is_placed = found[:, 0] != ABSENT
-        points[place[some[is_placed]]] = found[is_placed]
+        points[low + place[is_placed]] = found[is_placed]
     return some
 
 

@@ -19,6 +19,13 @@ _NUMBER, _BYTES = 0, 2
 _FIXED_WIDTH = {1: 8, 5: 4}
 _MORE, _LOW_BITS = 0x80, 0x7F
 _LONGEST_VARINT = 10
+_WORD, _MORE_IN_A_WORD = 8, 0x8080_8080_8080_8080
+#: Masks of the lower and the higher groups of bits, and the gap between them.
+_SQUEEZES = (
+    (0x007F_007F_007F_007F, 0x7F00_7F00_7F00_7F00, 1),
+    (0x0000_3FFF_0000_3FFF, 0x3FFF_0000_3FFF_0000, 2),
+    (0x0000_0000_0FFF_FFFF, 0x0FFF_FFFF_0000_0000, 4),
+)
 
 
 class Message(NamedTuple):
@@ -53,7 +60,7 @@ def read_message(data: memoryview) -> Message:
         field, kind = divmod(key, 8)
         if kind == _NUMBER:
             value, at = _varint(data, at)
-            message.numbers[field] = (value + 2**63) % 2**64 - 2**63
+            message.numbers[field] = _wrapped(value)
         elif kind == _BYTES:
             size, at = _varint(data, at)
             message.parts.setdefault(field, []).append(data[at : at + size])
@@ -117,25 +124,35 @@ class Messages:
 
 
 def varints(packed: Bytes | memoryview) -> Ints:
-    """Decode a packed list of numbers."""
+    """Decode a packed list of numbers.
+
+    The eight bytes at the start of each are taken as one word. What follows the number's last
+    byte is masked off, and the gaps between its groups of seven bits are closed in three steps.
+    """
     data = np.frombuffer(packed, np.uint8)
-    last = np.flatnonzero(data < _MORE)
-    values = data[last].astype(np.int64)
-    if len(last) == len(data):
-        return values
-    longer = np.flatnonzero(data[last - 1] >= _MORE)
-    at = last[longer] - 1
-    for _ in range(_LONGEST_VARINT - 1):
-        values[longer] = values[longer] << 7 | data[at] & _LOW_BITS
-        # Before the first byte, the index wraps round to the last, which ends a number too.
-        goes_on = np.flatnonzero(data[at - 1] >= _MORE)
-        longer, at = longer[goes_on], at[goes_on] - 1
+    stops = (data < _MORE).nonzero()[0] + 1
+    if len(stops) in (0, len(data)):
+        return data[: len(stops)].astype(np.int64)
+    starts, padded = np.concatenate([[0], stops[:-1]]), data.tobytes() + bytes(_WORD)
+    words: NDArray[np.uint64] = np.ndarray(len(data), "<u8", padded, strides=(1,)).take(starts)
+    ends = ~words & _MORE_IN_A_WORD
+    words &= ends ^ (ends - 1)
+    for low, high, gap in _SQUEEZES:
+        words = words & low | (words & high) >> gap
+    values = words.view(np.int64)
+    for longer in (ends == 0).nonzero()[0].tolist():
+        values[longer] = _wrapped(_varint(memoryview(padded), int(starts[longer]))[0])
     return values
 
 
 def signed(values: Ints) -> Ints:
     """Undo the zigzag code, in which 0, -1, 1, -2 are written as 0, 1, 2, 3."""
     return (values >> 1) ^ -(values & 1)
+
+
+def _wrapped(value: int) -> int:
+    """A negative number is written as 64 bits."""
+    return (value + 2**63) % 2**64 - 2**63
 
 
 def _varint(data: memoryview, at: int) -> tuple[int, int]:
