@@ -1,5 +1,7 @@
 """Lists of lists as flat arrays: list `i` is `items[first[i] : first[i + 1]]`."""
 
+import ctypes
+import sys
 from typing import Any
 
 import numpy as np
@@ -46,6 +48,5 @@ def least_of_each(group: Ints, value: Ints | Floats) -> Ints:
 
 def release_memory() -> None:
     """Hand the room of many small, freed arrays back to the system, which glibc would keep."""
-    import pyarrow
-
-    pyarrow.system_memory_pool().release_unused()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

@@ -70,11 +70,10 @@ def read_osm(formats: Mapping[Path, str], profile: Profile, area: Area | None) -
 
     inside, top_kmh = [], 0.0
     if area is not None:
-        for batch in map(nodes.placed, batches):
-            inside.append(_touching(batch, area))
-            top_kmh = max(top_kmh, _top_kmh(batch, picker.rules))
+        inside = _touching(batches, nodes, area)
+        top_kmh = max(_top_kmh(batch, nodes, picker.rules) for batch in batches)
     is_partial = 0 < _size(inside) < _MOST_OF_A_MAP * _size(batches)
-    ways = without_repeats(joined(inside if is_partial else [*map(nodes.placed, batches)]))
+    ways = without_repeats(joined([*map(nodes.placed, inside if is_partial else batches)]))
     barriers = nodes.barriers
     del batches, inside, nodes
     release_memory()
@@ -154,26 +153,34 @@ def _require_same_nodes(path: Path, ids: Ints, earlier: Ints, points: Ints) -> N
         )
 
 
-def _top_kmh(batch: WayBatch, rules: list[Rule]) -> float:
+def _top_kmh(batch: WayBatch, nodes: _Nodes, rules: list[Rule]) -> float:
     """Return the highest speed on any of the ways, even on a ferry with too short a duration."""
-    assert batch.points is not None
     numbers = np.unique(batch.rule).tolist()
     speeds = [max(rules[number].kmh) for number in numbers]
-    for way in np.flatnonzero(np.isin(batch.rule, [n for n in numbers if rules[n].duration_s])):
-        points = batch.points[batch.first_node[way] : batch.first_node[way + 1]]
+    for way in np.argwhere(np.isin(batch.rule, [n for n in numbers if rules[n].duration_s])):
+        points = np.asarray(nodes.placed(batch.take(way)).points)
         line = points[points[:, 0] != ABSENT] / PER_DEGREE
         metres = float(earth.distance_m(line[:-1], line[1:]).sum())
-        speeds.append(3.6 * metres / rules[batch.rule[way]].duration_s)
+        speeds.append(3.6 * metres / rules[batch.rule[way[0]]].duration_s)
     return float(max(speeds))
 
 
-def _touching(batch: WayBatch, area: Area) -> WayBatch:
-    """Keep the ways whose own boxes overlap the area. A long one may cross with no node inside."""
-    assert batch.points is not None
-    starts, is_absent = batch.first_node[:-1], batch.points[:, :1] == ABSENT
-    low = np.minimum.reduceat(np.where(is_absent, ABSENT, batch.points), starts) / PER_DEGREE
-    high = np.maximum.reduceat(np.where(is_absent, -ABSENT, batch.points), starts) / PER_DEGREE
-    return batch.take(np.flatnonzero(((low <= area[2:]) & (high >= area[:2])).all(axis=1)))
+def _touching(batches: list[WayBatch], nodes: _Nodes, area: Area) -> list[WayBatch]:
+    """Drop the ways that lie wholly beyond one edge of the area, as Cohen and Sutherland do.
+
+    A long way may cross the area with no node inside it.
+    """
+    west, south, east, north = (round(edge * PER_DEGREE) for edge in area)
+    lon, lat = nodes.points.T
+    beyond = np.zeros(len(lon), np.uint8)
+    for bit, is_beyond in enumerate((lon < west, lon > east, lat < south, lat > north)):
+        beyond |= (is_beyond | (lon == ABSENT)).view(np.uint8) << bit
+    kept = []
+    for batch in batches:
+        cited = beyond[np.searchsorted(nodes.ids, batch.nodes)]
+        shared = np.bitwise_and.reduceat(cited, batch.first_node[:-1])
+        kept.append(batch.take(np.flatnonzero(shared == 0)))
+    return kept
 
 
 def _size(batches: list[WayBatch]) -> int:
