@@ -138,7 +138,7 @@ def varints(packed: Bytes | memoryview) -> Ints:
     ends = ~words & _MORE_IN_A_WORD
     words &= ends ^ (ends - 1)
     for low, high, gap in _SQUEEZES:
-        words = words & low | (words & high) >> gap
+        words = np.asarray(words & low | (words & high) >> gap, np.uint64)
     values = words.view(np.int64)
     for longer in (ends == 0).nonzero()[0].tolist():
         values[longer] = _wrapped(_varint(memoryview(padded), int(starts[longer]))[0])
