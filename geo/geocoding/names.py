@@ -142,10 +142,10 @@ def compare_places(typed: Name, known: Name, lexicon: Lexicon) -> Likeness | Non
     if all(roles & {Role.SMALL, Role.CAPITAL, *AREA_ROLES} for roles in left):
         if typed.stem == known.stem:
             return Likeness(cost)
+        if lexicon.by_sound(typed.stem) == lexicon.by_sound(known.stem):
+            return Likeness(cost + NAME.sound, respelled=True)
         if slips := _slips(typed.stem, known.stem, len(known.stem), NAME.place_letters):
             return Likeness(cost + NAME.slip * slips, respelled=True)
-        if lexicon.by_sound(typed.stem) == lexicon.by_sound(known.stem):
-            return Likeness(cost + NAME.slip, respelled=True)
     return _slip_in_a_modifier(typed, known, extra, missing, lexicon)
 
 

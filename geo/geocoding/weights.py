@@ -18,6 +18,7 @@ class NameCosts:
     other_type: float = 1.0  # beyond two marks, for `Avenue` in place of `Street`
     word_order: float = 1.0
     slip: float = 1.5  # one letter added, dropped, replaced or swapped
+    sound: float = 0.7  # another way to romanise the same sounds
     initial: float = 0.5  # a word that is cut short
     word: float = 2.0  # a word that is left out
     last_word: float = 2.8  # the last one left out, or one added
@@ -26,6 +27,7 @@ class NameCosts:
     doubtful: float = 3.3  # from here on, another street may well be meant
     street_letters: tuple[int, int] = (4, 10)  # the fewest letters that bear one slip, and two
     place_letters: tuple[int, int] = (5, 10)
+    district_letters: int = 9
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,7 @@ class AreaCosts:
     smaller_namesake: float = 3.0  # the hamlet of a town's name was meant
     most_firm: float = 14.0  # the most that a well-known town can count against a position
     most_loose: float = 3.0  # the same for a postcode, a suburb, or a town known from a few houses
+    other_numbering: float = 2.4  # a house this far out of the town is numbered by another
     confirming: float = 2.5  # below this, an area speaks for a position
     contradicting: float = 5.0  # from here on, a house is not called the address
 

@@ -38,7 +38,7 @@ AREA_ROLES = frozenset({Role.PROVINCE, Role.DISTRICT, Role.SUBDISTRICT, Role.TOW
 LEVELS = AREA_ROLES - {Role.TOWN}
 _OTHER_SECTIONS = (
     *("endings", "implied", "abbreviations", "numbers", "after_name", "house_words", "house_parts"),
-    *("number_endings", "unit_words", "company_words", "countries", "sounds"),
+    *("number_endings", "unit_words", "company_words", "ignored", "countries", "sounds"),
 )
 _SECTIONS = (*(role.value for role in Role), *_OTHER_SECTIONS)
 _NO_ROLES: frozenset[Role] = frozenset()
@@ -91,7 +91,9 @@ class Lexicon:
         self.house_words, self.unit_words = self._all("house_words"), self._all("unit_words")
         self.number_endings, self.countries = self._all("number_endings"), self._all("countries")
         self.company_words = self._all("company_words")
-        self.fillers = self.house_words | self.unit_words | self.company_words
+        self.fillers = (
+            self.house_words | self.unit_words | self.company_words | self._all("ignored")
+        )
         self.cut_endings: dict[str, list[str]] = defaultdict(list)
         for group in endings:
             for letter in (word for word in group if len(word) == 1):

@@ -10,12 +10,12 @@ from ...tables.projections import Floats
 from ..houses import HouseNumber, house_number, number_value
 from ..lexicon import Role
 from ..match import RESPELLED, Kind
-from ..weights import GAIN, NAME, RADIUS
+from ..weights import AREA, GAIN, NAME, RADIUS
 from .atlas import Atlas
 from .context import Context
 from .phrases import Phrase, Text
 from .readings import NEGLIGIBLE, Level, Reading
-from .space import Points, distances, least
+from .space import Points, distances, least, steady
 from .streets import House, Namesakes, Street
 
 _MOST_STREETS = 30
@@ -71,6 +71,8 @@ class Door:
             return not is_tail or any(text.is_content(i) or text.words[i].is_number for i in span)
         if not set(span).isdisjoint(text.country):
             return False
+        if not self.number.span and self._is_a_town:
+            return False
         has_other_street = self.context.has_street_before(span.start)
         if self.phrase.kind == "shop":
             is_town = any(phrase.span == span for phrase in text.of_kind("place"))
@@ -79,6 +81,15 @@ class Door:
         if Role.TYPE in missing:
             return not (has_other_street or self.is_crowded)
         return not has_other_street or not set(text.neighbours(span)).isdisjoint(self.number.span)
+
+    @property
+    def _is_a_town(self) -> bool:
+        return any(
+            area.is_firm
+            for phrase in self.text.of_kind("place")
+            if phrase.span == self.phrase.span and phrase.likeness.cost < NAME.sound
+            for area in self.atlas.areas.named("place", phrase.filed)
+        )
 
     @cached_property
     def _cost(self) -> float:
@@ -136,7 +147,8 @@ class Door:
 
     def _along(self, street: Street, cost: float, *, may_win: bool) -> Reading:
         number = number_value(self.number.text)
-        estimate = self.atlas.numbering.estimate(street, number, thorough=may_win)
+        local = self._houses_in_town(street)
+        estimate = self.atlas.numbering.estimate(street, number, local, thorough=may_win)
         scores = self.context.score(street.points)
         weights = estimate.weights * np.exp(scores - scores.max())
         shortest_km, usual_km, longest_km = _USUAL_LENGTH_KM
@@ -151,12 +163,18 @@ class Door:
             else _likeliest(street.points.space, weights)
         )
         label = ", ".join(filter(None, [street.label, estimate.between]))
+        town = street.town_at(row)
         radius_km = RADIUS.street_km + estimate.beyond_km
         reading = self._reading(
-            score, Level.STREET, "street", label, ("", ""), street.points, row, radius_km
+            score, Level.STREET, "street", label, ("", town), street.points, row, radius_km
         )
         reading.cloud = street.points.space, weights
         return reading
+
+    def _houses_in_town(self, street: Street) -> tuple[bool, ...]:
+        """Mark the houses in the typed town. A road through several starts its numbers anew."""
+        limit = self.context.cost(street.points).min() + AREA.other_numbering
+        return tuple((steady(self.context.cost(street.houses_as_points) - limit) < 0).tolist())
 
     def shops(self) -> Iterator[Reading]:
         """Yield a reading for each shop of the name. Shops are called anything, so all must fit."""
@@ -191,7 +209,9 @@ class Door:
         is_elsewhere = note and (town or self.atlas.areas.nearest_settlement(point)[1])
         is_other = self._cost >= NAME.doubtful or self.is_crowded
         # With neither a town nor a house to bear it out, a near miss is often another street.
-        is_unproven = level is Level.STREET and self.phrase.likeness.respelled and not in_town
+        likeness = self.phrase.likeness
+        is_loose = likeness.respelled or (Role.TYPE in likeness.missing and not self.number.span)
+        is_unproven = level is Level.STREET and is_loose and not in_town
         doubt_km = 0.0
         if is_elsewhere or is_unproven or self.context.contradicts(points, row):
             doubt_km = RADIUS.unknown_km

@@ -110,4 +110,7 @@ def _wording(text: Text, phrases: list[Phrase]) -> Wording:
     span = phrases[0].span
     names = tuple((phrase.kind, phrase.filed, phrase.likeness.cost) for phrase in phrases)
     is_country = span == text.country and len(span) < len(text.words)
-    return Wording(names, frozenset(text.levels(span)), is_country)
+    levels = text.levels(span)
+    if not levels and Role.CAPITAL in text.roles[span.start]:
+        levels = {Role.DISTRICT}
+    return Wording(names, frozenset(levels), is_country)

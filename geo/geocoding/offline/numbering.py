@@ -9,6 +9,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable
 from functools import cached_property, lru_cache
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -65,15 +66,18 @@ class Numbering:
         self._index, self._namesakes, self._starts = index, namesakes, starts
         self._anchors = lru_cache(maxsize=2000)(_anchors)
 
-    def estimate(self, street: Street, number: int | None, *, thorough: bool) -> Estimate:
+    def estimate(
+        self, street: Street, number: int | None, local: tuple[bool, ...], *, thorough: bool
+    ) -> Estimate:
         """Weigh the points of a street; evenly, if nothing tells them apart.
 
-        Only a `thorough` estimate consults the streets alongside, which is slow.
+        Of its houses, those marked in `local` count. Only a `thorough` estimate consults
+        the streets alongside, which is slow.
         """
         even = np.full(len(street.points.space), 1 / len(street.points.space))
         if number is None or not street.length_km:
             return Estimate(even)
-        own, between, gain = self._from_own_houses(street, number)
+        own, between, gain = self._from_own_houses(street, number, local)
         sources = [own] if own else []
         if thorough and (not own or own[0].spread_km > 2 * _LEAST_SPREAD_KM):
             sources += filter(None, [self._from_parallel_streets(street, number)])
@@ -105,11 +109,13 @@ class Numbering:
         km = np.linalg.norm(from_units(boxes[:, :2]) - from_units(boxes[:, 2:4]), axis=1)
         return [max(float(steady(np.median(km / boxes[:, 4]))), _METRIC_KM / 2)]
 
-    def _from_own_houses(self, street: Street, number: int) -> tuple[list[Guess], str, float]:
+    def _from_own_houses(
+        self, street: Street, number: int, local: tuple[bool, ...]
+    ) -> tuple[list[Guess], str, float]:
         """Interpolate between the nearest numbers, on the same side if that is surer."""
         options = []
         for parity, drift_km in ((number % 2, 0), (None, _OTHER_SIDE_KM)):
-            values, km = self._anchors(street, parity)
+            values, km = self._anchors(street, parity, local)
             if not values:
                 continue
             above = bisect_left(values, number)
@@ -226,7 +232,9 @@ def _abreast(street: Street, other: Street, number: int) -> Floats:
     return np.asarray(rows[(cosines > _PARALLEL) & (ahead_km < _GRID_AGREEMENT_KM)])
 
 
-def _anchors(street: Street, parity: int | None) -> tuple[list[int], list[float]]:
+def _anchors(
+    street: Street, parity: int | None, local: tuple[bool, ...]
+) -> tuple[list[int], list[float]]:
     """Return the numbers of one side, or both, in rising order, and their chainages.
 
     Houses that break the order are left out: some are mistyped, and some stand in a side street.
@@ -235,7 +243,8 @@ def _anchors(street: Street, parity: int | None) -> tuple[list[int], list[float]
         return [], []
     apart_km, rows = street.nearest(street.house_points)
     spots: dict[int, list[float]] = {}
-    for house, off_km, km in zip(street.houses, apart_km, street.chainage[rows], strict=True):
+    houses = zip(street.houses, apart_km, street.chainage[rows], strict=True)
+    for house, off_km, km in compress(houses, local):
         if house.value and off_km < _FRONTAGE_KM and parity in (None, house.value % 2):
             spots.setdefault(house.value, []).append(float(km))
     values = sorted(spots)

@@ -1,5 +1,6 @@
 """The words of one address, and the runs of them that spell a name on the map."""
 
+import re
 from collections.abc import Container, Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
@@ -8,11 +9,13 @@ from ..houses import postcode_keys
 from ..lexicon import AREA_ROLES, LEVELS, Role
 from ..names import Likeness
 from ..weights import GAIN, NAME
-from ..words import Word, is_spaceless
+from ..words import LONGEST_ADDRESS, Word, is_spaceless
 from . import schema
 from .index import Index
 from .schema import NameKind
 
+#: After a leading house number and its street, `#` marks a unit. Elsewhere it marks the house.
+_UNIT_SIGN = re.compile(r"^(\s*\d+ [^#]{4,})#")
 _MOST_WORDS = 40
 _LONGEST_NAME = 8
 _LONGEST_POSTCODE = 4
@@ -177,7 +180,7 @@ class Text:
 def address_words(address: str, index: Index) -> list[Word]:
     """Split an address. Text without spaces is cut at the names that the map knows."""
     words = []
-    for word in index.lexicon.words(address):
+    for word in index.lexicon.words(_UNIT_SIGN.sub(r"\1 unit ", address[:LONGEST_ADDRESS])):
         pieces = _cut(word.text, index) if is_spaceless(word.text) else [word.text]
         words += [word._replace(text=piece) for piece in pieces]
     return _with_capital_named(words[:_MOST_WORDS], index)

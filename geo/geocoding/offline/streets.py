@@ -65,6 +65,17 @@ class Street:
         return from_units([(house.lat, house.lon) for house in self.houses])
 
     @cached_property
+    def houses_as_points(self) -> Points:
+        """The same, for weighing against a town."""
+        return Points(self.house_points)
+
+    def town_at(self, row: int) -> str:
+        """Return the town that the nearest house gives, if one stands near this point."""
+        km = distances(self.house_points, self.points.space[row])
+        km[[not house.town for house in self.houses]] = np.inf
+        return self.houses[least(km)].town if (steady(km) < _STREET_GAP_KM).any() else ""
+
+    @cached_property
     def _lines(self) -> list[Floats]:
         """Without ways, the street is taken to run from house to house."""
         if self.ways:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...tables.projections import Floats
 from ..lexicon import Role
@@ -17,8 +18,7 @@ from .readings import Level, Reading
 from .space import Points
 
 _MOST_NAMESAKES = 200
-#: Of two areas that an address names, the smaller is the answer: its odds grow as it shrinks.
-_SIZE_POWER = 0.5
+_SYLLABLE = 3
 
 
 def town_readings(text: Text, atlas: Atlas) -> list[Reading]:
@@ -55,12 +55,25 @@ def _agreeing(mention: Mention, context: Context) -> Iterator[tuple[Area, float]
     points = Points(np.array([area.centre for area in senses]))
     cheapest = min(mention.senses.values())
     scores = np.array([mention.gain + cheapest - mention.senses[area] for area in senses])
-    for other in context.mentions:
-        if other is not mention:
-            cost = _cost_of(other, points)
-            is_out = other.is_firm & (cost >= AREA.contradicting)
-            scores += np.where(is_out, -np.inf, other.gain - np.minimum(cost, other.most_cost))
+    costs = {each: _cost_of(each, points) for each in context.mentions if each is not mention}
+    for other, cost in costs.items():
+        is_out = other.is_firm & (cost >= AREA.contradicting) & ~_outvoted(other, mention, costs)
+        fit = np.maximum(other.gain - np.minimum(cost, other.most_cost), 0)
+        scores += np.where(is_out, -np.inf, fit)
     yield from (pair for pair in zip(senses, scores.tolist(), strict=True) if pair[1] > -np.inf)
+
+
+def _outvoted(other: Mention, mention: Mention, costs: dict[Mention, Floats]) -> NDArray[np.bool_]:
+    """Say where a third area sides with `mention`, and `other` does not stand between the two.
+
+    In "village, district, province" the village is often missing, and has a namesake elsewhere.
+    """
+    outvoted = np.zeros(len(costs[other]), dtype=bool)
+    for third, cost in costs.items():
+        first, last = sorted([mention.span.start, third.span.start])
+        if third.is_firm and not first <= other.span.start <= last:
+            outvoted |= cost < AREA.confirming
+    return outvoted
 
 
 def _cost_of(mention: Mention, points: Points) -> Floats:
@@ -85,19 +98,20 @@ def _may_stand_in(area: Area, mention: Mention, context: Context) -> bool:
     text = context.text
     assert area.centre is not None
     here, others, unread = Points(area.centre[None]), [], list(context.unknown)
-    for other in context.mentions:
-        if other is mention:
-            continue
-        if other.is_whole or _cost_of(other, here)[0] < AREA.contradicting:
+    costs = {each: _cost_of(each, here) for each in context.mentions if each is not mention}
+    for other, cost in costs.items():
+        if cost[0] < AREA.contradicting:
             others.append(other)
-        else:  # it merely resembles the name of a place elsewhere
+        elif not other.is_whole:  # it merely resembles the name of a place elsewhere
             unread += other.span
+        elif not _outvoted(other, mention, costs)[0]:
+            others.append(other)
     unknown = [i for i in unread if text.is_content(i) or Role.CAPITAL in text.roles[i]]
     is_whole = mention.is_whole and not any(
         i in unknown and i not in context.unknown and not text.is_closed(mention.span, i)
         for i in text.neighbours(mention.span)
     )
-    if area.kind == "country":
+    if area.kind == "country" or _may_be_another_district(mention, text):
         return False
     names_province = _names_province(mention)
     finer = [other for other in others if other.is_local and other.is_firm]
@@ -114,9 +128,23 @@ def _may_stand_in(area: Area, mention: Mention, context: Context) -> bool:
         return False
     if area.kind in ("city", "town") and Role.DISTRICT in text.levels(unread):
         return bool(text.levels(mention.span))
+    if any(map(_names_province, others)):
+        return True
     return not names_province or all(
         _is_in_a_street(text, i) or i > mention.span.start for i in unknown
     )
+
+
+def _may_be_another_district(mention: Mention, text: Text) -> bool:
+    """Short names of districts often differ by one letter, so that is no typing error."""
+    letters = sum(len(text.words[i].text) for i in mention.span if text.is_content(i))
+    is_slip = all(
+        each.likeness.cost >= NAME.slip
+        for each in text.of_kind("place")
+        if each.span == mention.span
+    )
+    is_district = any(area.kind == "district" for area in mention.senses)
+    return is_slip and is_district and letters < NAME.district_letters
 
 
 def _names_province(mention: Mention) -> bool:
@@ -124,7 +152,12 @@ def _names_province(mention: Mention) -> bool:
 
 
 def _is_in_a_street(text: Text, position: int) -> bool:
-    return any(text.is_type(i) or text.words[i].is_number for i in text.part_of(position))
+    """A type of three letters proves nothing: `Nam` and `Pho` are also syllables of names."""
+    return any(
+        word.is_number or (text.is_type(i) and (word.cut or len(word.text) != _SYLLABLE))
+        for i in text.part_of(position)
+        for word in [text.words[i]]
+    )
 
 
 def _reading(text: Text, mention: Mention, area: Area, score: float) -> Reading:

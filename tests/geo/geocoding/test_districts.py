@@ -41,6 +41,9 @@ def find(tmp_path_factory):
         "อำเภอแม่ริมจังหวัดเชียงใหม่",
         "99/1 หมู่ 4 ต.ริมใต้ อ.แม่ริม จ.เชียงใหม่",
         "99/1 Moo 4, Rim Tai, Mae Rim, Chiang Mai 50180",
+        "Mae Chan, Mae Rim, Chiang Mai",  # a village with a namesake in another province
+        "San Sai, Mae Rim, Chiang Mai",  # and in this one
+        "Mae Reem, Chiang Mai",
     ],
 )
 def test_a_district_and_its_town_are_one_answer_at_the_town(find, address):
@@ -49,7 +52,13 @@ def test_a_district_and_its_town_are_one_answer_at_the_town(find, address):
 
 @pytest.mark.parametrize(
     "address",
-    ["Muang District, Chiang Mai", "Mueang Chiang Mai", "อ.เมือง จ.เชียงใหม่", "Chiang Mai"],
+    [
+        "Suthep, Mueang Chiang Mai, Chiang Mai",
+        "Muang District, Chiang Mai",
+        "Mueang Chiang Mai",
+        "อ.เมือง จ.เชียงใหม่",
+        "Chiang Mai",
+    ],
 )
 def test_the_capital_district_is_at_the_city_of_the_provinces_name(find, address):
     assert km_from(find(address), 43, 3) < 0.01
@@ -85,6 +94,8 @@ def test_districts_of_one_name_are_ambiguous_without_their_province(find):
         "อ.ดอยสะเก็ด จ.เชียงใหม่",
         "Mae Chaem, Chiang Mai",  # much like a district of another province
         "Mae Chan, Chiang Mai",
+        "Mae Lim, Chiang Mai",
+        "Nam Phong, Chiang Mai",
         "Khai Mae Rim, Chiang Mai",
     ],
 )

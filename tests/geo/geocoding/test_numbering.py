@@ -66,6 +66,16 @@ def test_a_street_without_a_number_is_placed_at_its_middle(find):
     assert km_from(find("Avenida Longa"), 2.5, 50) < 0.05
 
 
+@pytest.mark.parametrize(("town", "east"), [("Ashby", 0.5), ("Brill", 4.5)])
+def test_a_road_through_two_towns_is_numbered_in_each(sketch, town, east):
+    sketch.street("Main Road", (0, 0), (5, 0))
+    for name, west in (("Ashby", 0), ("Brill", 4)):
+        sketch.area(name, 8, (west - 1, -1, west + 2, 1))
+        sketch.house("Main Road", 2, west, 0)
+        sketch.house("Main Road", 102, west + 1, 0)
+    assert km_from(sketch.finder()(f"52 Main Road, {town}"), east, 0) < 0.02
+
+
 def test_a_grid_numbered_by_blocks_lends_its_numbers_to_a_street_without_houses(sketch):
     for row, name in enumerate(
         ["Ash", "Beech", "Cedar", "Damson", "Elm", "Fir", "Gum", "Hazel", "Ivy"]

@@ -28,6 +28,7 @@ def find(tmp_path_factory):
         ("Acme Ltd, Hauptstrasse Nr. 9, 2. Stock, CH-9001 Altdorf, Switzerland", 47.001, 9.003),
         ("St. Muehleng. 2", 47.002, 9.001),
         ("muhlengasse 2 altdorf sankt", 47.002, 9.001),
+        ("12 North Park Rd #3", 47.004, 9.001),
         ("4 r. Paix", 47.003, 9.001),
         ("Flat 2, 12 N Park Rd", 47.004, 9.001),
         ("ул. Гончарова, д. 17 к4", 47.005, 9.001),
