@@ -38,6 +38,6 @@ def site_weights(sites: pd.DataFrame) -> Floats:
 
 
 def distance_text(km: float, units: str = "km", km_per_unit: float = 1) -> str:
-    """Write a distance in the user's unit, to three figures."""
-    value = km / km_per_unit
+    """Write a distance in the user's unit, to three figures or two decimals."""
+    value = round(km / km_per_unit, 2)
     return f"{value:,.0f} {units}" if value >= 100 else f"{value:.3g} {units}"

@@ -13,6 +13,8 @@ Kind = Literal["address", "street", "place", "ambiguous", "none"]
 RESPELLED = " (spelled differently)"
 #: Starts the note in the text of a match whose town could not be checked.
 UNKNOWN_TOWN = " (the map has no "
+#: Named in the text of a town that is not from the map.
+GAZETTEER = "GeoNames"
 _KM_PER_DEGREE = 111.2
 _MOST_CANDIDATES = 50
 

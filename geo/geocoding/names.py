@@ -186,7 +186,7 @@ def _modifier_cost(
         return None
     cost = NAME.other_type * other_type
     for word in extra + missing:
-        if role(word) is Role.SMALL or word in lexicon.implied:
+        if role(word) is Role.SMALL or (word in lexicon.implied and not other_type):
             cost += NAME.small_word
         else:
             cost += NAME.mark if role(word) in _MARKS else NAME.title

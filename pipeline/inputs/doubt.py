@@ -62,8 +62,9 @@ def _crossings(
     )
     for pair in np.flatnonzero(np.abs(trip_km - limit_km) < doubt_km):
         row = int(rows[retailers[pair]])
+        server = sites["name"].iloc[rows[servers[pair]]] or case.site_ids[servers[pair]]
         line = (
-            f"{describe(sites, row)}: its round trip to {case.site_ids[servers[pair]]} is "
+            f"{describe(sites, row)}: its round trip to {server} is "
             f"{length(trip_km[pair])}, give or take {length(doubt_km[pair])}; "
             f"the limit is {length(limit_km[pair])}."
         )

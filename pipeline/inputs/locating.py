@@ -7,9 +7,11 @@ import pandas as pd
 
 from ...config.cache import cache_folder
 from ...config.errors import InputError
+from ...config.messages import counted, log
 from ...config.scenario import Scenario
 from ...geo.geocoding import Geocoder, MapGeocoder, Nominatim, Photon
 from ...geo.geocoding.locating import geocode, warn_of_least_certain, without_unplaced
+from ...geo.geocoding.match import UNKNOWN_TOWN
 
 Maps = Path | Sequence[Path] | None
 
@@ -17,9 +19,20 @@ Maps = Path | Sequence[Path] | None
 def locate_sites(scenario: Scenario, sites: pd.DataFrame, roads: Maps) -> pd.DataFrame:
     """Geocode the rows without a position; stop at, or skip, those that are not found."""
     sites = geocode(sites, choose_geocoder(scenario, roads))
+    suggest_gazetteer(scenario, sites)
     sites = without_unplaced(sites, skip_invalid=scenario.skip_invalid)
     warn_of_least_certain(sites, scenario.units, scenario.km_per_unit)
     return sites
+
+
+def suggest_gazetteer(scenario: Scenario, sites: pd.DataFrame) -> None:
+    """Say how many addresses name a town that could not be checked, and what may know it."""
+    rows = int(sites["matched"].str.contains(UNKNOWN_TOWN, regex=False).sum())
+    if rows and not scenario.gazetteer:
+        log.info(
+            f"The map lacks the town of {counted(rows, 'address', 'addresses')}. "
+            "--gazetteer looks such towns up, offline too."
+        )
 
 
 def needs_geocoding(sites: pd.DataFrame) -> bool:

@@ -8,10 +8,11 @@ from ...config.errors import InputError
 from ...config.messages import ATTRIBUTION, counted, log
 from ...config.scenario import Scenario
 from ...geo.geocoding import geocode
+from ...geo.geocoding.match import GAZETTEER
 from ...geo.geocoding.review import write_review
 from ...geo.sites.faults import without_faulty
 from ...geo.sites.joining import gather, remedy
-from .locating import choose_geocoder, needs_geocoding
+from .locating import choose_geocoder, needs_geocoding, suggest_gazetteer
 from .maps import Confirm, find_maps
 from .sites import parse_files, site_files
 
@@ -47,6 +48,7 @@ def geocode_table(scenario: Scenario, output: Path, *, confirm: Confirm | None) 
     sites = geocode(sites, choose_geocoder(scenario, roads))
     write_review(output, parser, rows, sites)
     _report(sites, output)
+    suggest_gazetteer(scenario, sites)
     return sites
 
 
@@ -56,6 +58,8 @@ def _report(sites: pd.DataFrame, output: Path) -> None:
     log.info(f"Wrote {output}: {tally}.")
     if sites["match"].isin(["address", "street", "place"]).any():
         log.info(f"Positions: {ATTRIBUTION}")
+    if sites["matched"].str.contains(f"({GAZETTEER}", regex=False).any():
+        log.info(f"Towns that the map lacks: {GAZETTEER} (CC BY 4.0), geonames.org")
     if open_rows := int(sites["lat"].isna().sum()):
         log.warning(
             f"{counted(open_rows, 'row')} with the match `ambiguous` or `none` will stop a run. "

@@ -164,7 +164,7 @@ class Door:
         )
         label = ", ".join(filter(None, [street.label, estimate.between]))
         town = street.town_at(row)
-        radius_km = RADIUS.street_km + estimate.beyond_km
+        radius_km = street.setback_km + estimate.beyond_km
         reading = self._reading(
             score, Level.STREET, "street", label, ("", town), street.points, row, radius_km
         )

@@ -6,11 +6,11 @@ from itertools import product
 from typing import Any
 
 from ....config.errors import InputError
+from ..match import GAZETTEER
 from .filing import Filer, Point
 from .schema import UNITS_PER_DEGREE
 from .space import from_units
 
-SOURCE = "GeoNames"
 _FEWEST_PEOPLE = 500
 #: Away from the map only cities are added, so that an address there is not matched on the map.
 _CLASSES = ((100_000, "city"), (10_000, "town"), (0, "village"))
@@ -54,7 +54,7 @@ def add_towns(filer: Filer) -> None:
             filer.add_cell("region", filer.file_name("place", region), region, point)
         if not _is_mapped(filer, town["name"], point):
             tags = {"name": ";".join(names), "population": str(town["population"])}
-            source = SOURCE if is_near else f"{SOURCE}, off the map"
+            source = GAZETTEER if is_near else f"{GAZETTEER}, off the map"
             filer.add_place(tags, town["name"], kind, *point, True, None, source)
 
 

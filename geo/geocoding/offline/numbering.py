@@ -25,6 +25,7 @@ from .streets import Namesakes, Street
 #: The km from one number to the next: where numbers count metres, and where they count houses.
 _METRIC_KM, _COUNTING_KM = 0.001, 0.008
 _LEAST_SPREAD_KM = 0.015
+_LEAST_PLOT_KM, _PLOT_NUMBERS = 0.01, 1.2
 _SPREAD_BETWEEN = 0.2  # as a share of the gap between the two houses
 _SPREAD_BEYOND = 0.3  # as a share of the way from the last house
 _SPREAD_FROM_START, _START_SPREAD_KM = 0.2, 0.08
@@ -109,6 +110,11 @@ class Numbering:
         km = np.linalg.norm(from_units(boxes[:, :2]) - from_units(boxes[:, 2:4]), axis=1)
         return [max(float(steady(np.median(km / boxes[:, 4]))), _METRIC_KM / 2)]
 
+    @cached_property
+    def _plot_km(self) -> float:
+        """The least spread of any guess: it is wide where one number is a whole block of flats."""
+        return max(_LEAST_PLOT_KM, _PLOT_NUMBERS * min(self._scales))
+
     def _from_own_houses(
         self, street: Street, number: int, local: tuple[bool, ...]
     ) -> tuple[list[Guess], str, float]:
@@ -129,9 +135,7 @@ class Numbering:
                 nearest = min(above, len(values) - 1)
                 guesses = self._beyond(values, km, nearest, number)
                 text, gain = f"near {values[nearest]}", 0
-            wider = [
-                g._replace(spread_km=g.spread_km + _LEAST_SPREAD_KM + drift_km) for g in guesses
-            ]
+            wider = [g._replace(spread_km=g.spread_km + self._plot_km + drift_km) for g in guesses]
             options.append((len(wider) * max(g.spread_km for g in wider), wider, text, gain))
         return min(options)[1:] if options else ([], "", 0)
 

@@ -12,13 +12,17 @@ from scipy.spatial import KDTree
 
 from ...tables.projections import Floats
 from ..houses import house_numbers
+from ..weights import RADIUS
 from .index import Index
 from .space import Ints, Points, distances, from_units, least, steady
 
 #: Ways of one name with a wider gap between them are separate streets.
 _STREET_GAP_KM = 0.7
+#: Houses this far from every way of their street's name stand on a stretch that the map lacks.
+_STRAY_KM = 0.4
 _COARSE_STEP_KM = 0.2
 _FINE_STEP_KM = 0.01
+_FEWEST_FOR_SETBACK, _SETBACK_SHARE = 3, 0.7
 _MOST_FINE_POINTS = 800
 #: Points this close are joined when measuring along a street, so that its two sides agree.
 _ACROSS_KM = 0.05
@@ -68,6 +72,14 @@ class Street:
     def houses_as_points(self) -> Points:
         """The same, for weighing against a town."""
         return Points(self.house_points)
+
+    @cached_property
+    def setback_km(self) -> float:
+        """How far from the street its houses may stand."""
+        if not self.ways or len(self.houses) < _FEWEST_FOR_SETBACK:
+            return RADIUS.street_km
+        km = np.quantile(self.nearest(self.house_points)[0], _SETBACK_SHARE)
+        return max(float(steady(km)), RADIUS.street_km / 2)
 
     def town_at(self, row: int) -> str:
         """Return the town that the nearest house gives, if one stands near this point."""
@@ -195,11 +207,12 @@ class Namesakes:
         pieces += list(self.house_points.space[:, None])
         space = np.concatenate(pieces)
         owners = np.repeat(np.arange(len(pieces)), [len(piece) for piece in pieces])
-        # Thousands of houses in one street would make millions of pairs, so join cells.
-        cells = np.round(space / _COARSE_STEP_KM)
-        _, first, cell = np.unique(cells, axis=0, return_index=True, return_inverse=True)
-        pairs = KDTree(space[first]).query_pairs(_STREET_GAP_KM, output_type="ndarray")
-        return Points(space), owners, _components(pairs, len(first))[cell.ravel()]
+        is_on_way = owners < len(self._ways)
+        is_stray = KDTree(space[is_on_way]).query(space)[0] > _STRAY_KM
+        labels = np.zeros(len(space), dtype=np.int64)
+        labels[~is_stray] = _clusters(space[~is_stray])
+        labels[is_stray] = _clusters(space[is_stray]) + labels.max() + bool(self._ways)
+        return Points(space), owners, labels
 
     @property
     def coarse_points(self) -> Points:
@@ -240,6 +253,16 @@ def _resampled(line: Floats, step_km: float) -> Floats:
     steps = 2 * max(1, int(np.ceil(steady(along[-1] / step_km / 2))))
     at = np.linspace(0, along[-1], steps + 1)
     return np.stack([np.interp(at, along, axis) for axis in line.T], axis=1)
+
+
+def _clusters(space: Floats) -> Ints:
+    """Label the groups of points. Thousands of houses make millions of pairs, so join cells."""
+    if not len(space):
+        return np.zeros(0, dtype=np.int64)
+    cells = np.round(space / _COARSE_STEP_KM)
+    _, first, cell = np.unique(cells, axis=0, return_index=True, return_inverse=True)
+    pairs = KDTree(space[first]).query_pairs(_STREET_GAP_KM, output_type="ndarray")
+    return _components(pairs, len(first))[cell.ravel()]
 
 
 def _components(pairs: Ints, size: int) -> Ints:

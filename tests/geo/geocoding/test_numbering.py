@@ -76,6 +76,14 @@ def test_a_road_through_two_towns_is_numbered_in_each(sketch, town, east):
     assert km_from(sketch.finder()(f"52 Main Road, {town}"), east, 0) < 0.02
 
 
+def test_houses_carry_a_street_on_where_its_way_is_missing(sketch):
+    sketch.street("Main Road", (0, 0), (1, 0))
+    sketch.area("Brill", 8, (1.2, -1, 4, 1))
+    for number, east in ((2, 1.5), (52, 2), (102, 2.5)):
+        sketch.house("Main Road", number, east, 0)
+    assert km_from(sketch.finder()("82 Main Road, Brill"), 2.3, 0) < 0.02
+
+
 def test_a_grid_numbered_by_blocks_lends_its_numbers_to_a_street_without_houses(sketch):
     for row, name in enumerate(
         ["Ash", "Beech", "Cedar", "Damson", "Elm", "Fir", "Gum", "Hazel", "Ivy"]
