@@ -3,7 +3,6 @@
 from importlib import resources
 from pathlib import Path
 
-import osmium
 import pandas as pd
 from pyproj import Geod
 
@@ -25,17 +24,6 @@ def map_of(name: str) -> Path:
     ]
     fitting = [path for path in maps if name.startswith(path.name.partition(".")[0])]
     return max(fitting, key=lambda path: len(path.name.partition(".")[0]))
-
-
-def without_addresses(path: Path, folder: Path) -> Path:
-    """Copy a map without its `addr:` tags, as the maps of many countries are."""
-    target = folder / f"{path.name.partition('.')[0]}.osm.pbf"
-    with osmium.SimpleWriter(target, overwrite=True) as writer:
-        for item in osmium.FileProcessor(path):
-            if any(tag.k.startswith("addr:") for tag in item.tags):
-                item = item.replace(tags={k: v for k, v in item.tags if not k.startswith("addr:")})
-            writer.add(item)
-    return target
 
 
 def located(table: pd.DataFrame, geocoder: MapGeocoder) -> pd.DataFrame:

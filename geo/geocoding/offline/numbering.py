@@ -27,7 +27,7 @@ _METRIC_KM, _COUNTING_KM = 0.001, 0.008
 _LEAST_SPREAD_KM = 0.015
 _LEAST_PLOT_KM, _PLOT_NUMBERS = 0.01, 1.2
 _SPREAD_BETWEEN = 0.2  # as a share of the gap between the two houses
-_SPREAD_BEYOND = 0.3  # as a share of the way from the last house
+_SPREAD_BEYOND = 0.22  # as a share of the way from the last house
 _SPREAD_FROM_START, _START_SPREAD_KM = 0.2, 0.08
 #: Where the map does not tell how numbers are spaced, the middle of so short a street is safest.
 _SHORT_KM = 0.6

@@ -1,7 +1,7 @@
 """The ways and houses that share a name, sorted into separate streets."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -57,6 +57,7 @@ class Street:
 
     ways: list[Way]
     houses: list[House]
+    towns: list[str] = field(default_factory=list)  # each house's, as it is filed
 
     @property
     def label(self) -> str:
@@ -71,7 +72,7 @@ class Street:
     @cached_property
     def houses_as_points(self) -> Points:
         """The same, for weighing against a town."""
-        return Points(self.house_points)
+        return Points(self.house_points, np.array(self.towns, dtype=str))
 
     @cached_property
     def setback_km(self) -> float:
@@ -239,7 +240,9 @@ class Namesakes:
             if owner < len(self._ways):
                 streets[label].ways.append(self._ways[owner])
             else:
-                streets[label].houses.append(self.houses[owner - len(self._ways)])
+                house = self.houses[owner - len(self._ways)]
+                streets[label].houses.append(house)
+                streets[label].towns.append(self._index.filed_as(house.town))
         return streets
 
 
