@@ -4,6 +4,7 @@ python -m benchmarks.geocoding.retyped [MAP ...] [--rows N] [--show N]
 """
 
 import argparse
+import os
 import random
 import re
 import tempfile
@@ -149,15 +150,20 @@ def metres(house: House, lat: float, lon: float) -> float:
     return float(Geod(ellps="WGS84").inv(house.lon, house.lat, lon, lat)[2])
 
 
+def cpu_seconds() -> float:
+    """Count the process that reads the map too."""
+    return sum(os.times()[:4])
+
+
 def measure(path: Path, rows: int, show: int, seed: int) -> None:
     rng = random.Random(seed)
     known = list(houses(path))
     sample = rng.choices(known, k=rows)
     table = pd.DataFrame({"address": [retyped(house, rng) for house in sample]})
-    started, cpu = time.perf_counter(), time.process_time()
+    started, cpu = time.perf_counter(), cpu_seconds()
     geocoder = MapGeocoder(path)
     found = geocode(table, geocoder)
-    seconds, cpu = time.perf_counter() - started, time.process_time() - cpu
+    seconds, cpu = time.perf_counter() - started, cpu_seconds() - cpu
     found["off_m"] = list(map(metres, sample, found["lat"], found["lon"]))
     near, wrong = found["off_m"] <= 50, (found["match"] == "address") & (found["off_m"] > 250)
     print(
