@@ -12,7 +12,7 @@ CERTAIN_KM = 0.25
 
 def accuracy_km(sites: pd.DataFrame) -> Floats:
     """Return each site's `accuracy_km`, with 0 where none is stated."""
-    return np.nan_to_num(sites["accuracy_km"].to_numpy(float))
+    return np.asarray(np.nan_to_num(sites["accuracy_km"].to_numpy(float)))
 
 
 def is_uncertain(sites: pd.DataFrame) -> NDArray[np.bool_]:

@@ -95,9 +95,9 @@ class Lexicon:
             self.house_words | self.unit_words | self.company_words | self._all("ignored")
         )
         self.cut_endings: dict[str, list[str]] = defaultdict(list)
-        for group in endings:
-            for letter in (word for word in group if len(word) == 1):
-                self.cut_endings[letter].append(group[0])
+        for spellings in endings:
+            for letter in (word for word in spellings if len(word) == 1):
+                self.cut_endings[letter].append(spellings[0])
 
         attached = {w for group in endings for w in group if len(w) >= _SHORTEST_ENDING} | {"pl"}
         self._ending = re.compile(f"(.{{{_SHORTEST_STEM},}}?)({_any_of(attached)})")

@@ -110,7 +110,7 @@ class Context:
             if phrase.kind == "street":
                 is_clear = any(map(text.is_type, phrase.span))
             else:
-                is_clear = free.isdisjoint(filter(text.is_content, text.neighbours(phrase.span)))
+                is_clear = not any(map(text.is_content, free & {*text.neighbours(phrase.span)}))
             is_exact = phrase.likeness.cost < NAME.title and text.gain(phrase.span) >= GAIN.word
             if is_clear and is_exact and free.issuperset(phrase.span) and self._points(phrase):
                 free.difference_update(phrase.span)

@@ -164,7 +164,7 @@ def _line(nodes: Any) -> Line:
     return line
 
 
-def _send(batch: object) -> None:
+def _send(batch: list[Any] | str) -> None:
     data = marshal.dumps(batch)
     sys.stdout.buffer.write(len(data).to_bytes(8, "little") + data)
     sys.stdout.buffer.flush()

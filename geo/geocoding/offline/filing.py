@@ -10,6 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from .. import names
 from ..houses import number_value, postcode_keys
@@ -112,10 +113,11 @@ class Filer:
         if outline is not None and seat:  # a district may be run from a town outside it
             lat, lon = (units / UNITS_PER_DEGREE for units in seat)
             seat = seat if shapely.intersects_xy(outline, lon, lat) else []
-        point = seat or (_inside(outline) if outline is not None else [None, None])
-        if label and (feature.kind == "r" or point[0] is not None):
+        point = seat or (_inside(outline) if outline is not None else [])
+        if label and (feature.kind == "r" or point):
             shape = None if outline is None else outline.wkb
-            self.add_place(tags, label, place_class, *point, bool(seat), shape, "map")
+            lat_lon = point or (None, None)
+            self.add_place(tags, label, place_class, *lat_lon, bool(seat), shape, "map")
 
     def _add_house(self, tags: Tags, number: str, point: Point, *, mapped: bool) -> None:
         street = tags.get("addr:street") or tags.get("addr:place") or ""
@@ -239,7 +241,7 @@ def _centre(line: Line) -> tuple[Point, float]:
     return (min(lats) + height // 2, min(lons) + width // 2), round(radius_km, 3)
 
 
-def _outline(feature: Feature) -> shapely.Geometry | None:
+def _outline(feature: Feature) -> BaseGeometry | None:
     lines = [
         shapely.LineString(np.reshape(line, (-1, 2))[:, ::-1] / UNITS_PER_DEGREE)
         for line in feature.lines
@@ -252,7 +254,7 @@ def _outline(feature: Feature) -> shapely.Geometry | None:
     return None if shape.is_empty else shape.simplify(_OUTLINE_TOLERANCE_DEGREES)
 
 
-def _inside(outline: shapely.Geometry) -> Line:
+def _inside(outline: BaseGeometry) -> Line:
     point = outline.centroid
     if not outline.contains(point):
         point = outline.point_on_surface()

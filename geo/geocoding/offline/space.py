@@ -56,7 +56,7 @@ def distances(space: Floats, point: Floats) -> Floats:
 
 def steady(values: ArrayLike) -> Floats:
     """Round away the noise, so that equal figures compare equal on every system."""
-    return np.asarray(np.round(values, _DECIMALS), dtype=float)
+    return np.asarray(np.asarray(values, dtype=float).round(_DECIMALS))
 
 
 def least(values: Floats) -> int:

@@ -132,12 +132,12 @@ class Street:
         pairs = np.concatenate([pairs, _bridges(space, _components(pairs, len(space)))])
         km = np.linalg.norm(space[pairs[:, 0]] - space[pairs[:, 1]], axis=1) + 1e-9
         graph = coo_array((km, tuple(pairs.T)), shape=(len(space), len(space))).tocsr()
-        end = least(-dijkstra(graph, directed=False, indices=0))
-        return steady(dijkstra(graph, directed=False, indices=end))
+        end = least(-dijkstra(graph, directed=False, indices=[0])[0])
+        return steady(dijkstra(graph, directed=False, indices=[end])[0])
 
     def nearest(self, space: Floats) -> tuple[Floats, Ints]:
         """Return the km from each of some points to the street, and the street's nearest point."""
-        km, rows = self.tree.query(space, k=2)
+        km, rows = map(np.asarray, self.tree.query(space, k=2))
         tied = km[:, 1] - km[:, 0] < 1e-6  # where two ways meet
         return km[:, 0], np.where(tied, rows.min(axis=1), rows[:, 0])
 
