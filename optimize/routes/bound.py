@@ -16,6 +16,8 @@ from .model import dc_range, driving, service_costs, van_cost
 
 #: With more sites, shortest paths take too long, and only the legs into retailers are charged.
 MOST_SITES_FOR_PATHS = 1200
+#: They cannot be stopped, so they are also left out if the sites cubed exceed this for each second.
+TRIPLES_A_SECOND = 5e8
 #: Beyond this many pairs of server and retailer, the bound is not worth its memory.
 MOST_PAIRS = 4_000_000
 #: The subgradient method takes at most so many steps, and visits at most so many pairs in all.
@@ -55,7 +57,7 @@ def _cheapest_arrivals(problem: Problem) -> Floats:
     return arrival
 
 
-def charges(problem: Problem) -> list[Floats]:
+def charges(problem: Problem, clock: Clock) -> list[Floats]:
     """Return tables, server by retailer, whose sum over any plan's pairs is at most its cost.
 
     A pair that no plan can have is infinite.
@@ -66,7 +68,7 @@ def charges(problem: Problem) -> list[Floats]:
     share = np.maximum(share - 1e-12, 0)
     rides = problem.servers[:, None] != retailers
     by_van = [arrival[retailers] + share * van_cost(problem)]
-    if len(every) <= MOST_SITES_FOR_PATHS:
+    if len(every) ** 3 <= min(MOST_SITES_FOR_PATHS**3, TRIPLES_A_SECOND * clock.remaining):
         legs = driving(problem, every[:, None], every)
         known = np.where(np.isfinite(arrival), arrival, 0)
         barred = np.isinf(arrival[retailers]) | np.zeros(rides.shape, bool)
@@ -115,7 +117,7 @@ def lower_bound(problem: Problem, clock: Clock, target: float) -> float:
     if _lacks_room(problem, capacity):
         return math.inf
     bound = 0.0
-    for cost in charges(problem):
+    for cost in charges(problem, clock):
         cost[:dcs] += unit[:, None] * demand
         cost[:dcs][np.isinf(fixed)] = np.inf
         if np.isinf(cost).all(axis=0).any():

@@ -66,7 +66,7 @@ def recombine(
         if reduced is None:
             return None
         reduced[-len(draft.vans) :] = -np.inf
-        routes = [routes[at] for at in np.argsort(reduced, kind="stable")[:MOST_BRANCHED]]
+        routes = [routes[at] for at in np.argsort(reduced, kind="stable")[:MOST_BRANCHED].tolist()]
     model = Partitioning(problem, routes, supplies, free, draft.sites)
     chosen = model.solve(clock, MOST_NODES, draft.rings(draft.vans), quick=True)
     return None if chosen.sites is None else list(chosen.routes)
