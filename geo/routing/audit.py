@@ -109,13 +109,11 @@ class Audit:
                 + listed(lines, _MOST_NAMED, "\n")
             )
         if bridged := _greatest_first(metres, is_bridged):
-            below = np.floor(metres[bridged[-1]] / 10 / self._km_per_unit) / 100
             log.warning(
                 f"The roads at {counted(len(bridged), 'site')} are cut off from the others, as on "
                 "an island. Trips to the others include a straight leg that follows no road, and "
                 f"may cross water: {self._with_legs(bridged, metres)}. Use a map that has the "
-                f"bridge or ferry, or forbid such legs with --max-snap {below:g}, which leaves "
-                "those trips without a route."
+                f"road, bridge or ferry{self._forbidding(metres[bridged], snapping)}."
             )
         if far := _greatest_first(metres, (metres > 1000 * SETTINGS.far_snap_km) & ~is_bridged):
             log.warning(
@@ -131,6 +129,19 @@ class Audit:
         tables = [table for table in tables if table.km.size]
         self._gaps([(rows, columns, np.isnan(km)) for rows, columns, km in tables])
         self._detours(tables)
+
+    def _forbidding(self, legs_m: Floats, snapping: Snapping) -> str:
+        """Advise the `max_snap` that forbids most of these legs, and still refuses no site."""
+        unit_m = 1000 * self._km_per_unit
+        limits = (np.ceil(100 * legs_m / unit_m) - 1) / 100
+        limits = limits[limits * unit_m >= snapping.nearest_m.max()]
+        if not len(limits):
+            return ". A --max-snap that forbids these legs would refuse other sites"
+        which = "such legs" if len(limits) == len(legs_m) else f"the {len(limits):,} longest"
+        return (
+            f", or forbid {which} with --max-snap {limits.min():g}, which leaves those trips "
+            "without a route"
+        )
 
     def _too_far(self, snapping: Snapping, site: int, max_snap_km: float) -> str:
         km, limit = snapping.nearest_m[site] / 1000, max_snap_km / self._km_per_unit

@@ -97,6 +97,12 @@ def test_a_leg_across_water_is_named_with_a_remedy_that_works(tmp_path, caplog):
     assert (km.iloc[0, 1], km.iloc[0].isna().sum()) == (0.2, 3)
 
 
+def test_no_limit_is_advised_that_would_refuse_another_site(tmp_path, caplog):
+    roads, places = island(tmp_path)
+    roads.router(*places, (3000, -1800))
+    assert "would refuse other sites" in caplog.text
+
+
 def test_sites_outside_the_map_are_refused_with_their_distance(tmp_path):
     with pytest.raises(InputError, match=r"(?s)199\.9 km away.*No site is on this map"):
         Map(tmp_path, SQUARE, {"ABCDA": ""}).router((200_000, 0), (201_000, 0))
