@@ -45,7 +45,7 @@ class HubMatrix:
         rows[self.hubs] = np.arange(len(self.hubs))
         return rows
 
-    def __getitem__(self, pairs: tuple[ArrayLike, ArrayLike]) -> Floats:
+    def __getitem__(self, pairs: tuple[ArrayLike, ...]) -> Floats:
         starts, ends = (np.asarray(sites, dtype=np.int64) for sites in pairs)
         start_rows, end_rows = self._row[starts], self._row[ends]
         if (start_rows >= 0).all():

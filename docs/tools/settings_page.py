@@ -11,10 +11,11 @@ _OPENING = """\
 
 <!-- Written by docs/tools/settings_page.py from config/settings.py. Edit those. -->
 
-Each key of a [scenario](scenario.md) is also a flag: `max_snap` is `--max-snap`. A switch is `true` or
-`false` in the file, and `--symmetric` or `--no-symmetric` as a flag. "…" marks a key that takes a list,
-or a repeated flag. KM is in miles under `units = "miles"`. Without a stated default, a cost is 0, a
-limit does not apply and a switch is off. [The model](model.md) defines the rules and costs.
+Each key of a [scenario](scenario.md) is also a flag: `max_snap` is `--max-snap`. A switch is
+`true` or `false` in the file, and `--symmetric` or `--no-symmetric` as a flag. "…" marks a key
+that takes a list, or a repeated flag. KM is in miles under `units = "miles"`. Without a stated
+default, a cost is 0, a limit does not apply and a switch is off. [The model](model.md) defines the
+rules and costs.
 """
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from scipy.spatial import KDTree
 from shapely import Polygon
 
@@ -54,7 +55,7 @@ class View:
     def unwrapped(self, shapes: Shapes) -> Shapes:
         """Give shapes the view's longitudes."""
 
-        def eastwards(points: Floats) -> Floats:
+        def eastwards(points: NDArray[np.float64]) -> NDArray[np.float64]:
             return np.column_stack([points[:, 0] % 360, points[:, 1]])
 
         return shapely.transform(shapes, eastwards) if self._straddles else shapes
@@ -129,10 +130,10 @@ def _places(objects: Objects, view: View) -> list[Feature]:
     """Rank places by kind, then by population, then by how many other places crowd around them."""
     places = sorted(objects.places.values())
     lon_lat = np.array([(place.lon, place.lat) for place in places]).reshape(-1, 2)
-    points = view.unwrapped(np.ravel(shapely.points(lon_lat)))
+    points = view.unwrapped(np.asarray(shapely.points(lon_lat)))
     crowds = KDTree(lon_lat).query_ball_point(lon_lat, view.span * _SUBURBS, return_length=True)
     kinds = [PLACE_KINDS.index(place.kind) for place in places]
-    order = np.lexsort((-np.ravel(crowds), [-place.population for place in places], kinds))
+    order = np.lexsort(np.array([-np.ravel(crowds), [-p.population for p in places], kinds]))
     near = shapely.intersects(points, view.box.buffer(view.span / 5, join_style="mitre"))
     return [
         (places[row].kind, places[row].name, rank, points[row])

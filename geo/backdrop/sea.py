@@ -49,7 +49,8 @@ def _closures(chains: Shapes, frame: Polygon) -> Iterator[LineString]:
     if not len(loose):
         return
     starts, ends = (shapely.get_coordinates(shapely.get_point(loose, at)) for at in (0, -1))
-    gaps, nearest = map(np.ravel, KDTree(starts).query(ends))
+    found = KDTree(starts).query(ends)
+    gaps, nearest = np.asarray(found[0], np.float64), np.asarray(found[1], np.int64)
     free = set(range(len(loose)))
     for chain in np.argsort(gaps, kind="stable"):
         end, start = ends[chain], starts[nearest[chain]]
@@ -64,9 +65,9 @@ def _closures(chains: Shapes, frame: Polygon) -> Iterator[LineString]:
 
 
 def _way_out(point: Floats, frame: Polygon) -> LineString:
-    (x, y), (west, south, east, north) = point, frame.bounds
+    (x, y), (west, south, east, north) = point.tolist(), frame.bounds
     exits = [(west - _BESIDE, y), (east + _BESIDE, y), (x, south - _BESIDE), (x, north + _BESIDE)]
-    return min((LineString([point, out]) for out in exits), key=lambda way: way.length)
+    return min((LineString([(x, y), out]) for out in exits), key=lambda way: way.length)
 
 
 def _coast_along(faces: Shapes, chains: Shapes, side: int) -> Floats:

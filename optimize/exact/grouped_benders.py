@@ -53,7 +53,7 @@ def solve_by_groups(
         if solution is not None:
             left = paid - np.einsum("ij,j->i", savings, solution[:count]) - solution[count:]
             violated = np.flatnonzero(left > TOLERANCES.integrality)
-        if (solved := master.solve_with(violated, paid, savings, clock)) is None:
+        if (solved := master.solve_with(violated, paid.astype(np.float64), savings, clock)) is None:
             break
         rounds.append((prices, violated))
         solution, duals, objective = solved
@@ -85,7 +85,7 @@ class _Master:
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("threads", 1)
         count, ones = len(site_cost), np.ones(len(site_cost))
-        lower = np.append(np.isin(problem.candidates, problem.must_open), 0 * ones)
+        lower = np.append(ones * np.isin(problem.candidates, problem.must_open), 0 * ones)
         highs.addVars(2 * count, lower, np.append(ones, np.inf * ones))
         highs.changeColsCost(2 * count, np.arange(2 * count), np.append(site_cost, ones))
         highs.addRow(problem.min_dcs, problem.max_dcs, count, np.arange(count), ones)

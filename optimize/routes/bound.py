@@ -11,8 +11,9 @@ import numpy as np
 from ...config.kernel import kernel
 from ..arrays import SLACK, Floats, blocks
 from ..clock import Clock
+from ..counts import dc_range
 from ..problem import Problem
-from .model import dc_range, driving, service_costs, van_cost
+from .model import driving, service_costs, van_cost
 
 #: With more sites, shortest paths take too long, and only the legs into retailers are charged.
 MOST_SITES_FOR_PATHS = 1200

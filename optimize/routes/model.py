@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ..arrays import SLACK, Bools, Floats, Ints, Matrix, blocks
 from ..compiled import Record, Records
+from ..counts import dc_range
 from ..problem import Problem
 from ..tables import Legs
 
@@ -84,20 +85,6 @@ class Model(NamedTuple):
     lanes: Floats  # Candidate by facility by (fixed cost, unit cost), with direct supply.
     near_retailers: Ints  # Of each retailer, beginning with itself.
     near_candidates: Ints  # Of each server.
-
-
-def dc_range(problem: Problem) -> range:
-    """Return the numbers of DCs that the rules on sites and vehicles leave, if any."""
-    most = min(problem.max_dcs, len(problem.candidates))
-    if problem.max_moved is not None:
-        if len(np.setdiff1d(problem.must_open, problem.current_dcs)) > problem.max_moved:
-            return range(0)
-        kept = len(np.intersect1d(problem.candidates, problem.current_dcs))
-        most = min(most, kept + problem.max_moved)
-    if problem.supply == "tours" and not problem.vehicles[problem.facilities].any():
-        most = 0
-    needs_dc = len(problem.retailers) > 0 and not len(problem.facilities)
-    return range(max(problem.min_dcs, len(problem.must_open), int(needs_dc)), most + 1)
 
 
 def driving(problem: Problem, starts: Ints, ends: Ints) -> Legs:

@@ -19,7 +19,7 @@ from ..problem import Problem
 from .drafts import Ring
 
 #: From a good start, HiGHS's own heuristics and strong branching take long and seldom gain.
-_QUICK = {
+_QUICK: dict[str, float | str] = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
@@ -193,7 +193,7 @@ class Partitioning:
         model.a_matrix_.value_ = matrix.data
         if whole:
             model.integrality_ = [highspy.HighsVarType(int(flag)) for flag in integer]
-        solver = highspy.Highs()
+        solver = highspy.Highs()  # type: ignore[no-untyped-call]
         solver.setOptionValue("output_flag", False)
         solver.setOptionValue("time_limit", clock.remaining)
         solver.passModel(model)
@@ -205,13 +205,14 @@ class Partitioning:
         solver.run()
         if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
-        return unit * np.array(solver.getSolution().col_dual[: len(self._routes)])
+        return np.asarray(unit * np.array(solver.getSolution().col_dual[: len(self._routes)]))
 
     def solve(
         self, clock: Clock, most_nodes: int, start: Iterable[Ring] = (), *, quick: bool = False
     ) -> Selection:
         """Branch on at most so many nodes. `start` holds the routes of a plan to beat."""
         solver, unit = self._solver(clock, whole=True)
+        options: dict[str, float | str]
         options = {"mip_rel_gap": 0.0, "mip_max_nodes": most_nodes, "presolve": "off"}
         for name, value in (options | _QUICK if quick else options).items():
             solver.setOptionValue(name, value)
@@ -234,6 +235,6 @@ class Partitioning:
         return Selection(
             bound,
             sites,
-            [self._supplies[at].ring for at in np.flatnonzero(supplies)],
-            [self._routes[at].ring for at in np.flatnonzero(routes)],
+            [self._supplies[at].ring for at in np.flatnonzero(supplies).tolist()],
+            [self._routes[at].ring for at in np.flatnonzero(routes).tolist()],
         )

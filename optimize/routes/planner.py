@@ -8,12 +8,12 @@ import numpy as np
 
 from ...config.scenario import SolverSettings
 from ..clock import Clock
+from ..counts import dc_range
 from ..incumbent import Incumbent
 from ..plan import Plan
 from ..problem import Problem
 from .bound import lower_bound, shorten
 from .field import THREADS, Field
-from .model import dc_range
 from .proof import is_small, prove
 from .race import begin, planned_work, search
 

@@ -8,11 +8,12 @@ import numpy as np
 
 from ..arrays import SLACK, Floats, Ints
 from ..clock import Clock
+from ..counts import dc_range
 from ..incumbent import Incumbent
 from ..problem import Problem
 from ..tables import Legs, Service
 from ..totals import build_plan, routes_of
-from .model import dc_range, driving, service_costs, van_cost
+from .model import driving, service_costs, van_cost
 from .partitioning import Column, Partitioning, Selection
 
 #: No proof is tried with more sites than this.

@@ -139,7 +139,7 @@ def tick_off(screen: Screen, sites: Bools) -> None:
 def new_walk(screen: Screen, sites: Bools, seed: int) -> Walk:
     run, (servers, retailers) = np.zeros(1, WALK)[0], screen.cost.shape
     run["random"], run["value"], run["best_value"] = seed, np.inf, np.inf
-    sets = (sites.copy() for _ in range(3))
+    sets = sites.copy(), sites.copy(), sites.copy()
     scratch = np.empty(retailers, np.float32), np.empty(retailers, np.int32)
     return Walk(run, np.zeros(servers, DUAL), *sets, np.empty(servers, np.int64), *scratch)
 
@@ -248,7 +248,7 @@ def _estimate(screen: Screen, walk: Walk, limit: float) -> float:
         best = max(best, value)
         if fixed + best >= limit or not _adjust_prices(screen, walk, abs(best) / demand):
             break
-    return fixed + best
+    return float(fixed + best)
 
 
 @inner

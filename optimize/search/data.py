@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from ..arrays import Floats, blocks
 from ..clock import Clock
 from ..compiled import Record, Records
+from ..counts import dc_range
 from ..problem import Problem
 from .supply import SupplyData, supply_data
 from .tuning import NEIGHBOURS
@@ -79,20 +80,6 @@ class SearchData(NamedTuple):
     near_costs: Floats  # The `cost` of each entry of `near_retailers`.
     near_servers: Lists  # Of each retailer, by cost.
     near_stops: Lists  # The servers nearest to each server, by the leg out to them.
-
-
-def dc_range(problem: Problem) -> range:
-    """Return the numbers of DCs that the rules on sites and vehicles leave, if any."""
-    most = min(problem.max_dcs, len(problem.candidates))
-    if problem.max_moved is not None:
-        if len(np.setdiff1d(problem.must_open, problem.current_dcs)) > problem.max_moved:
-            return range(0)
-        kept = len(np.intersect1d(problem.candidates, problem.current_dcs))
-        most = min(most, kept + problem.max_moved)
-    if problem.supply == "tours" and not problem.vehicles[problem.facilities].any():
-        most = 0
-    needs_a_dc = len(problem.retailers) > 0 and not len(problem.facilities)
-    return range(max(problem.min_dcs, len(problem.must_open), needs_a_dc), most + 1)
 
 
 _latest: WeakKeyDictionary[Problem, SearchData] = WeakKeyDictionary()

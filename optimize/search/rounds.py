@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from ..clock import Clock
+from ..counts import dc_range
 from ..cover import smallest_cover
 from ..plan import Plan, servers_of
 from ..problem import Problem
 from ..totals import build_plan
-from .data import SearchData, dc_range, search_data
+from .data import SearchData, search_data
 from .drafts import Draft, draft_of_plan, draft_of_sites, keeps_rules, plan_of_draft
 from .runs import ENDLESS, Run, Runner
 from .supply import needs_large_neighbourhood

@@ -122,6 +122,7 @@ def new_state(data: SearchData, seed: np.uint64) -> State:
     servers, nodes, retailers = int(data.rules["servers"]), len(data.nodes), len(data.demand)
     resources = len(data.resources)
     # One spare server stands last, so that server -1, which is nobody, needs no special case.
+    parts: list[tuple[np.dtype[np.generic], int]]
     parts = [(TALLY, 1), (SERVER, servers + 1), (np.dtype("i8"), servers), (RETAILER, retailers)]
     parts += [(np.dtype("f8"), resources * nodes), (STOP, nodes)]
     ends = np.cumsum([kind.itemsize // 8 * count for kind, count in parts])

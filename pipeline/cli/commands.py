@@ -100,6 +100,8 @@ def run(request: Request, stop: Stop) -> int:
     )
     stop.has_plan.set()
     plans = study.plans
+    if all(plan["interrupted"] and plan["objective"] is None for plan in plans):
+        raise KeyboardInterrupt  # It came while compiling: there is nothing to report or keep.
     print_comparison(study._views)
     for plan in plans:
         if plan["reason"] and plan["featured"]:

@@ -130,4 +130,4 @@ def _counts(sites: pd.DataFrame) -> str:
 def _depots(sites: pd.DataFrame) -> list[str]:
     """The facilities and today's DCs; in a plain list, every site."""
     depots = sites["current_dc"] | (sites["role"] == "facility")
-    return list(sites.loc[depots | ~depots.any(), "id"])
+    return list(sites.loc[depots | (not depots.any()), "id"])

@@ -1,6 +1,7 @@
 import re
 import subprocess
 import sys
+from importlib import import_module
 
 import pytest
 
@@ -80,6 +81,12 @@ def test_ctrl_c_while_writing_keeps_earlier_results(tmp_path, monkeypatch):
     assert depotwise("run", scenario, "--dcs", 1, "-o", out) == 130
     assert contents(out) == before
     assert len(list(out.iterdir())) == len(before)
+
+
+def test_ctrl_c_before_any_plan_writes_nothing(tmp_path, monkeypatch):
+    monkeypatch.setattr(import_module("depotwise.optimize.solve"), "warm_up", lambda *_: False)
+    assert depotwise("run", write_town(tmp_path), "-o", tmp_path / "out") == 130
+    assert not (tmp_path / "out").exists()
 
 
 def test_an_output_never_replaces_an_input(tmp_path, capsys):

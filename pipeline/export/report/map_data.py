@@ -5,6 +5,7 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from ....optimize.arrays import Floats
 from ...views import Views, palette
@@ -111,7 +112,7 @@ class _Drawing:
                 "name": band_name(field, band[field].iloc[0], self._views.units),
                 "unit": field,
                 "colour": band["colour"].iloc[0],
-                "rings": self.encoder.rings(band.union_all()),
+                "rings": self.encoder.rings(shapely.union_all(np.asarray(band["geometry"]))),
             }
             for field in ("reach_km", "reach_minutes")
             for _, band in areas.groupby(field, sort=False)

@@ -92,7 +92,7 @@ class Atlas:
         while True:
             cells, used = pd.factorize(np.round(flat / side))
             if len(used) <= _MOST_CELLS:
-                return pd.Series(cells, index=self.places.index)
+                return pd.Series(cells, index=self.places.index, dtype=int)
             side *= _CELL_GROWTH
 
     def bounds(self, margin: float) -> Bounds:
@@ -104,7 +104,7 @@ class Atlas:
     def points(self, ids: Iterable[str]) -> Shapes:
         """A point for each site, or None for one without a position."""
         xy = self._positions(ids)
-        return np.where(np.isnan(xy[:, 0]), np.array(None), np.ravel(shapely.points(xy)))
+        return np.where(np.isnan(xy[:, 0]), np.array(None), np.asarray(shapely.points(xy)))
 
     def straight_lines(self, *stops: Iterable[str]) -> Shapes:
         """Join the first ids of all the columns, then the second, and so on, as the crow flies."""
@@ -178,7 +178,7 @@ class Atlas:
     @cached_property
     def sea(self) -> MultiPolygon:
         water = self.backdrop.water
-        parts = shapely.make_valid(water.geometry[water["kind"] == "sea"].to_numpy())
+        parts = shapely.make_valid(np.asarray(water.geometry[water["kind"] == "sea"]))
         return polygons_of(shapely.union_all(parts))
 
     @cached_property

@@ -23,7 +23,9 @@ class Sizing:
     most: float
 
     def __call__(self, values: "pd.Series[float]") -> Floats:
-        return np.sqrt(np.clip(values.astype(float).fillna(0).to_numpy() / self.most, 0, 1))
+        return np.sqrt(
+            np.clip(np.asarray(values.astype(float).fillna(0), np.float64) / self.most, 0, 1)
+        )
 
 
 def volume_field(sites: pd.DataFrame) -> Literal["demand", "trips"]:
@@ -74,9 +76,9 @@ def flows(lines: Shapes, servers: "pd.Series[str]", volumes: Floats) -> pd.DataF
     starts = ~steps.duplicated(["volume", "server"]).to_numpy()
     shapes: Shapes = np.array([], object)
     if len(steps):
-        pieces = shapely.linestrings(steps[ends].to_numpy().reshape(-1, 2, 2))
+        pieces = np.asarray(shapely.linestrings(steps[ends].to_numpy().reshape(-1, 2, 2)))
         together = shapely.multilinestrings(pieces, indices=np.cumsum(starts) - 1)
-        shapes = np.ravel(shapely.line_merge(together, directed=True))
+        shapes = np.asarray(shapely.line_merge(together, directed=True))
     return pd.DataFrame(
         {
             "served_by": np.asarray(names, object)[steps["server"].to_numpy()[starts]],

@@ -6,10 +6,10 @@ import pytest
 from depotwise.config import SolverSettings
 from depotwise.optimize import solve
 from depotwise.optimize.clock import Clock
+from depotwise.optimize.counts import dc_range
 from depotwise.optimize.incumbent import Incumbent
 from depotwise.optimize.routes import plan_routes
 from depotwise.optimize.routes.bound import lower_bound
-from depotwise.optimize.routes.model import dc_range
 from depotwise.optimize.routes.proof import prove
 
 from .enumeration import optimum, random_problem
