@@ -193,7 +193,7 @@ def _cut(text: str, index: Index) -> Iterator[str]:
         unknown or (text not in index.lexicon.senses and text not in index.lexicon.full)
     ):
         length = index.longest_name(text)
-        if length >= shortest:
+        if length >= shortest and not (unknown and text[:length] in index.lexicon.senses):
             yield from filter(None, [unknown, text[:length]])
             unknown, text = "", text[length:]
         else:

@@ -70,7 +70,17 @@ def choose(readings: Sequence[Reading]) -> Match:
             apart.append(each)
     if len(apart) > 1 and round(math.exp(apart[1].score - best.score), 6) >= RADIUS.rival_odds:
         return ambiguous([each.match() for each in apart])
-    return best.match().within(_accuracy_km(best, ranked))
+    match = best.match()
+    if match.kind == "address" and any(_is_twin(each, best) for each in ranked):
+        match = match._replace(kind="street")
+    return match.within(_accuracy_km(best, ranked))
+
+
+def _is_twin(one: Reading, best: Reading) -> bool:
+    """Say whether a second house of the same address, along the street, is about as likely."""
+    is_likely = round(math.exp(one.score - best.score), 6) >= RADIUS.rival_odds
+    is_apart = math.dist(one.point, best.point) >= RADIUS.same_house_km
+    return one.level is Level.HOUSE and is_likely and is_apart
 
 
 def _is_same(one: Reading, other: Reading) -> bool:

@@ -128,7 +128,7 @@ def _may_stand_in(area: Area, mention: Mention, context: Context) -> bool:
         return False
     if area.kind in ("city", "town") and Role.DISTRICT in text.levels(unread):
         return bool(text.levels(mention.span))
-    if any(map(_names_province, others)):
+    if any(other.is_whole and _names_province(other) for other in others):
         return True
     return not names_province or all(
         _is_in_a_street(text, i) or i > mention.span.start for i in unknown

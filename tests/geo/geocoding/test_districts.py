@@ -94,6 +94,7 @@ def test_districts_of_one_name_are_ambiguous_without_their_province(find):
         "อ.ดอยสะเก็ด จ.เชียงใหม่",
         "Mae Chaem, Chiang Mai",  # much like a district of another province
         "Mae Chan, Chiang Mai",
+        "Ban Chiang Mai, Chiang Mai",
         "Mae Lim, Chiang Mai",
         "Nam Phong, Chiang Mai",
         "Khai Mae Rim, Chiang Mai",

@@ -13,6 +13,8 @@ def find(tmp_path_factory):
     sketch.town("Brill", 30, 0)
     sketch.house("Kiln Lane", 1, 60, 0, addr_city="Colne", addr_postcode="17111")
     sketch.street("Orchard Road", (60, 3), (60.4, 3))
+    sketch.house("Twin Row", 9, 0, -0.5)
+    sketch.house("Twin Row", 9, 0.4, -0.5)
     sketch.house("Quay Drive", 7, 0, 2.6)
     for east in (0, 30):
         sketch.street("High Street", (east, 1), (east + 0.4, 1))
@@ -53,6 +55,12 @@ def test_a_town_tells_streets_of_one_name_apart(find, town, east):
 def test_two_pieces_of_a_street_in_the_typed_town_are_one_answer_that_covers_both(find):
     match = find("Split Street, Ashby")
     assert max(km_from(match, -1.6, -1), km_from(match, 0.8, -1)) < match.accuracy_km < 3
+
+
+def test_of_two_houses_with_one_address_neither_is_called_the_address(find):
+    match = find("9 Twin Row, Ashby")
+    assert match.kind == "street"
+    assert max(km_from(match, 0, -0.5), km_from(match, 0.4, -0.5)) < match.accuracy_km
 
 
 @pytest.mark.parametrize("town", ["Ashby", "Ashbby", "Tombouctou"])
