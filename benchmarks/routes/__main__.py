@@ -72,9 +72,17 @@ def published(chosen: list[Case], settings: SolverSettings) -> None:
 def districts(dcs: int, settings: SolverSettings) -> None:
     problem = thailand.districts(dcs)
     ours = planned("Together", problem, settings).objective
-    for by_load, name in ((True, "trips by load"), (False, "whole trips")):
-        theirs = sites_first(problem, settings.time_limit, by_load=by_load).objective
-        print(f"Sites first, {name}: {theirs:,.2f}; together saves {1 - ours / theirs:.2%}")
+    rivals = {
+        f"Sites first, {name}": sites_first(problem, settings.time_limit, by_load=by_load)
+        for by_load, name in ((True, "trips by load"), (False, "whole trips"))
+    }
+    # What is left after this is the gain of the sites, and not of the routing.
+    best = min(rivals.values(), key=lambda plan: plan.objective)
+    fixed = problem.but(candidates=np.array(best.open_dcs), must_open=np.array(best.open_dcs))
+    briefly = SolverSettings(method="search", time_limit=settings.time_limit / 3)
+    rivals["The better one, rerouted by us"] = solve(fixed, briefly, starts=[best]).plan or best
+    for name, plan in rivals.items():
+        print(f"{name}: {plan.objective:,.2f}; together saves {1 - ours / plan.objective:.2%}")
 
 
 def subdistricts(settings: SolverSettings) -> None:
