@@ -57,7 +57,7 @@ def sites(
         grouped: Whether another layer shows the retailers until the reader zooms in.
     """
     many = len(layers.design.sites) > MANY_SITES
-    dot, size = (1.2, 3.2) if many else (2.0, 4.6)
+    dot, size = (0.6 if grouped else 1.2, 3.2) if many else (2.0, 4.6)
     rules = [
         *_retailers(table, layers, dot, (0, overview / _SINGLE_ZOOM * grouped), today=today),
         *_depots(table["status"], layers.sizings["dcs"], size, today=today),
@@ -146,7 +146,7 @@ def _retailers(
         "candidate": Rule(
             STATUSES["candidate"],
             "\"role\" = 'candidate' AND \"status\" IN ('candidate', 'unplanned')",
-            [marker("square", dot, WHITE, UNSERVED, 0.3)],
+            [marker("square", max(dot, 1.2), WHITE, UNSERVED, 0.3)],
         ),
         "retailer": Rule(
             "Retailer, " + (f"sized by {layers.volume}" if volumes else "in the colour of its DC"),

@@ -93,9 +93,7 @@ def _beside_the_plan(others: list[tuple[str, Comparison]], views: Views, cells: 
     note = ""
     if any(priced):
         rows["Priced otherwise"] = [listed(keys) or BLANK for keys in priced]
-        note = (
-            "* Its prices or volumes differ from the plan's, so the totals are not like for like."
-        )
+        note = "* It counts costs or volumes its own way, so the totals are not like for like."
     if any(savings):
         rows["Saved on today"] = [percent(each.percent) if each else BLANK for each in savings]
     if any(len(regions(each)) not in (0, len(views.results.featured)) for _, each in columns):
