@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import QVariant
 
 from .algorithm import Algorithm, Job
 from .form import is_blank
-from .layers import DRAGGED, FOUND, WGS84, read_rows
+from .layers import DRAGGED, FOUND, LOCATED, WGS84, read_rows
 
 #: Ties each row of the answer to its feature, also where faulty rows were left out.
 _ROW = "depotwise_row"
@@ -46,7 +46,7 @@ class Geocode(Algorithm):
 
     def work(self, job: Job) -> dict[str, Any]:
         job.copy_layers(key=_ROW)
-        located = job.scratch / "located.csv"
+        located = job.scratch / LOCATED
         if not job.succeeds(located):
             return {}
         answers = {int(row[_ROW]): row for row in read_rows(located)}

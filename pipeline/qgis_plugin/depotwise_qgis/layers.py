@@ -17,6 +17,8 @@ from .form import is_blank
 WGS84 = "EPSG:4326"
 #: What the geocoder adds to a table.
 FOUND = ("lat", "lon", "match", "matched", "accuracy_km")
+#: The scratch file for its answer.
+LOCATED = "located.csv"
 #: A point this many degrees from where it was found, about 10 cm, has been dragged.
 DRAGGED = 1e-6
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from .form import Entry
-from .layers import Copy
+from .layers import LOCATED, Copy
 
 _COMMANDS = {
     "geocode": "Geocode a table",
@@ -43,6 +43,7 @@ class Wording:
         )
 
     def __call__(self, message: str) -> str:
+        message = message.replace(f" in {LOCATED},", " in “Located sites”,")
         return self._pattern.sub(self._replace, message)
 
     def _replace(self, found: re.Match[str]) -> str:

@@ -195,7 +195,7 @@ def run(algorithm, parameters, selected=None, cancel_at=None):
     APP.taskManager().addTask(task)
     loop.exec()
     if ending["ok"]:
-        handleAlgorithmResults(algorithm, context, core.QgsProcessingFeedback(), False, parameters)
+        handleAlgorithmResults(algorithm, context, parameters=parameters)
     return ending | feedback.said
 
 

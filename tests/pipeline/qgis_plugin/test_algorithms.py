@@ -26,6 +26,7 @@ def test_geocode_drag_mark_and_plan(qgis, roads, tmp_path):
     common = {"ROADS": roads, "ADDRESS_FIELDS": ["where"]}
     said = qgis.run("depotwise:geocode", {"SITES": "shops"} | common)
     assert said["results"]["NOT_FOUND"] == 1
+    assert "in “Located sites”" in said["warning"][-1]
     found = qgis.rows_of("Located sites")
     assert [row["match"] for row in found] == ["address"] * 3 + ["street", "none"]
     assert (found[1]["code"], found[1]["current_dc"]) == ("007", True)
