@@ -236,6 +236,10 @@ class FlowSearch(NamedTuple):
     least_gain: float = 0.003
     #: A node with an integer point is solved again so often, since the duals may still lag.
     most_stalls: int = 2
+    #: The integer program takes over after so many idle branches in a row, or where the gap is
+    #: this small a share, which single precision cannot resolve.
+    most_idle: int = 5
+    precision: float = 3e-6
     #: Open nodes keep their points while those take no more memory than this.
     most_bytes: float = 3e8
 

@@ -32,6 +32,7 @@ class _Node(NamedTuple):
     domain: Domain
     point: Point | None  #: Where the steps go on from; None where memory is short.
     stalls: int = 0  #: How often in a row it has been solved without giving a branch.
+    idle: int = 0  #: How many branches in a row have raised neither side, as where costs tie.
 
 
 class FlowTree:
@@ -146,7 +147,9 @@ class FlowTree:
     def _children(self, node: _Node) -> list[_Node]:
         """Strong branching: run an epoch on both sides of each likely branch; keep the best."""
         point, cutoff = self._point_of(node), self._incumbent.cutoff
-        branches = likely_branches(self._network, node.domain, point) if self._branches else []
+        is_resolvable = cutoff - node.bound > FLOW_TREE.precision * cutoff
+        goes_on = self._branches and is_resolvable and node.idle < FLOW_TREE.most_idle
+        branches = likely_branches(self._network, node.domain, point) if goes_on else []
         best, best_score = [node._replace(stalls=node.stalls + 1)], -np.inf
         for branch in branches:
             if self._clock.expired:
@@ -164,5 +167,6 @@ class FlowTree:
             least = FLOW_TREE.least_gain * (cutoff - node.bound)
             score = np.maximum(gains, least).prod()
             if score > best_score:
-                best, best_score = children, score
+                idle = 0 if gains.max() > least else node.idle + 1
+                best, best_score = [child._replace(idle=idle) for child in children], score
         return best
