@@ -58,7 +58,13 @@ def thai_roads() -> list[Case]:
 
     def build(case: Case) -> Problem:
         ids = thai_sites("sites.csv", case.name)["id"]
-        return case.problem().but(km=_thai_road_matrix().loc[ids, ids].to_numpy())
+        posed = case.problem()
+        return Problem(
+            _thai_road_matrix().loc[ids, ids].to_numpy(),
+            facilities=posed.facilities,
+            dcs=posed.max_dcs,
+            max_round_trip_km=posed.max_round_trip_km,
+        )
 
     return [Case(c.name, c.size, np.nan, False, partial(build, c)) for c in thai_regions()]
 

@@ -46,12 +46,16 @@ def solve_each(cases: list[Case], seconds: float, method: str = "auto") -> None:
     excess = [cost_of(solution) / case.published - 1 for case, solution in pairs]
     widest = max(math.inf if solution.gap is None else solution.gap for solution in results)
     times = [solution.seconds for solution in results]
+    proven = sum(solution.status == "optimal" for solution in results)
     print(
-        f"{len(cases)} cases: {sum(reaches(*pair) for pair in pairs)} reach the published value, "
-        f"{sum(solution.status == 'optimal' for solution in results)} proven; above it by "
-        f"{mean(excess):.4%} on average and {max(excess):.4%} at most; "
-        f"widest gap {widest:.3%}; {sum(times):.1f} s in all and {max(times):.1f} s at most"
+        f"{len(cases)} cases: {proven} proven, widest gap {widest:.3%}; "
+        f"{sum(times):.1f} s in all and {max(times):.1f} s at most"
     )
+    if not math.isnan(mean(excess)):
+        print(
+            f"{sum(reaches(*pair) for pair in pairs)} reach the published value; above it by "
+            f"{mean(excess):.4%} on average and {max(excess):.4%} at most"
+        )
 
 
 def seek_records(cases: list[Case], seconds: float) -> None:

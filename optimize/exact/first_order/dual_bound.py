@@ -12,8 +12,8 @@ import numpy as np
 from ....config.kernel import kernel, vectorised
 from ...arrays import Bools, Floats, Ints
 from ..tuning import TOLERANCES
+from .layout import DIRECTION, LOAD, Singles
 from .network import Domain, Network, Point
-from .pdhg import DIRECTION, LOAD, Singles
 
 
 class DualBound(NamedTuple):

@@ -10,7 +10,7 @@ from ..costs import ShiftedCosts
 from ..legs import has_tours, usable_leg_costs
 from ..presolving import greatest_loads
 from ..site_choice import SiteChooser
-from .pdhg import Singles
+from .layout import Singles
 
 #: The number of commodities is rounded up to a multiple of this, which SIMD loops take at once.
 _SIMD_WIDTH = 16

@@ -11,8 +11,9 @@ from ..grouping import least_in_groups
 from ..lagrangian import LagrangianBound
 from ..tuning import STEPS, WORKING_SET
 from .dual_bound import DualBound
+from .layout import DIRECTION, Iterate, Program, Singles
 from .network import Domain, Network, Point
-from .pdhg import DIRECTION, Iterate, Program, Singles, run_epoch
+from .pdhg import run_epoch
 from .step_sizes import Preconditioner
 
 #: Stands for no upper bound on an edge to a facility.

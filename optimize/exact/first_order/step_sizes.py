@@ -5,8 +5,8 @@ import numpy as np
 from ...arrays import Floats
 from ...plan import Plan
 from ..tuning import STEPS
+from .layout import LOAD, Iterate, Program, StepSizes
 from .network import Network
-from .pdhg import LOAD, Iterate, Program, StepSizes
 
 
 class Preconditioner:
