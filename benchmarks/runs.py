@@ -11,11 +11,16 @@ import time
 from pathlib import Path
 from unittest.mock import patch
 
-from benchmarks.matrices.processes import measured
+from benchmarks.matrices.processes import Cost, measured
 from depotwise.config import read_scenario
+from depotwise.optimize.warm_up import compile_everything
 from depotwise.pipeline import run
 
 THAILAND = Path(__file__).parents[1] / "config" / "thailand.toml"
+
+
+def _report(name: str, cost: Cost) -> None:
+    print(f"{name}: {cost.seconds:.1f} s, {cost.megabytes:,.0f} MB", flush=True)
 
 
 def main() -> None:
@@ -25,16 +30,13 @@ def main() -> None:
         folder = Path(scratch)
         places = "--cache-dir", folder / "cache", "-o", folder / "out"
         with patch.dict(os.environ, NUMBA_CACHE_DIR=str(folder / "compiled")):
-            for name, *command in (
-                ("The demo, with compiling", "demo"),
-                ("The demo again", "demo"),
-                ("Thailand", "run", THAILAND),
-            ):
-                cost = measured(program, *command, *places)
-                print(f"{name}: {cost.seconds:.1f} s, {cost.megabytes:,.0f} MB", flush=True)
+            for name in ("The demo, with compiling", "The demo again"):
+                _report(name, measured(program, "demo", *places))
+        compile_everything()
+        _report("Thailand", cost := measured(program, "run", THAILAND, *places))
         print(cost.output)
 
-        quick = {"method": "search", "cache_dir": folder / "cache"}
+        quick = {"method": "search", "time_limit": 2, "cache_dir": folder / "empty cache"}
         study = run(read_scenario(THAILAND).model_copy(update=quick))
         started = time.perf_counter()
         files = study.write(folder / "timed")

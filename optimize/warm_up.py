@@ -18,7 +18,7 @@ from pathlib import Path
 import numpy as np
 
 from ..config.kernel import awaits_caching
-from ..config.scenario import Delivery, Method, Rules, Supply
+from ..config.scenario import Delivery, Method, Scenario, Supply
 from .exact import needs_first_order
 from .problem import Problem
 from .search.supply import needs_large_neighbourhood
@@ -28,6 +28,10 @@ _CHILD = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer);"
     "work, *arguments = pickle.load(sys.stdin.buffer); work(*arguments)"
 )
+_ALL_PARTS = (
+    *("search.iterated_local", "search.large_neighbourhood", "routes"),
+    *("exact", "exact.first_order", "baselines.figure_one", "baselines.population"),
+)
 
 _lock = threading.Lock()
 #: By part: the process that compiles it, or None if it needed none.
@@ -36,16 +40,21 @@ _compilers: dict[str, subprocess.Popen[bytes] | None] = {}
 _abandoned = threading.Event()
 
 
-def compile_ahead(rules: Rules, method: Method | None = None) -> None:
-    """Start compiling what these rules will need, in other processes, and return at once.
+def compile_ahead(scenario: Scenario) -> None:
+    """Start compiling what a scenario and its variants will need, and return at once."""
+    changes = (variant.model_dump(exclude_unset=True) for variant in scenario.variants.values())
+    for rules in (scenario, *(scenario.model_copy(update=change) for change in changes)):
+        has_loads = rules.capacity is not None or (rules.supply == "tours" and rules.truck_capacity)
+        supply: Supply = "tours" if rules.supply == "tours" else "none"  # Direct is mostly folded.
+        likeness = _miniature(supply, rules.delivery, has_loads=bool(has_loads))
+        for part in _parts(likeness, scenario.method):
+            _start_compiler(part, likeness)
 
-    `method` is by default that of `rules`, if those are a whole scenario.
-    """
-    has_loads = rules.capacity is not None or (rules.supply == "tours" and rules.truck_capacity)
-    supply: Supply = "tours" if rules.supply == "tours" else "none"  # Direct is mostly folded.
-    likeness = _miniature(supply, rules.delivery, has_loads=bool(has_loads))
-    for part in _parts(likeness, method or getattr(rules, "method", "auto")):
-        _start_compiler(part, likeness)
+
+def compile_everything() -> None:
+    """Compile every part here and now, so that processes started later need not each do so."""
+    for part in _ALL_PARTS:
+        _compile(part, _miniature("tours", "direct", has_loads=False))
 
 
 def warm_up(problem: Problem, method: Method, stop: threading.Event) -> bool:

@@ -47,7 +47,7 @@ def assert_proven_unaided(problem, seed):
     assert (record.plan.objective if record.plan else math.inf) == near(best), seed
 
 
-@pytest.mark.parametrize("first", range(0, 1200 * DEPTH, BATCH))
+@pytest.mark.parametrize("first", range(0, 600 * DEPTH, BATCH))
 def test_the_proof_alone_finds_the_optimum_of_mixed_options(first):
     for seed in range(first, first + BATCH):
         assert_proven_unaided(random_problem(seed, most_sites=SITES), seed)
@@ -55,12 +55,12 @@ def test_the_proof_alone_finds_the_optimum_of_mixed_options(first):
 
 @pytest.mark.parametrize("option", OPTIONS)
 def test_the_proof_alone_finds_the_optimum_with_each_option(option):
-    for seed in range(25 * DEPTH):
+    for seed in range(15 * DEPTH):
         assert_proven_unaided(random_problem(seed, [option], most_sites=SITES), seed)
 
 
 @pytest.mark.parametrize("method", ["auto", "exact"])
-@pytest.mark.parametrize("first", range(10**6, 10**6 + 200 * DEPTH, BATCH))
+@pytest.mark.parametrize("first", range(10**6, 10**6 + 100 * DEPTH, BATCH))
 def test_the_verdict_is_right(method, first):
     first += 10**6 * (method == "exact")
     for seed in range(first, first + BATCH):

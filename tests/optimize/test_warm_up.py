@@ -6,7 +6,7 @@ import threading
 
 import pytest
 
-from depotwise.config import SolverSettings
+from depotwise.config import Scenario, SolverSettings
 from depotwise.optimize import solve, warm_up
 
 from .lines import on_a_line
@@ -33,6 +33,13 @@ def test_what_a_solve_does_not_use_is_not_compiled(compiled, rules, method, need
     assert warm_up.warm_up(on_a_line(0, 1, 2, dcs=1, **rules), method, threading.Event())
     assert compiled
     assert not needless & set(compiled)
+
+
+def test_what_a_variant_needs_is_compiled_ahead_too(monkeypatch):
+    started = set()
+    monkeypatch.setattr(warm_up, "_start_compiler", lambda part, problem: started.add(part))
+    warm_up.compile_ahead(Scenario(method="search", variants={"vans": {"delivery": "routes"}}))
+    assert started == {"search.iterated_local", "routes"}
 
 
 @pytest.mark.parametrize("how", ["ctrl-c", "stop"])

@@ -28,7 +28,8 @@ def assert_drawn_as_long_as_stated(folder):
 def test_the_demo_is_proven_and_its_limit_matters(tmp_path, capsys):
     assert depotwise("demo", "-o", tmp_path) == 0
     assert "invented" in capsys.readouterr().err
-    (plan,) = plans_in(tmp_path)
+    plan, with_vans = plans_in(tmp_path)
+    assert max(route["km"] for route in with_vans["routes"]) <= 3
     assert plan["status"] == "optimal"
     assert plan["current"]["over_limit"]
     km = read_matrix(tmp_path / "matrix.csv")
@@ -36,6 +37,7 @@ def test_the_demo_is_proven_and_its_limit_matters(tmp_path, capsys):
     assert_drawn_as_long_as_stated(tmp_path)
 
     scenario = tmp_path / "inputs" / "scenario.toml"
+    scenario.write_text(scenario.read_text().partition("[variants")[0])
     depotwise("run", scenario, "--max-round-trip=99", "--method=search", "-o", tmp_path / "free")
     assert plans_in(tmp_path / "free")[0]["objective"] < 0.95 * plan["objective"]
 
