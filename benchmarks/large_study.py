@@ -20,7 +20,7 @@ from benchmarks import DATA
 from benchmarks.matrices.processes import measured
 
 THAILAND = DATA / "thailand"
-SIZES = (10_000, 30_000, 100_000)
+SIZES = (10_000, 100_000)
 CANDIDATES, DCS = 300, 30
 #: Customers scatter around their sub-district's centre by about two km.
 SCATTER_DEGREES = 0.02
