@@ -1,6 +1,7 @@
 """How the outputs head and round each field."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -87,3 +88,8 @@ def as_text(field: str, values: "pd.Series[float]", units: Units) -> list[str]:
         return ["" if pd.isna(value) else str(value) for value in values]
     places = decimals(field, values.dropna().tolist(), units)
     return ["" if pd.isna(value) else number(value, places) for value in values]
+
+
+def plain_values(values: "pd.Series[Any]") -> list[Any]:
+    """Return a column as Python's own values, with None for each kind of missing one."""
+    return values.astype(object).where(values.notna(), None).tolist()

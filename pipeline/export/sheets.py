@@ -13,7 +13,7 @@ from xlsxwriter.exceptions import FileCreateError
 
 from ..views.palette import INK, MUTED, UNSERVED
 from ..views.units import Units
-from .fields import decimals, heading
+from .fields import decimals, heading, plain_values
 from .measures import Block
 
 # Widths are in characters, and heights in points.
@@ -133,16 +133,16 @@ class Book:
         return page
 
     def _columns(self, sheet: Sheet) -> list[_Column]:
-        def listed(values: "pd.Series[Any]") -> list[Any]:
-            return values.astype(object).where(values.notna(), None).tolist()
-
         def column(name: str, values: list[Any]) -> _Column:
             widest = _PROSE_WIDTHS.get(name, _WIDEST)
             return _Column(heading(name, self._units), values, self._style(name, values), widest)
 
         return [
-            *(column(str(name), listed(values)) for name, values in sheet.table.items()),
-            *(_Column(str(header), listed(values), {}) for header, values in sheet.own.items()),
+            *(column(str(name), plain_values(values)) for name, values in sheet.table.items()),
+            *(
+                _Column(str(header), plain_values(values), {})
+                for header, values in sheet.own.items()
+            ),
         ]
 
     def _rows(self, page: Any, sheet: Sheet, columns: list[_Column]) -> None:

@@ -15,7 +15,7 @@ from ...views.maps.layers import Layers
 from ...views.maps.volumes import Sizing
 from ...views.own_columns import location_columns, user_columns
 from ...views.tables import OPEN, site_names
-from ..fields import as_text, band_name, heading
+from ..fields import as_text, band_name, heading, plain_values
 from .obstacles import stranded_retailers
 from .shapes import GRID, Encoder
 
@@ -55,8 +55,8 @@ def map_data(views: Views, shown: "pd.Series[bool]") -> dict[str, Any]:
         "length": views.units.length,
         "ids": ids.tolist(),
         "names": ids.map(site_names(views.results)).tolist(),
-        "lon": _listed(places["x"].round(6)),
-        "lat": _listed(places["y"].round(6)),
+        "lon": plain_values(places["x"].round(6)),
+        "lat": plain_values(places["y"].round(6)),
         "sizes": _sizes(plan.sizings["retailers"], groups["volume"]),
         "neighbours": (groups["retailers"].fillna(1).astype(int) - 1).tolist(),
         "details": _details(views, shown),
@@ -91,7 +91,9 @@ class _Drawing:
             "name": design.name,
             "today": design.is_today,
             "servers": [self._rows.get(server) for server in sites["served_by"]],
-            "trips": _listed((sites["round_trip_km"] * self._views.units.distance(1)).round(3)),
+            "trips": plain_values(
+                (sites["round_trip_km"] * self._views.units.distance(1)).round(3)
+            ),
             "over": np.flatnonzero(sites["over_limit_km"] > 0).tolist(),
             "candidates": np.flatnonzero(unused).tolist(),
             "depots": self._depots(layers),
@@ -169,14 +171,12 @@ def _details(views: Views, shown: "pd.Series[bool]") -> list[tuple[str, list[obj
     columns: list[tuple[str, list[Any]]] = [
         (heading(str(name), units), as_text(str(name), ours[name], units)) for name in ours
     ]
-    columns += [(str(name), _listed(own)) for name, own in user_columns(results)[shown].items()]
+    columns += [
+        (str(name), plain_values(own)) for name, own in user_columns(results)[shown].items()
+    ]
     details, characters = [], 0
     for words, values in columns:
         characters += sum(len(str(value)) + 3 for value in values) if any(values) else 0
         if characters <= _MOST_DETAIL_CHARACTERS and any(values):
             details.append((words, values))
     return details
-
-
-def _listed(values: "pd.Series[Any]") -> list[object]:
-    return values.astype(object).where(values.notna(), None).tolist()
