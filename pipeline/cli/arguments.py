@@ -51,7 +51,7 @@ def parse(arguments: Sequence[str]) -> Request:
         parser.error(_unknown(unknown[0], command))
     if "column" in flags:
         pairs = [pair.partition("=") for pair in flags["column"]]
-        if not all(name and header for name, _, header in pairs):
+        if not all(name.strip() and equals for name, equals, _ in pairs):
             parser.error("write --column as NAME=HEADER, such as --column lat=BREITE")
         flags["column"] = {name.strip(): header for name, _, header in pairs}
     scenario = flags.pop("scenario", None)
