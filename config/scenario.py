@@ -201,6 +201,9 @@ class Scenario(Rules, SolverSettings):
     geocoder_url: str | None = None
     lexicon: File | None = None
     gazetteer: bool = False
+    postcodes: File | None = None
+    country: str | None = None
+    postcodes_url: str = "https://download.geonames.org/export/zip"
 
     roads: Maps = None
     roads_layer: str | None = None
@@ -252,7 +255,7 @@ class Scenario(Rules, SolverSettings):
     def input_files(self) -> list[Path]:
         """The files that the scenario names."""
         tables = [*self.sites, self.facilities, self.candidates, self.destinations]
-        named = [*tables, *self.road_files, self.matrix, self.profile, self.lexicon]
+        named = [*tables, *self.road_files, self.matrix, self.profile, self.lexicon, self.postcodes]
         return [file_and_sheet(path)[0] for path in named if isinstance(path, Path)]
 
     @property

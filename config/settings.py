@@ -29,6 +29,9 @@ TABLES = (
     Setting("geocoder_url", "URL", "your own Nominatim or Photon server"),
     Setting("lexicon", "FILE", "your own abbreviations and titles, for the offline geocoder"),
     Setting("gazetteer", None, "look up towns that the map lacks in an offline list"),
+    Setting("postcodes", "FILE", "a GeoNames postal file, or a table of postcode, lat and lon"),
+    Setting("country", "NAME", "where the addresses are; its postcodes are downloaded if needed"),
+    Setting("postcodes_url", "URL", "the folder of postal files (default: GeoNames')"),
     Setting("units", "km|miles", "of every distance and rate that you type or read (default: km)"),
 )
 MAP = (
