@@ -2,12 +2,21 @@
 
 import gettext
 import re
+from collections.abc import Iterable
 from functools import cache
 
 import pycountry
 
 from ..sites.vocabulary import fold
 
+_MOST_WORDS = 5
+#: Countries whose addresses name a state that has its own extract, and whose whole map is large.
+FEDERATIONS = ("US", "CA", "AU")
+#: These far more often mean a country than the province that has the same two letters.
+_USUAL_CODES = {"AT", "BG", "CH", "CZ", "FI", "FR", "GR", "LT", "LU", "NL", "NO", "PT", "SI", "TR"}
+_STATE_AND_ZIP = re.compile(r"\b([A-Z]{2}),? +\d{5}(-\d{4})?\s*$")
+#: As in `Hauptstr. 1, 10115 Berlin, DE`. Where addresses end in a state, the postcode comes last.
+_POSTCODE_BEFORE_TOWN = re.compile(r",\s*\d{4,5}(\s?[A-Z]{2})?[ ,]+[^\d,]+,\s*[A-Z]{2}\s*$")
 #: Usual names that ISO 3166 lacks, and Geofabrik's own.
 _OTHER_NAMES = {
     "AE": "UAE, Emirates, GCC States",
@@ -71,6 +80,56 @@ def state_name(country: str, code: str) -> str | None:
     """Return `Maryland` for `US` and `MD`."""
     state = pycountry.subdivisions.get(code=f"{country}-{code}")  # type: ignore[no-untyped-call]
     return None if state is None else str(state.name)
+
+
+def country_name(code: str) -> str:
+    """Return the English name that goes with an ISO code."""
+    country = pycountry.countries.get(alpha_2=code)
+    return code if country is None else str(getattr(country, "common_name", country.name))
+
+
+def countries_named(addresses: Iterable[str]) -> list[str]:
+    """Return the codes of the countries that addresses end with, or whose states they end with."""
+    found = set()
+    for last, coded in {(endings(address)[1], coded_country(address)) for address in addresses}:
+        states = {code for code in FEDERATIONS if fold(last) in _state_names(code)}
+        named = next(filter(None, map(country_codes, tails(last))), set())
+        if coded and pycountry.countries.get(alpha_2=coded):
+            found.add(coded)
+        elif not (states and country_codes(last)):  # Georgia is both
+            found |= states or named
+    return sorted(found)
+
+
+def endings(address: str) -> tuple[str, str]:
+    """Return the last two parts of an address, without postcodes."""
+    parts = (" ".join(re.sub(r"\S*\d\S*", " ", part).split()) for part in address.split(","))
+    before, last = ["", "", *filter(None, parts)][-2:]
+    return before, last
+
+
+def tails(text: str) -> list[str]:
+    """Return the ends of a text, longest first: `New Jersey` before `Jersey`."""
+    words = text.split()
+    return [" ".join(words[start:]) for start in range(len(words))][-_MOST_WORDS:]
+
+
+def coded_country(address: str) -> str:
+    """Read two capitals at the end. `DE` is Germany or Delaware, as the postcode's place shows."""
+    if (found := _STATE_AND_ZIP.search(address)) and state_name("US", found[1]):
+        return "US"
+    code = address.rpartition(",")[2].strip()
+    if not re.fullmatch(r"[A-Z]{2}", code):
+        return ""
+    rivals = ["IT"] if _POSTCODE_BEFORE_TOWN.search(address) else ["AU", "BR", "CA", "IT", "US"]
+    is_state = any(state_name(country, code) for country in rivals)
+    return code if code in _USUAL_CODES or not is_state else ""
+
+
+@cache
+def _state_names(country: str) -> set[str]:
+    states = pycountry.subdivisions.get(country_code=country)  # type: ignore[no-untyped-call]
+    return {fold(state.name) for state in states}
 
 
 @cache

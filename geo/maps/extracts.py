@@ -13,17 +13,17 @@ import pandas as pd
 from ...config.errors import InputError
 from ...config.messages import listed, log
 from .._http import ServiceError, host
-from .catalogue import Extract, listed_sizes, load_catalogue
+from .catalogue import Extract, load_catalogue
 from .choosing import Cover, covering
+from .countries import countries_named, country_name
 from .download import check_room, download, published_size, written_size
 
 #: Is shown a question, and says whether the user agrees.
 Confirm = Callable[[str], bool]
 
+_PUBLISHER = "https://download.geofabrik.de"
 #: A guess for a file whose size nobody tells. Densely mapped countries have 20 times as much.
 _BYTES_PER_KM2 = 1000
-#: A map is taken to have at least this share of the size at which it was once listed.
-_LEAST_SHARE = 0.9
 #: A map that is in the cache needs no download, but of two the smaller is quicker to read.
 _CACHED_SHARE = 0.001
 
@@ -34,9 +34,9 @@ def fetch_extracts(
     """Return maps that are in the cache already, or download some if `confirm` agrees."""
     extracts, failure = load_catalogue(index_url, cache_dir)
     if not extracts:
-        raise InputError(
-            f"{failure}\n{_by_hand(['the region from https://download.geofabrik.de'])}"
-        )
+        codes = countries_named(sites["address"])
+        region = " and ".join(map(country_name, codes)) or "the sites' region"
+        raise InputError(f"{failure}\n{_by_hand([f'the map of {region} from {_PUBLISHER}'])}")
     try:
         cover = covering(extracts, sites)
     except InputError as error:
@@ -85,10 +85,10 @@ class _Sizes:
 def _least_to_download(cover: Cover, at_hand: dict[str, int], sizes: _Sizes) -> list[Extract]:
     """Find the best set while asking for few sizes, since the index gives none.
 
-    An extract counts at a lower bound until it is chosen, and then at its true size. A choice in
-    which every size is true is therefore the best.
+    An extract counts as large as the largest known part of it until it is chosen, and then at its
+    true size. A choice in which every size is true is therefore the best.
     """
-    once, needless = listed_sizes(), cover.needless()
+    needless = cover.needless()
 
     def cost(extract: Extract, is_needless: bool) -> float:
         if extract.url in at_hand:
@@ -96,12 +96,15 @@ def _least_to_download(cover: Cover, at_hand: dict[str, int], sizes: _Sizes) -> 
         if is_needless:
             return np.inf
         if extract.url not in sizes.answers:
-            return _LEAST_SHARE * once.get(extract.url, 0)
+            return max((size(part) for part in asked if extract.includes(part)), default=0)
+        return size(extract)
+
+    def size(extract: Extract) -> float:
         answer = sizes.answers[extract.url]
-        guess = once.get(extract.url, _BYTES_PER_KM2 * extract.area_km2)
-        return answer if isinstance(answer, int) else guess
+        return answer if isinstance(answer, int) else _BYTES_PER_KM2 * extract.area_km2
 
     while True:
+        asked = [each for each in cover.extracts if isinstance(sizes.answers.get(each.url), int)]
         chosen = cover.cheapest(np.array(list(map(cost, cover.extracts, needless))))
         unknown = [each.url for each in chosen if each.url not in {*at_hand, *sizes.answers}]
         if not unknown:

@@ -6,16 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from ..sites.vocabulary import fold
 from .catalogue import Extract
-from .countries import country_codes, state_name
-
-_MOST_WORDS = 5
-#: Countries whose addresses name a state that has its own extract, and whose whole map is large.
-_FEDERATIONS = ("US", "CA", "AU")
-#: These far more often mean a country than the province that has the same two letters.
-_USUAL_CODES = {"AT", "BG", "CH", "CZ", "FI", "FR", "GR", "LT", "LU", "NL", "NO", "PT", "SI", "TR"}
-_STATE_AND_ZIP = re.compile(r"\b([A-Z]{2}),? +\d{5}(-\d{4})?\s*$")
-#: As in `Hauptstr. 1, 10115 Berlin, DE`. Where addresses end in a state, the postcode comes last.
-_POSTCODE_BEFORE_TOWN = re.compile(r",\s*\d{4,5}(\s?[A-Z]{2})?[ ,]+[^\d,]+,\s*[A-Z]{2}\s*$")
+from .countries import FEDERATIONS, coded_country, country_codes, endings, state_name, tails
 
 
 class Names:
@@ -41,15 +32,15 @@ class Names:
 
     def named_by(self, addresses: Iterable[str]) -> list[Extract]:
         """Return the extracts that addresses end with, such as `…, Malta` or `…, MD 21201`."""
-        endings = {(_endings(address), _coded_country(address)) for address in addresses}
-        found = (self._extract(*ending, coded) for ending, coded in sorted(endings))
+        ends = {(endings(address), coded_country(address)) for address in addresses}
+        found = (self._extract(*ending, coded) for ending, coded in sorted(ends))
         return list({extract.url: extract for extract in found if extract}.values())
 
     def _extract(self, before: str, last: str, coded: str) -> Extract | None:
         if coded == "US" and (state := self._state("US", last)):
             return state
         found = self.countries.get(coded) or self._ending_in(last)
-        for code in _FEDERATIONS:
+        for code in FEDERATIONS:
             if found and found is self.countries.get(code):
                 return (
                     self._state(code, last.rpartition(" ")[0]) or self._state(code, before) or found
@@ -57,7 +48,7 @@ class Names:
         return found
 
     def _ending_in(self, text: str) -> Extract | None:
-        for tail in _tails(text):
+        for tail in tails(text):
             if regions := self._regions.get(fold(tail)):
                 nested = all(other.includes(regions[0]) for other in regions[1:])  # two Georgias
                 return regions[0] if nested else None
@@ -67,35 +58,10 @@ class Names:
 
     def _state(self, code: str, text: str) -> Extract | None:
         country = self.countries.get(code)
-        for tail in _tails(text):
+        for tail in tails(text):
             # Written out, Washington is as likely the city, which is not in that state.
             name = (tail.isupper() and state_name(code, tail)) or tail.replace("Washington", "")
             for region in self._regions.get(fold(name), []):
                 if country.includes(region) if country else region.id.startswith("us/"):
                     return region
         return None
-
-
-def _endings(address: str) -> tuple[str, str]:
-    """Return the last two parts of an address, without postcodes."""
-    parts = (" ".join(re.sub(r"\S*\d\S*", " ", part).split()) for part in address.split(","))
-    before, last = ["", "", *filter(None, parts)][-2:]
-    return before, last
-
-
-def _tails(text: str) -> list[str]:
-    """Return the ends of a text, longest first: `New Jersey` before `Jersey`."""
-    words = text.split()
-    return [" ".join(words[start:]) for start in range(len(words))][-_MOST_WORDS:]
-
-
-def _coded_country(address: str) -> str:
-    """Read two capitals at the end. `DE` is Germany or Delaware, as the postcode's place shows."""
-    if (found := _STATE_AND_ZIP.search(address)) and state_name("US", found[1]):
-        return "US"
-    code = address.rpartition(",")[2].strip()
-    if not re.fullmatch(r"[A-Z]{2}", code):
-        return ""
-    rivals = ["IT"] if _POSTCODE_BEFORE_TOWN.search(address) else ["AU", "BR", "CA", "IT", "US"]
-    is_state = any(state_name(country, code) for country in rivals)
-    return code if code in _USUAL_CODES or not is_state else ""

@@ -6,11 +6,11 @@ import pytest
 import shapely
 
 from depotwise.config.errors import InputError
-from depotwise.geo.maps.catalogue import load_catalogue
+from depotwise.geo.maps.catalogue import Extract
 from depotwise.geo.maps.choosing import covering
 from depotwise.geo.maps.extracts import fetch_extracts
 from depotwise.geo.maps.naming import Names
-from tests.geo.server import Reply, closed_url
+from tests.geo.server import Reply
 
 #: Three provinces in a row, a region over the two western ones, and an island.
 OUTLINES = {
@@ -92,29 +92,54 @@ def test_maps_that_do_not_touch_get_a_warning(fetch, caplog):
     assert "only a ferry can link them" in caplog.text
 
 
-@pytest.fixture(scope="module")
-def geofabrik(tmp_path_factory):
-    """The copy of the real index that pyrosm ships."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("no_proxy", "127.0.0.1")
-        return load_catalogue(closed_url(), tmp_path_factory.mktemp("index")).extracts
+def index_of(boxes):
+    """Make an index from west, south, east and north. A name may start with its parent's id."""
+    extracts = []
+    for key, box in boxes.items():
+        outline, name = shapely.box(*box), key.rpartition("/")[2]
+        extracts.append(Extract(name, key, outline, outline.area * 8000, key.lower(), ()))
+    return sorted(extracts, key=lambda extract: extract.area_km2)
+
+
+#: A gulf that opens to the south, between Spain and Italy, with France along its head.
+GULF = {
+    "Continent": (-20, 20, 40, 70),
+    "Spain": (-6, 38, 3, 44),
+    "France": (0, 44, 12, 50),
+    "Coast": (0, 44, 12, 46),
+    "Inland": (0, 46, 12, 50),
+    "Italy": (9, 38, 14, 44),
+}
 
 
 @pytest.mark.parametrize(
-    ("places", "needed", "at_most"),
+    ("places", "names"),
     [
-        ([(51.92, 4.48), (51.22, 4.40)], {"Zuid-Holland", "Noord-Brabant", "Belgium"}, 4),
-        ([(39.95, -75.16), (39.29, -76.61)], {"Pennsylvania", "Delaware", "Maryland"}, 4),
-        ([(41.39, 2.17), (41.9, 12.5)], {"Languedoc-Roussillon", "Nord-Ovest"}, 12),
-        ([(20.43, 99.88), (6.52, 100.42), (15.2, 105.4)], {"Thailand"}, 1),
+        ([(41.5, 2), (41.5, 10)], {"Spain", "Coast", "Italy"}),
+        ([(43.99, -2), (38.1, 2.9), (43.99, 2)], {"Spain"}),
     ],
-    ids=["Rotterdam-Antwerp", "Philadelphia-Baltimore", "Barcelona-Rome", "Thailand's borders"],
+    ids=["the way round a sea", "one country, up to its borders"],
 )
-def test_real_places_get_the_regions_that_their_roads_cross(geofabrik, places, needed, at_most):
-    cover = covering(geofabrik, sites_at(*places))
+def test_places_get_the_regions_that_their_roads_cross(places, names):
+    cover = covering(index_of(GULF), sites_at(*places))
     chosen = cover.cheapest(np.array([extract.area_km2 for extract in cover.extracts]))
-    assert needed <= {extract.name for extract in chosen}
-    assert len(chosen) <= at_most
+    assert {extract.name for extract in chosen} == names
+
+
+COUNTRIES = "United Kingdom,Netherlands,Germany,Czech Republic,GCC States,Thailand,Georgia,Tonga"
+WORLD = {
+    "United States of America": (-125, 25, -67, 49),
+    "us/Maryland": (-79, 38, -75, 40),
+    "us/Georgia": (-85, 30, -81, 35),
+    "us/Washington": (-124, 46, -117, 49),
+    "us/Delaware": (-76, 38, -75, 40),
+    "Canada": (-140, 49, -52, 80),
+    "Ontario": (-95, 49, -74, 57),
+    **{
+        name: (3 * place, 0, 3 * place + 2, 2)
+        for place, name in enumerate([*COUNTRIES.split(","), "Serbia", "Grenada"])
+    },
+}
 
 
 @pytest.mark.parametrize(
@@ -140,6 +165,6 @@ def test_real_places_get_the_regions_that_their_roads_cross(geofabrik, places, n
         ("1 Main St, Georgia", None),
     ],
 )
-def test_an_address_names_a_map_only_where_its_ending_is_clear(geofabrik, address, name):
-    found = Names(geofabrik).named_by([address])
+def test_an_address_names_a_map_only_where_its_ending_is_clear(address, name):
+    found = Names(index_of(WORLD)).named_by([address])
     assert [extract.name for extract in found] == ([name] if name else [])

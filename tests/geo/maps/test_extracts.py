@@ -1,4 +1,5 @@
 import hashlib
+import os
 import shutil
 import threading
 import time
@@ -187,8 +188,22 @@ def test_a_full_disk_is_named_before_the_question(fetch, server, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("lat", "lon", "address"), [(35.9, 14.45, ""), (None, None, "Triq Kent 160, Fgura, Malta")]
+    ("lat", "lon", "address", "region"),
+    [
+        (35.9, 14.45, "", "the sites' region"),
+        (None, None, "Triq Kent 160, Fgura, Malta", "Malta"),
+        (None, None, "Santa Fe, New Mexico", "United States"),
+    ],
 )
-def test_without_a_network_the_error_names_the_file_to_download(fetch, lat, lon, address):
-    with pytest.raises(InputError, match=r"(?s)cannot be reached.*europe/malta-latest\.osm\.pbf"):
+def test_without_a_network_the_error_says_what_to_download(fetch, lat, lon, address, region):
+    with pytest.raises(InputError, match=rf"(?s)cannot be reached.*map of {region} from.*--roads"):
         fetch(lat, lon, address=address, url=closed_url())
+
+
+def test_when_the_server_is_down_an_old_index_finds_and_names_maps(fetch, server, tmp_path):
+    path = fetch()
+    os.utime(next(tmp_path.rglob("index-*.json")), (0, 0))
+    server.respond = lambda _request: Reply(status=503)
+    assert fetch() == path
+    with pytest.raises(InputError, match=r"(?s)503.*/Islands\.osm\.pbf by hand"):
+        fetch(-17, 179)
