@@ -4,8 +4,7 @@ The first pass takes the ways that the vehicle may use, and the second the nodes
 Ids are the same in every extract, so several files join wherever they share a node.
 """
 
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -13,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ....config.errors import InputError
-from ....config.files import osmium_scratch, osmium_source, raise_if_full
 from ....config.messages import counted, listed, log
 from ....config.profile import Profile
 from .. import earth
@@ -25,9 +23,9 @@ from ..roads import PER_DEGREE, Roads
 from ..rules import Rule
 from ..ways import ABSENT, Ways, build_roads
 from . import pbf
-from .formats import damaged
-from .osm_copy import Copy, run_copies
 from .osm_objects import Picker
+from .osm_packing import blaming, read_packed
+from .pbf_file import Blob, blobs
 from .way_batches import WayBatch, joined, without_repeats
 
 #: If an area holds more than this share of a map's roads, the rest is kept as well.
@@ -52,26 +50,16 @@ def read_osm(formats: Mapping[Path, str], profile: Profile, area: Area | None) -
 
     With an `area`, the ways that lie wholly outside it may be left out.
     """
-    picker = Picker(profile)
-    with ExitStack() as stack:
-        batches: list[WayBatch] = []
-        restrictions: list[Restriction] = []
-        with_nodes: dict[Path, list[pbf.Blob]] = {path: [] for path in formats}
-        for path, file_format in formats.items():
-            packed = stack.enter_context(_as_pbf(path, file_format))
-            with _blaming(path):
-                for found in pbf.each_block(picker.ways_and_restrictions, pbf.blobs(packed)):
-                    batches += [batch for batch in found.ways if len(batch.ids)]
-                    restrictions += found.restrictions
-                    with_nodes[path] += found.with_nodes
-        if not batches:
-            return None
-        nodes = _read_nodes(batches, with_nodes, picker)
+    found = read_packed(formats, partial(_read_objects, profile=profile))
+    if found is None:
+        return None
+    rules, batches, restrictions, nodes = found
+    del found
 
     inside, top_kmh = [], 0.0
     if area is not None:
         inside = _touching(batches, nodes, area)
-        top_kmh = max(_top_kmh(batch, nodes, picker.rules) for batch in batches)
+        top_kmh = max(_top_kmh(batch, nodes, rules) for batch in batches)
     is_partial = 0 < _size(inside) < _MOST_OF_A_MAP * _size(batches)
     ways = without_repeats(joined([*map(nodes.placed, inside if is_partial else batches)]))
     barriers = nodes.barriers
@@ -82,7 +70,7 @@ def read_osm(formats: Mapping[Path, str], profile: Profile, area: Area | None) -
         names = listed([path.name for path in formats])
         log.info(f"{names}: split {counted(cut, 'road')} where nodes are not in the map.")
     roads = build_roads(
-        Ways(ways.ids, ways.rule, picker.rules, ways.first_node, ways.nodes, ways.points, barriers)
+        Ways(ways.ids, ways.rule, rules, ways.first_node, ways.nodes, ways.points, barriers)
     )
     roads = roads._replace(
         is_partial=np.array(is_partial), top_kmh=np.maximum(roads.top_kmh, top_kmh)
@@ -90,32 +78,27 @@ def read_osm(formats: Mapping[Path, str], profile: Profile, area: Area | None) -
     return roads.banning(banned_sequences(roads, restrictions))
 
 
-@contextmanager
-def _as_pbf(path: Path, file_format: str) -> Iterator[Path]:
-    """Yield the file, or a copy that osmium has packed. XML is slow to parse, so do that once."""
-    if file_format == "pbf":
-        yield path
-        return
-    with osmium_scratch() as folder, osmium_source(path) as source:
-        try:
-            run_copies(Copy(source, file_format, folder / "map", "pbf,locations_on_ways=true"))
-        except ValueError as error:
-            raise_if_full(folder, error)
-            raise damaged(path, error) from error
-        yield folder / "map"
-
-
-@contextmanager
-def _blaming(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except pbf.FAULTS as error:
-        reason = error if type(error) is ValueError else "a block cannot be decoded"
-        raise damaged(path, reason) from error
+def _read_objects(
+    packed: Mapping[Path, Path], profile: Profile
+) -> tuple[list[Rule], list[WayBatch], list[Restriction], _Nodes] | None:
+    """Make both passes over the PBF file that stands for each map."""
+    picker = Picker(profile)
+    batches: list[WayBatch] = []
+    restrictions: list[Restriction] = []
+    with_nodes: dict[Path, list[Blob]] = {path: [] for path in packed}
+    for path, file in packed.items():
+        with blaming(path):
+            for found in pbf.each_block(picker.ways_and_restrictions, blobs(file)):
+                batches += [batch for batch in found.ways if len(batch.ids)]
+                restrictions += found.restrictions
+                with_nodes[path] += found.with_nodes
+    if not batches:
+        return None
+    return picker.rules, batches, restrictions, _read_nodes(batches, with_nodes, picker)
 
 
 def _read_nodes(
-    batches: list[WayBatch], with_nodes: dict[Path, list[pbf.Blob]], picker: Picker
+    batches: list[WayBatch], with_nodes: dict[Path, list[Blob]], picker: Picker
 ) -> _Nodes:
     wanted = np.concatenate([batch.nodes for batch in batches])
     wanted.sort()
@@ -126,10 +109,10 @@ def _read_nodes(
             is_placed = batch.points[:, 0] != ABSENT
             points[np.searchsorted(wanted, batch.nodes[is_placed])] = batch.points[is_placed]
     barriers: dict[int, Access] = {}
-    for number, (path, blobs) in enumerate(with_nodes.items()):
+    for number, (path, blocks) in enumerate(with_nodes.items()):
         earlier = points.copy() if number else None
-        with _blaming(path):
-            for some in pbf.each_block(partial(picker.nodes, wanted=wanted, points=points), blobs):
+        with blaming(path):
+            for some in pbf.each_block(partial(picker.nodes, wanted=wanted, points=points), blocks):
                 barriers |= some
         if earlier is not None:
             _require_same_nodes(path, wanted, earlier, points)

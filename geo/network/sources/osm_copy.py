@@ -34,7 +34,8 @@ def run_copies(*copies: Copy) -> None:
         raise ValueError(lines[-1].strip() if lines else "osmium cannot parse it")
 
 
-def _copy(copy: Copy) -> None:
+def copy_objects(copy: Copy) -> None:
+    """Make one copy in this process."""
     import osmium
 
     filters = []
@@ -43,7 +44,8 @@ def _copy(copy: Copy) -> None:
         filters[-1].enable_for(getattr(osmium.osm, kind))
     kinds = osmium.osm.NODE | osmium.osm.WAY | osmium.osm.RELATION
     source = osmium.io.File(copy.source, copy.source_format)
-    target = osmium.io.File(copy.target, f"{copy.target_format},add_metadata=false")
+    metadata = "" if "add_metadata" in copy.target_format else ",add_metadata=false"
+    target = osmium.io.File(copy.target, copy.target_format + metadata)
     with osmium.io.Reader(source, kinds) as reader, osmium.SimpleWriter(target) as writer:
         osmium.apply(reader, *filters, writer)
 
@@ -52,7 +54,7 @@ if __name__ == "__main__":
     sys.path[:], jobs = json.load(sys.stdin)
     try:
         for job in jobs:
-            _copy(Copy(*job))
+            copy_objects(Copy(*job))
     except Exception as error:
         print(ascii(str(error))[1:-1], flush=True)
         sys.exit(1)

@@ -13,12 +13,13 @@ from ..arrays import Ints, firsts
 from ..restrictions import Restriction
 from ..ways import ABSENT
 from . import pbf
-from .pbf import Blob, Block, TagRows
+from .pbf import Block, TagRows
+from .pbf_file import Blob
 from .protobuf import Messages
 from .way_batches import WayBatch
 
 _UNUSABLE = -1
-_MEMBER_NODE, _MEMBER_WAY = 0, 1
+_MEMBER_NODE, _MEMBER_WAY, _MEMBER_KINDS = 0, 1, 3
 
 
 class Found(NamedTuple):
@@ -50,11 +51,9 @@ class Picker:
     def ways_and_restrictions(self, block: Block) -> Found:
         has_nodes = block.groups(pbf.DENSE) or block.groups(pbf.NODE)
         found = Found([], [], [block.blob] if has_nodes else [])
-        if block.groups(pbf.WAY) and block.among((b"highway", b"route")).any():
-            found.ways.extend(self._ways(block, *group) for group in block.objects(pbf.WAY))
-        if block.groups(pbf.RELATION) and block.among(self._restriction_keys).any():
-            for group in block.objects(pbf.RELATION):
-                found.restrictions.extend(self._restrictions(block, *group))
+        found.ways.extend(self._ways(block, *group) for group in block.objects(pbf.WAY))
+        for group in block.objects(pbf.RELATION):
+            found.restrictions.extend(self._restrictions(block, *group))
         return found
 
     def nodes(self, block: Block, wanted: Ints, points: Ints) -> dict[int, Access]:
@@ -62,8 +61,8 @@ class Picker:
         barriers = {}
         for nodes in block.nodes():
             some = pbf.locate(nodes, wanted, points)
-            if len(some) and (is_telling := block.among(self._barrier_keys)).any():
-                rows = nodes.tags()
+            if len(some):
+                rows, is_telling = nodes.tags(), block.among(self._barrier_keys)
                 suspects = np.intersect1d(rows.owner[is_telling[rows.key]], some)
                 for node, tags in block.tags(rows.take(np.isin(rows.owner, suspects))).items():
                     barriers[int(nodes.ids[node])] = barrier_access(tags, self._profile)
@@ -79,10 +78,13 @@ class Picker:
         nodes, lon, lat = (
             messages.lists(field, ways) for field in (pbf.WAY_NODES, pbf.WAY_LON, pbf.WAY_LAT)
         )
+        located = np.where(np.diff(lon.first) > 0, np.diff(nodes.first), 0)
+        if (np.diff([lon.first, lat.first]) != located).any():
+            raise ValueError("a way has more nodes than positions, or fewer")
         points = None
         if len(lon.items):  # A file with locations on ways needs no nodes.
             points = np.full((len(nodes.items), 2), ABSENT, np.int32)
-            is_located = np.repeat(np.diff(lon.first) > 0, np.diff(nodes.first))
+            is_located = np.repeat(located > 0, np.diff(nodes.first))
             points[is_located] = block.points(lon.summed(), lat.summed())
             points = points if (points[:, 0] != ABSENT).any() else None
         batch = WayBatch(ids[ways], rule, nodes.first, nodes.summed(), points)
@@ -123,6 +125,9 @@ class Picker:
             messages.lists(field, np.array(list(binding), np.int64))
             for field in (pbf.MEMBER_ROLES, pbf.MEMBER_IDS, pbf.MEMBER_KINDS)
         )
+        if (ids.first != [roles.first, types.first]).any() or (types.items // _MEMBER_KINDS).any():
+            raise ValueError("the members of a relation are malformed")
+        block.require_strings(roles.items)
         members = np.column_stack([types.items, roles.items, ids.summed()]).tolist()
         restrictions = []
         for kind, start, stop in zip(binding.values(), ids.first[:-1], ids.first[1:], strict=True):

@@ -3,14 +3,17 @@
 A message is a run of fields: a key, and then a number or some bytes. Numbers are varints, seven
 bits to a byte, of which only the last is below 128. Libraries make a Python object of every
 message, which for a map's millions of ways takes ten times as long.
+
+Only the plain encoding that map writers use is read. Anything else raises ValueError.
 """
 
+from collections.abc import Set
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Ints, firsts
+from ..arrays import Bools, Ints, firsts
 
 Bytes = NDArray[np.uint8]
 
@@ -26,6 +29,20 @@ _SQUEEZES = (
     (0x0000_3FFF_0000_3FFF, 0x3FFF_0000_3FFF_0000, 2),
     (0x0000_0000_0FFF_FFFF, 0x0FFF_FFFF_0000_0000, 4),
 )
+
+
+class Fields(NamedTuple):
+    """The fields that a kind of message may hold, by what they hold."""
+
+    numbers: Set[int] = frozenset()
+    parts: Set[int] = frozenset()
+    #: Those of the parts that may occur more than once.
+    repeated: Set[int] = frozenset()
+
+    @property
+    def keys(self) -> list[int]:
+        """The keys that stand for them on the wire."""
+        return [8 * one for one in self.numbers] + [8 * one + _BYTES for one in self.parts]
 
 
 class Message(NamedTuple):
@@ -52,12 +69,15 @@ class Lists(NamedTuple):
         return np.asarray(sums[1:] - np.repeat(sums[self.first[:-1]], np.diff(self.first)))
 
 
-def read_message(data: memoryview) -> Message:
-    """Split one message into its fields."""
+def read_message(data: memoryview, known: Fields | None = None) -> Message:
+    """Split one message into its fields, which must be among the `known` if those are given."""
     message, at = Message({}, {}), 0
     while at < len(data):
         key, at = _varint(data, at)
         field, kind = divmod(key, 8)
+        is_again = field in message.parts or field in message.numbers
+        if known and (key not in known.keys or (is_again and field not in known.repeated)):
+            raise ValueError("a message has an unknown or repeated field")
         if kind == _NUMBER:
             value, at = _varint(data, at)
             message.numbers[field] = _wrapped(value)
@@ -76,6 +96,8 @@ def repeated(data: memoryview) -> tuple[list[int], list[int]]:
     """Return where each item starts and stops, in a message that only repeats one short field."""
     starts, stops, stop, end = [], [], 0, len(data)
     while stop < end:
+        if data[stop] != data[0]:
+            raise ValueError("a list mixes kinds of item")
         size, start = data[stop + 1], stop + 2
         if size >= _MORE:
             size, start = _varint(data, stop + 1)
@@ -90,24 +112,31 @@ def repeated(data: memoryview) -> tuple[list[int], list[int]]:
 class Messages:
     """Many messages of one kind. All are stepped through together, a field at a time."""
 
-    def __init__(self, data: memoryview, fields: int) -> None:
-        """Find the fields with numbers below `fields`, in each item of `repeated(data)`."""
+    def __init__(self, data: memoryview, known: Fields) -> None:
+        """Find the fields of each item of `repeated(data)`."""
         self._data = np.frombuffer(data, np.uint8)
         at, stop = (np.array(places, np.int64) for places in repeated(data))
         # By field and message: its number, or how many bytes it has; and where those start.
-        self._value, self._start = np.zeros((2, fields + 1, len(at)), np.int64)
+        self._value, self._start = np.zeros((2, max(known.keys) // 8 + 1, len(at)), np.int64)
+        is_known = np.isin(np.arange(max(known.keys) + 2), known.keys)
         message = np.flatnonzero(at < stop)
         at = at[message]
         while len(message):
             key, at = _varint_at(self._data, at)
             value, start = _varint_at(self._data, at)
-            kind, field = key & 7, np.minimum(key >> 3, fields)
+            kind, field = key & 7, key >> 3
+            if not is_known.take(key, mode="clip").all() or self._start[field, message].any():
+                raise ValueError("a message has an unknown or repeated field")
             at = start + value * (kind == _BYTES)
-            if (kind & ~_BYTES).any() or (at > stop[message]).any() or (at < start).any():
+            if (at > stop[message]).any() or (at < start).any():
                 raise ValueError("a message is malformed")
             self._value[field, message], self._start[field, message] = value, start
             goes_on = at < stop[message]
             message, at = message[goes_on], at[goes_on]
+
+    def has(self, field: int) -> Bools:
+        """Say which messages hold a field."""
+        return np.asarray(self._start[field] > 0)
 
     def numbers(self, field: int) -> Ints:
         """Return a number of each message."""
@@ -117,10 +146,17 @@ class Messages:
         """Return a packed list of some messages, or of all."""
         sizes, starts = self._value[field, messages], self._start[field, messages]
         first = firsts(sizes)
-        if first[-1] > len(self._data):
-            raise ValueError("a message is malformed")
+        if (self._data[(starts + sizes - 1)[sizes > 0]] >= _MORE).any():
+            raise ValueError("a list ends within a number")
         data = self._data[np.arange(first[-1]) + np.repeat(starts - first[:-1], sizes)]
         return Lists(firsts(data < _MORE)[first], varints(data))
+
+
+def count(packed: memoryview) -> int:
+    """Count the numbers in a packed list, without decoding them."""
+    if len(packed) and packed[-1] >= _MORE:
+        raise ValueError("a list ends within a number")
+    return int(np.count_nonzero(np.frombuffer(packed, np.uint8) < _MORE))
 
 
 def varints(packed: Bytes | memoryview) -> Ints:
@@ -176,4 +212,6 @@ def _varint_at(data: Bytes, at: Ints) -> tuple[Ints, Ints]:
         values[longer] |= (byte & _LOW_BITS) << 7 * place
         after[longer] += 1
         longer = longer[byte >= _MORE]
+    if len(longer):
+        raise ValueError("a number is too long")
     return values, after

@@ -1,6 +1,7 @@
 """Every valid packing of a map reads alike, damage is named, and several maps join."""
 
 import errno
+from collections import Counter
 
 import geopandas as gpd
 import numpy as np
@@ -12,7 +13,7 @@ from shapely import LineString
 
 from depotwise.config import InputError
 from depotwise.geo import distance_matrix, load_network
-from depotwise.geo.network.sources import osm, protobuf
+from depotwise.geo.network.sources import osm_copy, osm_packing, protobuf
 
 from ..streets import SQUARE, Map, degrees, repacked
 
@@ -65,24 +66,120 @@ def test_packed_numbers_are_decoded(numbers):
     assert protobuf.varints(memoryview(packed)).tolist() == numbers
 
 
-@pytest.mark.parametrize("options", ["pbf", "pbf,pbf_compression=none"])
-def test_any_damage_is_named_or_harmless(town, tmp_path, options):
-    whole = repacked(town.path, tmp_path / "map.pbf", options).read_bytes()
-    rng, refused = np.random.default_rng(0), 0
-    for place in rng.choice(len(whole), 150):
-        (tmp_path / "bad.pbf").write_bytes(whole[:place] + rng.bytes(1) + whole[place + 1 :])
+def outcome(read, *arguments):
+    """Return the arrays of the roads that are read, or None for a refusal."""
+    try:
+        return [array.tolist() for array in read(*arguments).roads]
+    except InputError:
+        return None
+
+
+def mutation_run(town, options, count, monkeypatch):
+    """Change, drop or add bytes of a map, and count the outcomes.
+
+    What the reader takes by itself must be the undamaged map, or the map that osmium sees.
+    """
+
+    def by_osmium(path):
         try:
-            load_network(tmp_path / "bad.pbf")
-        except InputError as error:
-            refused += str(error).startswith("bad.pbf: ")
-    assert refused > 30
+            osm_copy.copy_objects(osm_copy.Copy(path, "pbf", copy, "pbf,locations_on_ways=true"))
+        except (RuntimeError, ValueError, IndexError) as error:
+            raise InputError(str(error)) from None
+        return load_network(copy)
+
+    def refuse(*_copies):
+        raise ValueError("left to osmium")
+
+    monkeypatch.setattr(osm_packing, "run_copies", refuse)
+    path, copy = town.path.with_name("bad.pbf"), town.path.with_name("copy.pbf")
+    whole = repacked(town.path, path, options).read_bytes()
+    undamaged, rng, counts = outcome(load_network, path), np.random.default_rng(0), Counter()
+    for number in range(count):
+        data = bytearray(whole)
+        for place in rng.integers(len(whole) - 3, size=rng.integers(1, 3)):
+            near = bytes([data[place] ^ 1 << rng.integers(8)])
+            data[place : place + 1] = [near, near, rng.bytes(1), b"\0", b"", near * 2][number % 6]
+        path.write_bytes(data)
+        copy.unlink(missing_ok=True)
+        ours = outcome(load_network, path)
+        kind = "not taken" if ours is None else "undamaged" if ours == undamaged else "changed"
+        counts[kind] += 1
+        if kind == "changed" and ours != outcome(by_osmium, path):
+            counts["misread"] += 1
+    return counts
+
+
+@pytest.mark.parametrize("dense", ["true", "false"])
+def test_a_mutated_map_is_read_as_osmium_reads_it_or_left_to_osmium(town, monkeypatch, dense):
+    options = f"pbf,pbf_compression=none,pbf_dense_nodes={dense}"
+    counts = mutation_run(town, options, 200, monkeypatch)
+    assert counts["misread"] == 0
+    assert min(counts[kind] for kind in ("not taken", "undamaged", "changed")) > 3
+
+
+def edited(town, old, new):
+    """Return the town as PBF, with some bytes replaced."""
+    path = repacked(town.path, town.path.with_name("odd.pbf"), "pbf,pbf_compression=none")
+    assert old in path.read_bytes()
+    path.write_bytes(path.read_bytes().replace(old, new, 1))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (b"DenseNodes", b"DenseNoses", "needs a reader for 'DenseNoses'"),
+        (b"OSMData", b"OSMDate", "damaged"),
+        (b"\x07barrier", b"\x10barrier", "damaged"),  # Two strings become one.
+    ],
+)
+def test_what_osmium_refuses_is_refused(town, old, new, message):
+    with pytest.raises(InputError, match=rf"odd\.pbf: .*{message}"):
+        load_network(edited(town, old, new))
+
+
+def test_an_empty_value_written_as_string_0_loses_no_later_tag(town):
+    text = town.path.read_text().replace("></node>", '><tag k="note" v=""/></node>', 1)
+    town.path.write_text(text)
+    # The strings are "", "", "note", "barrier" and "bollard".
+    assert trips(town, edited(town, b"\x02\x01\0\0\0\0\0\0\x03", b"\x02\0\0\0\0\0\0\0\x03")) == (
+        0.45,
+        0.4,
+    )
+
+
+@pytest.mark.parametrize("options", ["osm", "pbf,history=true", "pbf"])
+@pytest.mark.parametrize(
+    ("before", "later"),
+    [
+        ('<way id="3"', '<way id="2" version="2" visible="false"/>'),
+        ('<way id="3"', '<way id="2" version="2"><nd ref="65"/><nd ref="66"/></way>'),
+        ('<node id="85"', '<node id="77" version="2" lat="0" lon="10"/>'),
+    ],
+)
+def test_a_history_is_refused(town, tmp_path, options, before, later):
+    path = town.path
+    path.write_text(path.read_text().replace(before, later + before))
+    if options != "osm":
+        path = tmp_path / "map.pbf"
+        osm_copy.copy_objects(osm_copy.Copy(town.path, "osm", path, f"{options},add_metadata=true"))
+    with pytest.raises(InputError, match=r"(?s)is a history file.*osmium time-filter"):
+        load_network(path)
+
+
+def test_a_deleted_way_that_keeps_its_nodes_is_not_driven(town):
+    town.path.write_text(
+        town.path.read_text().replace('<way id="2"', '<way id="2" visible="false"')
+    )
+    with pytest.raises(InputError, match="is a history file"):
+        load_network(town.path)
 
 
 def test_a_full_temporary_folder_is_not_blamed_on_the_map(town, monkeypatch):
     def fail(*_copies):
         raise ValueError(f"Write failed: [Errno {errno.ENOSPC}] No space left on device")
 
-    monkeypatch.setattr(osm, "run_copies", fail)
+    monkeypatch.setattr(osm_packing, "run_copies", fail)
     with pytest.raises(InputError, match="the disk is full"):
         load_network(town.path)
 
