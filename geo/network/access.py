@@ -13,7 +13,8 @@ Tags = Mapping[str, str]
 #: Each limit's figure in the profile, and how to read it.
 LIMITS = {
     **dict.fromkeys(
-        ("maxweight", "maxweightrating", "maxgcweight"), ("weight_t", quantities.weight_t)
+        ("maxweight", "maxweightrating", "maxgcweight", "maxgcweightrating"),
+        ("weight_t", quantities.weight_t),
     ),
     "maxaxleload": ("heaviest_axle_t", quantities.weight_t),
     **dict.fromkeys(("maxheight", "maxheight:physical"), ("height_m", quantities.size_m)),
@@ -48,6 +49,17 @@ def keys_for(stem: str, profile: Profile) -> list[str]:
     return [*(f"{stem}:{name}" for name in profile.classes), stem]
 
 
+def binding_keys(profile: Profile, stem: str = "") -> list[str]:
+    """Return the keys of a limit, or without a `stem` of access, the most specific first.
+
+    Signs for all goods vehicles are mapped as `goods`, the key of vans. They bind a lorry too.
+    """
+    classes = list(profile.classes)
+    if "hgv" in classes and "goods" not in classes:
+        classes.insert(classes.index("hgv") + 1, "goods")
+    return [*(f"{stem}:{name}" if stem else name for name in classes), stem or "access"]
+
+
 def first(tags: Tags, keys: Iterable[str], direction: str = "", ending: str = "") -> str:
     """Return the value of the first key that is present, for this direction or for both."""
     for key in keys:
@@ -69,9 +81,10 @@ def stated_access(tags: Tags, profile: Profile, direction: str, usual: Access) -
     """
     access = usual
     present = {key.partition(":")[0] for key in tags}
-    for key in reversed(access_keys(profile)):
+    for key in reversed(binding_keys(profile)):
         if key.partition(":")[0] not in present:
             continue
+        before = access
         if stated := first(tags, [key], direction):
             access = _access(stated, profile)
         for value, when in _exceptions(tags, key, profile, direction):
@@ -85,6 +98,8 @@ def stated_access(tags: Tags, profile: Profile, direction: str, usual: Access) -
                 access = min(access, then or Access.LAST_RESORT)
             elif when == When.MOST_HOURS:
                 access = min(access, Access.TRIP_ENDS)
+        if key not in access_keys(profile):  # What admits a van does not admit a lorry.
+            access = min(access, before)
     return access
 
 
@@ -107,7 +122,7 @@ def within_limits(tags: Tags, profile: Profile, direction: str) -> Access:
     for stem, (figure, read) in LIMITS.items():
         if stem.partition(":")[0] not in signed:
             continue
-        keys, own = keys_for(stem, profile), getattr(profile, figure)
+        keys, own = binding_keys(profile, stem), getattr(profile, figure)
         limit = read(first(tags, keys, direction))
         fit = Access.CLOSED if limit and limit < own else Access.OPEN
         for key in reversed(keys):
@@ -125,7 +140,7 @@ def within_limits(tags: Tags, profile: Profile, direction: str) -> Access:
 
 def barrier_keys(profile: Profile) -> list[str]:
     """Return the keys that can make a node an obstacle."""
-    return ["barrier", *access_keys(profile), *LIMITS]
+    return ["barrier", *(key for stem in ("", *LIMITS) for key in binding_keys(profile, stem))]
 
 
 def barrier_access(tags: Tags, profile: Profile) -> Access:
@@ -183,5 +198,6 @@ def _excepts_deliveries(tags: Tags, profile: Profile, direction: str) -> bool:
     is_by_weight = any(
         "weight" in tags.get(f"{key}:conditional", "") for key in access_keys(profile)
     )
-    keys = access_keys(profile) if is_by_weight else {"hgv"}.intersection(profile.classes)
+    for_goods = {"hgv", "goods"}.intersection(binding_keys(profile))
+    keys = access_keys(profile) if is_by_weight else for_goods
     return tags.get("bridge", "no") == "no" and grants(tags, keys, profile, direction, PURPOSES)

@@ -10,6 +10,7 @@ from .access import (
     Access,
     Tags,
     access_keys,
+    binding_keys,
     first,
     grants,
     keys_for,
@@ -69,7 +70,7 @@ def rank_of(highway: str) -> int:
 
 def road_keys(profile: Profile) -> frozenset[str]:
     """Return every key that `road_rule` reads."""
-    binding = [*access_keys(profile), *(key for stem in LIMITS for key in keys_for(stem, profile))]
+    binding = [key for stem in ("", *LIMITS) for key in binding_keys(profile, stem)]
     others = [key for stem in ("oneway", "toll", "maxspeed") for key in keys_for(stem, profile)]
     directed = [f"{key}:{direction}" for key in binding + others for direction in _DIRECTIONS]
     excepted = [f"{key}:{ending}" for key in binding for ending in EXCEPTIONS]
@@ -170,6 +171,7 @@ def _road_access(tags: Tags, highway: str, profile: Profile, direction: str) -> 
         stated_access(tags, profile, direction, usual),
         within_limits(tags, profile, direction),
         Access.LAST_RESORT if _is_last_resort(tags, profile) else Access.OPEN,
+        Access.TRIP_ENDS if tags.get("service") == "parking_aisle" else Access.OPEN,
     )
 
 

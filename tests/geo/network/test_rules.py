@@ -121,6 +121,13 @@ def test_a_private_road_serves_the_sites_on_it(tmp_path):
     assert roads.there_and_back("S", (70, 0)) == (120, 120)
 
 
+def test_a_parking_aisle_serves_its_sites_and_is_no_short_cut(tmp_path):
+    ways = {"AB": "highway=service,service=parking_aisle", "SA": "", "ADCB": "", "BT": ""}
+    roads = Map(tmp_path, WITH_APPROACHES, ways)
+    assert roads.there_and_back("S", "T") == (400, 400)
+    assert roads.there_and_back("S", (70, 0)) == (120, 120)
+
+
 def test_a_private_road_is_crossed_where_there_is_no_other(tmp_path):
     roads = Map(tmp_path, WITH_APPROACHES, {"AB": "access=private", "SA": "", "BT": ""})
     assert roads.there_and_back("S", "T") == (200, 200)
