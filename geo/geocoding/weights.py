@@ -24,6 +24,7 @@ class NameCosts:
     last_word: float = 2.8  # the last one left out, or one added
     most_abridged: float = 4.5
     other_name: float = 1.5  # an alternative or former name
+    unit_first: float = 1.0  # `4-12` or `122/4` is taken for a unit and then its house
     doubtful: float = 3.3  # from here on, another street may well be meant
     street_letters: tuple[int, int] = (4, 10)  # the fewest letters that bear one slip, and two
     place_letters: tuple[int, int] = (5, 10)

@@ -10,6 +10,7 @@ _LETTERS = str.maketrans(
     {"ø": "o", "æ": "ae", "œ": "oe", "đ": "d", "ð": "d", "ħ": "h", "ł": "l", "ı": "i", "þ": "th"}
     | dict.fromkeys("'’`´ʼ\u200b\xad°", "")
     | dict.fromkeys("–—‑", "-")
+    | {"⁄": "/"}
 )
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "å": "aa", "ø": "oe"})
 _ACCENTS = re.compile("[\u0300-\u036f\u0591-\u05c7\u064b-\u065f]")
@@ -21,6 +22,10 @@ _TOKEN = re.compile(
     rf"(?P<break>[,;\n()]| - )|{_NUMBER}(?: ?/ ?{_NUMBER}|-{_NUMBER})*|[{_SPACELESS}]+|{_LETTER}+"
 )
 _SPACELESS_START = re.compile(f"[{_SPACELESS}]")
+#: Unicode's own folding would run these into the number before them: `122½` would be `1221/2`.
+_FRACTION = re.compile("[¼-¾⅐-⅞]|[⁰¹²³⁴-⁹]+[⁄/][₀-₉]+")
+_SUPERSCRIPT = re.compile(r"(?<=\d)[⁰¹²³⁴-⁹]+")
+_HYPHEN_AND_FRACTION = re.compile(r"(?<=\d)-(?=[13]/[234](?!\d))")
 _SPACED_RANGE = re.compile(r"(?<!\d)(\d{1,3}) - (?=\d{1,3}(?!\d))")
 
 
@@ -47,19 +52,26 @@ def without_umlauts(name: str) -> str:
     return name.casefold().translate(_UMLAUTS)
 
 
+def folded(text: str) -> str:
+    """Fold case, accents and digits."""
+    if text.isascii():
+        return text.lower().translate(_LETTERS)
+    text = _SUPERSCRIPT.sub(r"-\g<0>", _FRACTION.sub(r" \g<0>", text))
+    text = text.translate(_LETTERS).casefold()
+    text = _ACCENTS.sub("", unicodedata.normalize("NFKD", text).casefold())
+    text = text.translate(_LETTERS).replace("\u0e4d\u0e32", "\u0e33")
+    return re.sub(r"\d", lambda digit: str(int(digit[0])), text)
+
+
 def split(text: str, markers: re.Pattern[str] | None = None) -> list[Word]:
-    """Fold case, accents and digits, and cut at spaces, punctuation and changes of script.
+    """Fold a text, and cut it at spaces, punctuation and changes of script.
 
     The groups that `markers` matches become words of their own, in a script without spaces.
     """
-    text = _ORDINAL.sub(" ", text[:LONGEST_ADDRESS]).translate(_LETTERS)
-    text = _SPACED_RANGE.sub(r"\1-", text).casefold()
-    if not text.isascii():
-        text = _ACCENTS.sub("", unicodedata.normalize("NFKD", text).casefold())
-        text = text.translate(_LETTERS).replace("\u0e4d\u0e32", "\u0e33")
-        text = re.sub(r"\d", lambda digit: str(int(digit[0])), text)
-        if markers:
-            text = markers.sub(lambda found: f" {' '.join(filter(None, found.groups()))} ", text)
+    text = _SPACED_RANGE.sub(r"\1-", folded(_ORDINAL.sub(" ", text[:LONGEST_ADDRESS])))
+    text = _HYPHEN_AND_FRACTION.sub(" ", text)
+    if markers and not text.isascii():
+        text = markers.sub(lambda found: f" {' '.join(filter(None, found.groups()))} ", text)
     words, part = [], 0
     for found in _TOKEN.finditer(text):
         if found["break"]:

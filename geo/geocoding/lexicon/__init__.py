@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ....config.errors import InputError
-from ..words import Word, is_spaceless, split
+from ..words import LONGEST_ADDRESS, Word, folded, is_spaceless, split
 
 
 class Role(StrEnum):
@@ -39,12 +39,14 @@ LEVELS = AREA_ROLES - {Role.TOWN}
 _OTHER_SECTIONS = (
     *("endings", "implied", "abbreviations", "numbers", "after_name", "house_words", "house_parts"),
     *("number_endings", "unit_words", "company_words", "ignored", "countries", "sounds"),
+    "po_boxes",
 )
 _SECTIONS = (*(role.value for role in Role), *_OTHER_SECTIONS)
 _NO_ROLES: frozenset[Role] = frozenset()
 _LONGEST_PHRASE = 4
 _SHORTEST_ENDING = 3
 _SHORTEST_STEM = 2
+_BOX_INITIALS = 2
 
 #: Spellings of one thing, the full one first. Each is a tuple of words.
 _Group = list[tuple[str, ...]]
@@ -108,10 +110,16 @@ class Lexicon:
             for section, groups in self._groups.items()
             for group in groups
             for words in group
-            if len(words) > 1 and section != "countries"
+            if len(words) > 1 and section not in ("countries", "po_boxes")
         }
         self._phrase_starts = {words[0] for words in self._phrases}
         self._markers = self._spaceless_markers()
+        self._po_box = self._po_box_pattern()
+
+    def without_po_box(self, address: str) -> str:
+        """Take out a post-office box, whose number is no house and whose words are no street."""
+        rest, boxes = self._po_box.subn(", ", folded(address[:LONGEST_ADDRESS]))
+        return rest.strip(", ") if boxes else address
 
     def words(self, text: str) -> list[Word]:
         """Split a text, with each phrase of the lexicon as one word: `Chang Wat` is `changwat`."""
@@ -165,6 +173,27 @@ class Lexicon:
                 senses = {Sense(role, meaning) for meaning in stands_for}
                 self.senses[word] = self.senses.get(word, frozenset()) | senses
                 self.short.setdefault(word, min(meanings, key=len))
+
+    def _po_box_pattern(self) -> re.Pattern[str]:
+        """Match a box with its number, which may come in pairs of digits: `Postfach 10 20 30`.
+
+        Two letters have other meanings (`Market Pl 10`, `CP 28001`), so they must start a part of
+        the address and have a number that is no postcode. Three words need no number.
+        """
+        spellings = {words for group in self._groups["po_boxes"] for words in group}
+
+        def any_of(chosen: set[tuple[str, ...]]) -> str:
+            ordered = sorted(chosen, key=lambda words: (-len("".join(words)), words))
+            return "|".join(r"[\s./-]*".join(map(re.escape, words)) for words in ordered)
+
+        short = {words for words in spellings if len("".join(words)) <= _BOX_INITIALS}
+        plain = any_of({words for words in spellings if len(words) > 2})
+        sign = rf"[\s.:#]*(?:(?:{_any_of({*self.house_words, 'no'})})[\s.:]*)?"
+        number = r"(?:\d\d(?: \d\d){1,2}|[a-z]{0,2}\d+[a-z]?(?:-\d+)?)\b"
+        return re.compile(
+            rf"\b(?:{any_of(spellings - short)}){sign}{number}|\b(?:{plain})\b"
+            rf"|(?:^|,)\s*(?:{any_of(short)}){sign}\d{{1,4}}(?=\s*(?:,|$)|\s+\d)"
+        )
 
     def _spaceless_markers(self) -> re.Pattern[str]:
         """Match the words that are set apart even in a script without spaces."""

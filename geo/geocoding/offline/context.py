@@ -75,6 +75,14 @@ class Context:
         has_town = points.towns is not None and bool(points.towns[row])
         return has_town and min(costs, default=0) >= AREA.contradicting + AREA.tagged_otherwise
 
+    def has_other_postcode(self, points: Points, row: int) -> bool:
+        """Say whether the address has a postcode that the map lacks, or has only elsewhere."""
+        return any(self.text.is_unmapped_postcode(i) for i in self.unknown) or any(
+            mention.meaning.cost(points)[row] >= AREA.most_loose
+            for mention in self.mentions
+            if all(area.kind == "postcode" for area in mention.senses)
+        )
+
     def _local_costs(self, points: Points, row: int) -> list[float]:
         local = (mention for mention in self.mentions if mention.is_local)
         return [each.meaning.cost(points)[row] for each in local]

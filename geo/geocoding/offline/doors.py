@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from ...tables.projections import Floats
-from ..houses import HouseNumber, house_number, number_value
+from ..houses import HouseNumber, number_value, typed_numbers
 from ..lexicon import Role
 from ..match import RESPELLED, Kind
 from ..weights import AREA, GAIN, NAME, RADIUS
 from .atlas import Atlas
 from .context import Context
-from .phrases import Phrase, Text
+from .phrases import LOST_ZEROS, Phrase, Text
 from .readings import NEGLIGIBLE, Level, Reading
 from .space import Points, distances, least, steady
 from .streets import House, Namesakes, Street
@@ -212,6 +212,9 @@ class Door:
         likeness = self.phrase.likeness
         is_loose = likeness.respelled or (Role.TYPE in likeness.missing and not self.number.span)
         is_unproven = level is Level.STREET and is_loose and not in_town
+        # A like name in another postcode is often a street beyond the edge of the map.
+        if level is Level.STREET and self._cost >= NAME.mark:
+            is_unproven = is_unproven or self.context.has_other_postcode(points, row)
         doubt_km = 0.0
         if is_elsewhere or is_unproven or self.context.contradicts(points, row):
             doubt_km = RADIUS.unknown_km
@@ -234,7 +237,8 @@ class Door:
 
 def street_doors(text: Text, atlas: Atlas) -> Iterator[tuple[Door, Namesakes, float]]:
     """Yield each way to take a phrase for the street, what it leads to, and the cost of that."""
-    postcodes = {i for phrase in text.of_kind("postcode") for i in phrase.span}
+    as_typed = (phrase for phrase in text.of_kind("postcode") if phrase.likeness != LOST_ZEROS)
+    postcodes = {i for phrase in as_typed for i in phrase.span}
     phrases = text.of_kind("street")
     for phrase in phrases:
         if any(_outdoes(text, other, phrase) for other in phrases):
@@ -243,10 +247,12 @@ def street_doors(text: Text, atlas: Atlas) -> Iterator[tuple[Door, Namesakes, fl
             namesakes = atlas.namesakes(phrase.filed, other_name)
             if namesakes:
                 mapped = namesakes.by_number
-                number = house_number(text.words, phrase.span, postcodes, mapped, text.lexicon)
-                door = Door(text, atlas, phrase, number)
-                if door.is_possible:
-                    yield door, namesakes, NAME.other_name * other_name
+                for number in typed_numbers(
+                    text.words, phrase.span, postcodes, mapped, text.lexicon
+                ):
+                    door = Door(text, atlas, phrase, number)
+                    if door.is_possible:
+                        yield door, namesakes, NAME.other_name * other_name + number.cost
 
 
 def _outdoes(text: Text, one: Phrase, other: Phrase) -> bool:

@@ -17,6 +17,7 @@ from .schema import NameKind
 _LAST_CHARACTER = "\U0010ffff"
 _SHORTEST_MISSPELT = 4
 _MOST_SIMILAR = 50
+_POSTAL_REGION = 2  # characters
 _MOST_WITH_A_WORD = 400
 
 
@@ -38,6 +39,7 @@ class Index:
         self.similar = lru_cache(maxsize=50_000)(self._similar)
         self.filed_under = lru_cache(maxsize=50_000)(self._filed_under)
         self.has_word = lru_cache(maxsize=10_000)(self._has_word)
+        self.has_postcodes_like = lru_cache(maxsize=10_000)(self._has_postcodes_like)
         self.filed_as = lru_cache(maxsize=10_000)(self._filed_as)
         self._near_keys = lru_cache(maxsize=50_000)(self._find_near_keys)
 
@@ -55,6 +57,12 @@ class Index:
 
     def _has_word(self, word: str) -> bool:
         return bool(self.execute("SELECT 1 FROM words WHERE word = ?", (word,)).fetchone())
+
+    def _has_postcodes_like(self, key: str) -> bool:
+        """Say whether the map has a postcode of this length that starts in the same way."""
+        code = schema.POSTCODE_MARK + key
+        near = self._starting("key", code[: 1 + _POSTAL_REGION], len(code))
+        return len(key) > _POSTAL_REGION + 1 and any(len(each) == len(code) for each in near)
 
     def _forms(self, words: tuple[str, ...]) -> list[Name]:
         """Parse some words, and try `Kirchg.` as Kirchgasse too."""

@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from ..houses import postcode_keys
+from ..houses import may_have_lost_zeros, postcode_keys, with_zeros
 from ..lexicon import AREA_ROLES, LEVELS, Role
 from ..names import Likeness
 from ..weights import GAIN, NAME
@@ -22,6 +22,8 @@ _LONGEST_POSTCODE = 4
 _COUNTED_LETTERS = 10
 #: An ideograph says as much as several letters, so from this one on shorter names count.
 _FIRST_IDEOGRAPH = "\u3040"
+#: How a postcode fits once its leading zeros are put back.
+LOST_ZEROS = Likeness(NAME.sound)
 
 
 class Phrase(NamedTuple):
@@ -98,6 +100,12 @@ class Text:
         is_plain = Role.TYPE in self.roles[position] and (len(word.text) > 1 or word.cut)
         return is_plain or bool(self.lexicon.stem_and_ending(word.text))
 
+    def is_unmapped_postcode(self, position: int) -> bool:
+        """Say whether a word that nothing explains is written like the map's own postcodes."""
+        word = self.words[position]
+        keys = postcode_keys([word]) if position and word.is_number else []
+        return any(map(self.index.has_postcodes_like, keys))
+
     def is_in_a_firm(self, position: int) -> bool:
         """Say whether a word stands between the same commas as the likes of `Ltd` or `Suite`."""
         marks = self.lexicon.company_words | self.lexicon.unit_words
@@ -170,9 +178,15 @@ class Text:
             letters = [len(word.text) for word in words if not word.is_number]
             if len(letters) == len(words) or max(letters, default=0) >= _LONGEST_POSTCODE:
                 continue
-            for rank, key in enumerate(postcode_keys(words)):
+            keys = [
+                (key, Likeness(rank * NAME.small_word))
+                for rank, key in enumerate(postcode_keys(words))
+            ]
+            if len(span) == 1 and may_have_lost_zeros(self.words, span.start, self.lexicon):
+                keys += [(key, LOST_ZEROS) for key in with_zeros(words[0].text)]
+            for key, likeness in keys:
                 if self.index.filed_under(schema.POSTCODE_MARK + key):
-                    found.append(Phrase(span, "postcode", key, Likeness(rank * NAME.small_word)))
+                    found.append(Phrase(span, "postcode", key, likeness))
                     break
         return found
 
@@ -180,7 +194,8 @@ class Text:
 def address_words(address: str, index: Index) -> list[Word]:
     """Split an address. Text without spaces is cut at the names that the map knows."""
     words = []
-    for word in index.lexicon.words(_UNIT_SIGN.sub(r"\1 unit ", address[:LONGEST_ADDRESS])):
+    address = index.lexicon.without_po_box(address[:LONGEST_ADDRESS])
+    for word in index.lexicon.words(_UNIT_SIGN.sub(r"\1 unit ", address)):
         pieces = _cut(word.text, index) if is_spaceless(word.text) else [word.text]
         words += [word._replace(text=piece) for piece in pieces]
     return _with_capital_named(words[:_MOST_WORDS], index)

@@ -39,7 +39,7 @@ def town_readings(text: Text, atlas: Atlas) -> list[Reading]:
         m.span != text.country for m in context.mentions
     )
     return [
-        _reading(text, mention, area, score + gain)
+        _reading(context, mention, area, score + gain)
         for mention, area, score in found
         if mention is finest
     ]
@@ -160,9 +160,10 @@ def _is_in_a_street(text: Text, position: int) -> bool:
     )
 
 
-def _reading(text: Text, mention: Mention, area: Area, score: float) -> Reading:
+def _reading(context: Context, mention: Mention, area: Area, score: float) -> Reading:
     """A town and the district named after it are one answer, as wide as the district."""
     assert area.centre is not None
+    text = context.text
     cost = mention.senses[area] + AREA.larger_namesake + NAME.capital / 2
     around = [
         each
@@ -170,6 +171,15 @@ def _reading(text: Text, mention: Mention, area: Area, score: float) -> Reading:
         if not each.is_wide and price < cost and each.holds(area.centre)
     ]
     radius_km = max(each.radius_km for each in [area, *around])
+    # Houses show only the part of an area that the map holds. A street that it lacks lies beyond.
+    unknown = context.unknown
+    has_street = any(text.is_content(i) or text.is_type(i) for i in unknown if i < mention.span[0])
+    has_postcode = any(map(text.is_unmapped_postcode, unknown))
+    if area.cells is not None and (has_street or has_postcode):
+        is_postcode = area.kind == "postcode"
+        radius_km += RADIUS.other_street_km if is_postcode else RADIUS.unknown_km
+    elif area.outline is None and has_street and has_postcode:
+        radius_km = max(radius_km, RADIUS.unknown_km)
     respelled = all(p.likeness.respelled for p in text.phrases if p.span == mention.span)
 
     def describe() -> tuple[Kind, str]:

@@ -32,6 +32,13 @@ def test_a_real_list_is_placed_well_and_its_radii_are_true(shared_data, name, ro
     assert (km <= found["accuracy_km"])[~np.isnan(km)].mean() >= 0.9
 
 
+def test_shops_beyond_the_map_lie_within_their_radii(shared_data):
+    table = pd.read_csv(shared_data / "addresses" / "baltimore-off-the-map.csv")
+    found = geocode(table[["address"]], MapGeocoder(shared_data / "roads" / "baltimore.osm.pbf"))
+    km = errors_km(found, table)
+    assert (km <= found["accuracy_km"])[~np.isnan(km)].mean() >= 0.85
+
+
 def test_the_demos_positions_do_not_hang_on_rounding_noise(tmp_path, monkeypatch):
     data = resources.files("depotwise.data")
     tables = [pd.read_csv(path) for path in data.iterdir() if path.name.endswith(".csv")]
