@@ -6,16 +6,17 @@ import tomllib
 from collections.abc import Iterable
 from importlib import resources
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from pydantic_core import ErrorDetails
 
 from .errors import InputError
-from .scenario import Positive
+from .scenario import Amount, Count, Positive, Route, Speeds, Vehicle
 from .scenario_file import read_text
 
-BUILT_IN = ("car", "truck")
+BUILT_IN = get_args(Vehicle)
+_CHOICES = ", ".join(BUILT_IN)
 AVOIDABLE = ("ferries", "tolls")
 #: Keys that even a profile without `based_on` may leave out. It gets the car's.
 _OPTIONAL = ("last_resort", "smoothness_kmh", "tracktype_kmh")
@@ -23,6 +24,19 @@ _OPTIONAL = ("last_resort", "smoothness_kmh", "tracktype_kmh")
 _SHARE_ON_AXLE, _LEGAL_AXLE_T = 0.64, 11.5
 
 Speed = Annotated[Positive, Field(ge=1, le=300)]
+
+
+class Calibration(BaseModel):
+    """What `depotwise calibrate speeds` fitted a profile to, and how well it fitted."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    trips: Count
+    route: Route
+    #: When the trips started, in words, if they were chosen by that.
+    hours: str = ""
+    #: Of the trips that were held out of the fit, as a share of their minutes.
+    median_error: Amount
 
 
 class Profile(BaseModel):
@@ -49,6 +63,13 @@ class Profile(BaseModel):
     surface_kmh: dict[str, Speed]
     smoothness_kmh: dict[str, Speed]
     tracktype_kmh: dict[str, Speed]
+    #: The speeds that are used unless others are asked for.
+    speeds: Speeds = "typical"
+    #: By class of road: in rural, suburban and urban surroundings.
+    typical_kmh: dict[str, tuple[Speed, Speed, Speed]]
+    #: Added to each trip at typical speeds, for setting off and parking.
+    trip_minutes: Amount = 0
+    calibration: Calibration | None = None
 
     @property
     def heaviest_axle_t(self) -> float:
@@ -57,18 +78,24 @@ class Profile(BaseModel):
 
 
 def read_profile(name: str | os.PathLike[str], avoid: Iterable[str] = ()) -> Profile:
-    """Read `car`, `truck` or a file, and add to what it avoids."""
-    keys = _keys(name)
-    if (base := keys.pop("based_on", None)) is not None:
-        if base not in BUILT_IN:
-            raise InputError(f'{name}: based_on cannot be {base!r}. Write "car" or "truck".')
+    """Read a built-in profile or a file, and add to what it avoids."""
+    keys = stated_keys(name)
+    if name not in BUILT_IN and _has_own_speeds(keys):
+        keys.setdefault("speeds", "free-flow")
+    if (base := keys.pop("based_on", None)) is None:
+        inherited = _packaged("typical_speeds")
+        keys = {key: value for key, value in _packaged("car").items() if key in _OPTIONAL} | keys
+    elif base in BUILT_IN:
         inherited = read_profile(base).model_dump()
-        for key, value in keys.items():
-            tables = isinstance(value, dict) and isinstance(inherited.get(key), dict)
-            inherited[key] = inherited[key] | value if tables else value
-        keys = inherited
-    elif name != "car":
-        keys = {key: value for key, value in _keys("car").items() if key in _OPTIONAL} | keys
+    else:
+        raise InputError(
+            f'{name}: based_on cannot be {base!r}. Write "car" or "truck", "van" or "cargo-bike".'
+        )
+    for key, value in inherited.items():
+        stated = keys.get(key, value)
+        keys[key] = (
+            value | stated if isinstance(value, dict) and isinstance(stated, dict) else stated
+        )
     try:
         profile = Profile.model_validate(keys)
     except ValidationError as error:
@@ -79,21 +106,38 @@ def read_profile(name: str | os.PathLike[str], avoid: Iterable[str] = ()) -> Pro
     return profile.model_copy(update={"avoid": tuple(sorted(avoided))})
 
 
-def _keys(name: str | os.PathLike[str]) -> dict[str, Any]:
+def stated_keys(name: str | os.PathLike[str]) -> dict[str, Any]:
+    """Return what a profile's own file says, unchecked."""
     if name in BUILT_IN:
-        text = resources.files(__package__).joinpath(f"{name}.toml").read_text(encoding="utf-8")
-    elif Path(name).is_file():
-        text = read_text(Path(name))
-    else:
-        raise InputError(f"{name}: there is no such profile.\nUse car, truck or a TOML file.")
+        return _packaged(str(name))
+    if not Path(name).is_file():
+        raise InputError(f"{name}: there is no such profile.\nUse {_CHOICES}, or a TOML file.")
+    text = read_text(Path(name))
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name}: this is not valid TOML: {error}.") from None
 
 
+def _packaged(name: str) -> dict[str, Any]:
+    file = resources.files(__package__).joinpath(f"{name}.toml")
+    return tomllib.loads(file.read_text(encoding="utf-8"))
+
+
+def _has_own_speeds(keys: dict[str, Any]) -> bool:
+    """Say whether a file sets free-flow speeds, and no typical ones that would replace them."""
+    # A whole copy of car.toml must state these keys, whether or not its owner changed them.
+    usual = {} if "based_on" in keys else _packaged("car")
+    is_set = any(keys.get(key) != usual.get(key) for key in ("road_kmh", "share_of_limit"))
+    has_typical = "typical_kmh" in keys or "trip_minutes" in keys
+    return is_set and not has_typical
+
+
 def _fault(detail: ErrorDetails) -> str:
     key = ".".join(map(str, detail["loc"]))
+    if detail["loc"][0] == "typical_kmh" and detail["type"] in ("missing", "tuple_type"):
+        key = ".".join(map(str, detail["loc"][:2]))
+        return f"{key} needs three speeds: [rural, suburban, urban]."
     if detail["type"] == "missing":
         return f'{key} is missing. Add it, or start the file with based_on = "car".'
     if detail["type"] == "extra_forbidden":

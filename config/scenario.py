@@ -10,6 +10,8 @@ from .files import file_and_sheet
 
 Method = Literal["auto", "search", "exact", "paper", "genetic"]
 Route = Literal["shortest", "fastest"]
+Speeds = Literal["typical", "free-flow"]
+Vehicle = Literal["car", "van", "truck", "cargo-bike"]
 Engine = Literal["auto", "networkx", "compiled"]
 Supply = Literal["tours", "direct", "none"]
 Delivery = Literal["direct", "routes"]
@@ -216,9 +218,10 @@ class Scenario(Rules, SolverSettings):
     matrix: File | None = None
     matrix_unit: Literal["km", "m", "miles"] | None = None
     symmetric: bool = False
-    profile: Literal["car", "truck"] | File = Field("car", union_mode="left_to_right")
+    profile: Vehicle | File = Field("car", union_mode="left_to_right")
     avoid: Annotated[tuple[Literal["ferries", "tolls"], ...], BeforeValidator(_comma_list)] = ()
     route: Route = "shortest"
+    speeds: Speeds | None = None
     speed_factor: Positive = 1
     engine: Engine = "auto"
     max_snap: Positive = 2
@@ -250,6 +253,16 @@ class Scenario(Rules, SolverSettings):
     def solver(self) -> SolverSettings:
         """The part of the scenario that the solver needs."""
         return SolverSettings(**{key: getattr(self, key) for key in SolverSettings.model_fields})
+
+    @property
+    def asked_speeds(self) -> Speeds | None:
+        """`speeds`, or free-flow where a `speed_factor` is given. None leaves it to the profile.
+
+        Such a factor was found for free-flow speeds, and would slow typical ones a second time.
+        """
+        given = self.model_fields_set & {"speeds", "speed_factor"}
+        has_factor = self.speed_factor != 1 or given == {"speed_factor"}
+        return self.speeds or ("free-flow" if has_factor else None)
 
     @property
     def input_files(self) -> list[Path]:

@@ -7,21 +7,21 @@ import re
 import tomllib
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from .errors import InputError
-from .scenario import Scenario, Variant
+from .scenario import Scenario, Variant, Vehicle
 
 MOST_BYTES = 1_000_000
 
 #: These keys take a path, or else one of these words.
-_KEYWORDS = {"profile": ("car", "truck"), "roads": ("overpass",)}
+_KEYWORDS = {"profile": get_args(Vehicle), "roads": ("overpass",)}
 _CHOICES = (
     *("method", "route", "engine", "geocoder", "layout", "avoid", "units", "matrix_unit"),
-    *("dc_sites", "supply", "delivery", "current_supply", "decimal"),
+    *("dc_sites", "supply", "delivery", "current_supply", "decimal", "speeds"),
 )
 #: Names that people try, which are too unlike ours for a spelling match.
 _OTHER_NAMES = {"l": "max_round_trip", "limit": "max_round_trip", "p": "dcs", "map": "roads"}

@@ -47,9 +47,15 @@ MAP = (
     Setting("cache_dir", "DIR", "where maps, networks and matrices are kept (DEPOTWISE_CACHE_DIR)"),
 )
 DISTANCES = (
-    Setting("profile", "car|truck|FILE", "who may drive where (default: car)"),
+    Setting("profile", "car|van|truck|cargo-bike|FILE", "who may drive where (default: car)"),
     Setting("route", "shortest|fastest", "which path is measured (default: shortest)"),
-    Setting("speed_factor", "X", "multiplies every speed, to match your trip times (default: 1)"),
+    Setting(
+        "speeds",
+        "typical|free-flow",
+        "as driven, or on empty roads (default: typical, but free-flow with a speed factor "
+        "or a profile's own road speeds)",
+    ),
+    Setting("speed_factor", "X", "multiplies every speed (default: 1)"),
     Setting("avoid", "ferries,tolls", "what routes must not use", repeats=True),
     Setting(
         "max_snap", "KM", "a site farther than this from a usable road is an error (default: 2)"
@@ -167,6 +173,13 @@ DRAWING = (
 )
 OUTPUTS = CAPTIONS + BANDS + DRAWING
 
+#: How driven trips are routed: at the speeds that are being fitted, and as drivers go.
+TRIP_ROUTES = (
+    Setting("route", "shortest|fastest", "which path the trips took (default: fastest)"),
+    *(one for one in DISTANCES if one.key not in ("route", "speeds", "speed_factor", "region")),
+)
+TRIP_SITES = (Setting("sites", "FILE", "the sites that from_id and to_id name", repeats=True),)
+
 GROUPS = {
     "geocode": {"sites": TABLES, "map": MAP},
     "matrix": {"output": MATRIX, "sites": TABLES, "map": MAP, "distances": DISTANCES},
@@ -180,6 +193,7 @@ GROUPS = {
         "solver": SOLVER,
         "outputs": OUTPUTS,
     },
+    "calibrate speeds": {"tables": TRIP_SITES + TABLES[2:], "map": MAP, "distances": TRIP_ROUTES},
     "demo": {"solver": SOLVER, "cache": MAP[-1:]},
     "init": {},
     "qgis-plugin": {},

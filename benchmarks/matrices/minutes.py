@@ -1,4 +1,4 @@
-"""A car's minutes beside OSRM's and Valhalla's, and what `shortest` does to a lorry's km.
+"""A car's free-flow minutes beside OSRM's and Valhalla's, and what `shortest` does to a lorry's km.
 
 python -m benchmarks.matrices.minutes --peer-python PYTHON
 """
@@ -32,7 +32,8 @@ def main() -> None:
     print("| map | ours / OSRM | ours / Valhalla | a lorry's km: shortest / fastest |")
     for name in options.maps:
         roads, sites = MAPS[name], sites_on(name, seed=1).head(SITES)
-        ours = measure(roads, sites, route="fastest").distances(minutes=True).minutes.to_numpy()
+        router = measure(roads, sites, route="fastest", speeds="free-flow")
+        ours = router.distances(minutes=True).minutes.to_numpy()
         flags = "MLD", "--routes=usual", "--minutes"
         osrm = peer_matrix(options.peer_python, "osrm", roads, sites, *flags)
         valhalla = peer_matrix(options.peer_python, "valhalla", roads, sites)

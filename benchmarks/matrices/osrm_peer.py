@@ -47,6 +47,7 @@ def main() -> None:
     parser.add_argument("algorithm", choices=STEPS)
     parser.add_argument("--routes", choices=ROUTES, default="shortest")
     parser.add_argument("--minutes", action="store_true", help="write minutes in place of km")
+    parser.add_argument("--pairs", action="store_true", help="starts and ends are listed in turn")
     options = parser.parse_args()
 
     started = time.perf_counter()
@@ -62,12 +63,22 @@ def main() -> None:
     places = [(float(site["lon"]), float(site["lat"])) for site in sites]
     asked = time.perf_counter()
     measure, unit = ("duration", 60) if options.minutes else ("distance", 1000)
-    table = engine.Table(osrm.TableParameters(coordinates=places, annotations=[measure]))
+
+    def table(some: list[tuple[float, float]]) -> list[list[float]]:
+        return engine.Table(osrm.TableParameters(coordinates=some, annotations=[measure]))[
+            f"{measure}s"
+        ]
+
+    origins, columns = (sites[::2], sites[:1]) if options.pairs else (sites, sites)
+    if options.pairs:
+        rows = [[table(places[at : at + 2])[0][1]] for at in range(0, len(places), 2)]
+    else:
+        rows = table(places)
     answered = time.perf_counter()
     with (options.folder / "matrix.csv").open("w", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(["id", *(site["id"] for site in sites)])
-        for site, row in zip(sites, table[f"{measure}s"], strict=True):
+        writer.writerow(["id", *(site["id"] for site in columns)])
+        for site, row in zip(origins, rows, strict=True):
             cells = [f"{m / unit:.3f}" if isinstance(m, float) else "" for m in row]
             writer.writerow([site["id"], *cells])
     print(json.dumps({"prepare": prepared - started, "table": answered - asked}))

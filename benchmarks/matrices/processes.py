@@ -34,12 +34,16 @@ def measured(*command: str | Path) -> Cost:
         return Cost(seconds, usage.ru_maxrss * 1024 / 1e6, output.read(), cpu_seconds)
 
 
+def measured_depotwise(*arguments: str | Path) -> Cost:
+    """Run one of depotwise's commands."""
+    return measured(sys.executable, "-m", "depotwise.pipeline", *arguments)
+
+
 def depotwise_matrix(sites: Path, roads: Path, *flags: str, cache: Path | None = None) -> Cost:
     """Run `depotwise matrix`, with an empty cache unless one is given."""
-    program = sys.executable, "-m", "depotwise.pipeline"
     with tempfile.TemporaryDirectory() as folder:
         files = "--roads", roads, "--cache-dir", cache or folder, "-o", Path(folder, "matrix.csv")
-        return measured(*program, "matrix", sites, *files, *flags)
+        return measured_depotwise("matrix", sites, *files, *flags)
 
 
 def show(name: str, cost: Cost, beside: Cost | None = None) -> None:

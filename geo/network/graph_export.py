@@ -15,6 +15,8 @@ from .rules import FERRY
 
 #: The attribute of a graph that lists forbidden sequences of `[u, v, key]` edges, as JSON.
 RESTRICTIONS = "turn_restrictions"
+#: The attribute of an edge that holds its free-flow speed, as `speed_kph` may be the typical one.
+FREE_FLOW = "free_flow_kph"
 
 _VEHICLE = {Access.OPEN: "yes", Access.TRIP_ENDS: "destination", Access.LAST_RESORT: "discouraged"}
 
@@ -52,6 +54,7 @@ def _node_names(node_id: Ints) -> Ints:
 def _attributes(roads: Roads, links: Ints) -> list[dict[str, Any]]:
     edges = links >> 1
     line, points = roads.points_of(links)
+    kmh = roads.at(str(roads.default_speeds)).kmh[links]
     two_way = roads.is_open[links ^ 1]
     columns = {
         "osmid": roads.way_id[edges],
@@ -59,8 +62,9 @@ def _attributes(roads: Roads, links: Ints) -> list[dict[str, Any]]:
         "oneway": ~two_way,
         "reversed": (links & 1).astype(bool),
         "length": roads.length_m[edges],
-        "speed_kph": roads.kmh[links],
-        "travel_time": 3.6 * roads.length_m[edges] / roads.kmh[links],
+        "speed_kph": kmh,
+        FREE_FLOW: roads.kmh[links],
+        "travel_time": 3.6 * roads.length_m[edges] / kmh,
         "vehicle": np.array([_VEHICLE.get(one, "no") for one in Access])[roads.access[links]],
         "toll": np.where(roads.toll[edges], "yes", "no"),
         "tunnel": np.where(roads.tunnel[edges], "yes", "no"),

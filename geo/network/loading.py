@@ -35,7 +35,7 @@ def load_network(
         source: An OpenStreetMap file, an osmnx graph or its GraphML, or lines: a GeoDataFrame
             or any file that GDAL reads. A list of OpenStreetMap files, or of files of lines,
             is joined into one network.
-        profile: `car`, `truck`, or a profile file.
+        profile: `car`, `van`, `truck`, `cargo-bike`, or a profile file.
         avoid: `ferries`, `tolls`, or both.
         layer: Which layer of a file holds the lines.
         oneway_column: The column of the lines that says which way they may be driven.

@@ -28,11 +28,17 @@ class Roads(NamedTuple):
     # By link.
     tail: Ints
     access: Ints
+    #: The speed that routes are timed at: free-flow, unless `at` has made it typical.
     kmh: Floats
+    #: The highest typical speed, as in `Rule`.
+    cap_kmh: Floats
 
     # By edge.
     way_id: Ints
     highway: Ints
+    #: The row and the column of `class_kmh`.
+    speed_class: Ints
+    surroundings: Ints
     toll: Bools
     tunnel: Bools
     bridge: Bools
@@ -52,6 +58,13 @@ class Roads(NamedTuple):
     banned: Ints
 
     highway_names: NDArray[np.str_]
+    #: Typical speeds, by class and surroundings. The last row, of infinities, is for no class.
+    class_kmh: Floats
+    class_names: NDArray[np.str_]
+    #: What each trip takes beyond its driving, at typical speeds.
+    trip_minutes: Floats
+    #: The profile's `speeds`.
+    default_speeds: NDArray[np.str_]
     from_openstreetmap: Bools
     #: Whether some of the map's roads were left out, as they lie outside the area that was read.
     is_partial: Bools
@@ -77,6 +90,15 @@ class Roads(NamedTuple):
     def doorless(self) -> Bools:
         """Whether each edge is of a kind that no building opens on to."""
         return self.bridge | self.motorway
+
+    def at(self, speeds: str) -> "Roads":
+        """Return these roads as they are timed at `typical` or at `free-flow` speeds."""
+        if speeds == "free-flow":
+            return self._replace(trip_minutes=np.array(0.0))
+        of_edge = self.class_kmh[self.speed_class, self.surroundings]
+        kmh = np.minimum(np.repeat(of_edge, 2), self.cap_kmh)
+        top_kmh = max(float(self.top_kmh), kmh.max(initial=0), self.class_kmh[:-1].max())
+        return self._replace(kmh=kmh, top_kmh=np.array(top_kmh))
 
     def lon_lat(self, points: Ints) -> Floats:
         """Return points in degrees."""

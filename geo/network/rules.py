@@ -45,6 +45,9 @@ _FOR_WALKERS = ("footway", "path", "pedestrian", "cycleway", "bridleway", "steps
 #: The limit on a track or a footway is the law's default, and no guide. It may raise the speed
 #: only to this many times the usual one.
 _MOST_TIMES_USUAL = 3
+#: A typical speed is an average, so it stays below the signed limit: at most this share of it.
+_MOST_OF_LIMIT = 0.9
+_CYCLE_LANES = ("cycleway", "cycleway:left", "cycleway:right", "cycleway:both")
 
 
 class Rule(NamedTuple):
@@ -52,7 +55,12 @@ class Rule(NamedTuple):
 
     highway: str
     access: tuple[Access, Access]
+    #: The free-flow speed.
     kmh: tuple[float, float]
+    #: The row of the profile's typical speeds, or "" where `cap_kmh` is the typical speed itself.
+    speed_class: str
+    #: The most that the signed limit, the surface and the vehicle leave of the typical speed.
+    cap_kmh: tuple[float, float]
     toll: bool
     tunnel: bool
     bridge: bool
@@ -75,6 +83,8 @@ def road_keys(profile: Profile) -> frozenset[str]:
     directed = [f"{key}:{direction}" for key in binding + others for direction in _DIRECTIONS]
     excepted = [f"{key}:{ending}" for key in binding for ending in EXCEPTIONS]
     both = [f"{key}:{direction}:conditional" for key in binding for direction in _DIRECTIONS]
+    if "bicycle" in profile.classes:
+        others += [*_CYCLE_LANES, *(f"{key}:oneway" for key in _CYCLE_LANES)]
     return frozenset([*_PLAIN_KEYS, *binding, *others, *directed, *excepted, *both])
 
 
@@ -97,10 +107,14 @@ def road_rule(tags: Tags, profile: Profile) -> Rule | None:
     )
     if not (along or against):
         return None
+    speed_class = _speed_class(tags, highway, profile)
+    kmh, cap_kmh = zip(*(_kmh(tags, highway, profile, one) for one in _DIRECTIONS), strict=True)
     return Rule(
         highway,
         (along, against),
-        (_kmh(tags, highway, profile, "forward"), _kmh(tags, highway, profile, "backward")),
+        kmh,
+        speed_class,
+        cap_kmh if speed_class else kmh,
         toll,
         tunnel=tags.get("tunnel") == "yes",
         bridge=tags.get("bridge", "no") not in ("no", "F"),  # Geofabrik's Shapefiles write F.
@@ -149,10 +163,28 @@ def _directions(tags: Tags, profile: Profile) -> tuple[bool, bool]:
     if oneway == "reversible":  # Its direction changes by the hour, so neither can be relied on.
         return False, False
     if oneway in _AGAINST:
-        return False, True
+        return _has_contraflow(tags, profile, _ALONG), True
     is_ring = tags.get("junction") in ("roundabout", "circular")
     implied = is_ring or tags.get("highway") == "motorway"
-    return True, not (oneway in _ALONG or (implied and oneway not in ("no", "false", "0")))
+    is_one_way = oneway in _ALONG or (implied and oneway not in ("no", "false", "0"))
+    return True, not is_one_way or _has_contraflow(tags, profile, _AGAINST)
+
+
+def _has_contraflow(tags: Tags, profile: Profile, against: tuple[str, ...]) -> bool:
+    """Say whether a cycle lane lets a bike ride against a one-way street.
+
+    `against` holds the values of `oneway` that mean that direction.
+    """
+    if "bicycle" not in profile.classes or "oneway:bicycle" in tags:
+        return False
+    return any(
+        tags.get(key, "").startswith("opposite")
+        or (
+            tags.get(key) not in ("no", "separate")
+            and tags.get(f"{key}:oneway") in (*against, "no")
+        )
+        for key in _CYCLE_LANES
+    )
 
 
 def _road_access(tags: Tags, highway: str, profile: Profile, direction: str) -> Access:
@@ -165,6 +197,8 @@ def _road_access(tags: Tags, highway: str, profile: Profile, direction: str) -> 
         admitted, usual = grants(tags, access_keys(profile), profile, direction), Access.CLOSED
     else:
         admitted = highway in profile.road_kmh
+        if "bicycle" in profile.classes and tags.get("motorroad") == "yes":
+            admitted = admitted and grants(tags, ["bicycle"], profile, direction)
     if not admitted:
         return Access.CLOSED
     return min(
@@ -200,17 +234,31 @@ def _is_for_walkers(tags: Tags) -> bool:
     return named or tags.get("ferry") in _FOR_WALKERS or tags.get("highway") in _FOR_WALKERS
 
 
-def _kmh(tags: Tags, highway: str, profile: Profile, direction: str) -> float:
+def _speed_class(tags: Tags, highway: str, profile: Profile) -> str:
+    if highway == FERRY or highway in profile.by_permission_kmh:
+        return ""
+    names = [highway]
+    if tags.get("junction") in ("roundabout", "circular"):
+        names.insert(0, f"{highway}_roundabout")
+    elif highway == "service" and tags.get("service") in ("driveway", "alley", "parking_aisle"):
+        names.insert(0, tags["service"])
+    return next((name for name in names if name in profile.typical_kmh), "")
+
+
+def _kmh(tags: Tags, highway: str, profile: Profile, direction: str) -> tuple[float, float]:
+    """Return the free-flow speed, and the cap on the typical one."""
     if highway == FERRY:
-        return profile.ferry_kmh
+        return profile.ferry_kmh, profile.ferry_kmh
     limit = quantities.speed_kmh(first(tags, keys_for("maxspeed", profile), direction))
     usual = profile.by_permission_kmh.get(highway) or profile.road_kmh[highway]
-    speed = limit * profile.share_of_limit if limit else usual
-    return min(
-        speed,
-        profile.top_speed_kmh,
-        _MOST_TIMES_USUAL * usual if highway in profile.by_permission_kmh else speed,
-        profile.surface_kmh.get(tags.get("surface", ""), speed),
-        profile.smoothness_kmh.get(tags.get("smoothness", ""), speed),
-        profile.tracktype_kmh.get(tags.get("tracktype", ""), speed),
+    top = profile.top_speed_kmh
+    cap = min(
+        top,
+        _MOST_TIMES_USUAL * usual if highway in profile.by_permission_kmh else top,
+        profile.surface_kmh.get(tags.get("surface", ""), top),
+        profile.smoothness_kmh.get(tags.get("smoothness", ""), top),
+        profile.tracktype_kmh.get(tags.get("tracktype", ""), top),
     )
+    if not limit:
+        return min(usual, cap), cap
+    return min(limit * profile.share_of_limit, cap), min(limit * _MOST_OF_LIMIT, cap)

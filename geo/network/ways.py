@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import earth
+from ...config.profile import Profile
+from . import earth, surroundings
 from .access import Access
 from .arrays import Bools, Floats, Ints, firsts, owners, ranges
 from .roads import PER_DEGREE, Roads
@@ -27,6 +28,7 @@ class Ways(NamedTuple):
         points: The position of each item of `nodes`, as in `Roads`.
         barriers: The nodes that are not open to all traffic.
         length_m: Each way's length where the source states one, else NaN.
+        corners: Those of the whole map, where the ways may be only a part of it.
     """
 
     ids: Ints
@@ -38,9 +40,17 @@ class Ways(NamedTuple):
     barriers: Mapping[int, Access]
     length_m: Floats | None = None
     from_openstreetmap: bool = True
+    corners: Ints | None = None
 
 
-def build_roads(ways: Ways) -> Roads:
+def corners_of(points: Ints) -> Ints:
+    """Return the least and the greatest longitude and latitude, as two points."""
+    lon, lat = points.T
+    columns = [column[lon != ABSENT] for column in (lon, lat)]
+    return np.array([(one.min(), one.max()) if len(one) else (0, 0) for one in columns]).T
+
+
+def build_roads(ways: Ways, profile: Profile) -> Roads:
     """Cut the ways at junctions and barriers, and leave gaps where nodes are absent."""
     way_of = owners(ways.first_node)
     starts, ends = _edge_ends(ways, way_of)
@@ -63,6 +73,13 @@ def build_roads(ways: Ways) -> Roads:
     _, crossing = np.unique(ways.ids[way[timed]], return_inverse=True)
     crossing_m = np.bincount(crossing, length_m[timed])[crossing]
     kmh[timed] = np.maximum(3.6 * crossing_m / duration_s[timed], SLOWEST_KMH)[:, None]
+    cap_kmh = np.asarray(columns.cap_kmh, float)[rule]
+    cap_kmh[timed] = kmh[timed]
+    row_of = {name: row for row, name in enumerate([*profile.typical_kmh, ""])}
+    class_kmh = np.minimum(list(profile.typical_kmh.values()), profile.top_speed_kmh)
+    is_street = np.array([rank_of(name) < MINOR_RANK for name in highway_names.tolist()])[highway]
+    is_street |= np.isin(columns.speed_class, ("service", "alley"))
+    corners = corners_of(ways.points) if ways.corners is None else ways.corners
 
     end_ids = np.column_stack([ways.nodes[starts], ways.nodes[ends]]).ravel()
     access = np.asarray(columns.access, dtype=np.int8)[rule]
@@ -76,8 +93,11 @@ def build_roads(ways: Ways) -> Roads:
         tail=tail,
         access=access.ravel(),
         kmh=kmh.ravel(),
+        cap_kmh=cap_kmh.ravel(),
         way_id=ways.ids[way],
         highway=highway.astype(np.int32)[rule],
+        speed_class=np.array([row_of[one.speed_class] for one in ways.rules], np.int16)[rule],
+        surroundings=surroundings.classify(points, along_m, first_point, is_street[rule], corners),
         toll=np.asarray(columns.toll)[rule],
         tunnel=np.asarray(columns.tunnel)[rule],
         bridge=np.asarray(columns.bridge)[rule],
@@ -90,6 +110,10 @@ def build_roads(ways: Ways) -> Roads:
         first_banned=firsts([]),
         banned=np.empty(0, np.int64),
         highway_names=highway_names,
+        class_kmh=np.pad(class_kmh, [(0, 1), (0, 0)], constant_values=np.inf),
+        class_names=np.array(list(profile.typical_kmh)),
+        trip_minutes=np.array(float(profile.trip_minutes)),
+        default_speeds=np.array(profile.speeds),
         from_openstreetmap=np.array(ways.from_openstreetmap),
         is_partial=np.array(False),
         top_kmh=np.array(kmh.max(initial=0)),

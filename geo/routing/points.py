@@ -27,6 +27,7 @@ class Options(NamedTuple):
     max_snap_km: float
     snap_legs: bool
     speed_factor: float
+    speeds: scenario.Speeds
 
 
 class Routes(NamedTuple):
@@ -48,7 +49,7 @@ class PointRouter:
 
     def __init__(self, network: Network, lon_lat: Floats, options: Options, cache: Cache) -> None:
         self.network, self.lon_lat, self.options = network, lon_lat, options
-        self.costs = Costs(network.roads, options.route)
+        self.costs = Costs(network.roads.at(options.speeds), options.route)
         limit_m = 1000 * options.max_snap_km
         self.snapping = cache.keep(
             "snapping",
@@ -83,7 +84,7 @@ class PointRouter:
             return self.costs.of(graph.link) + TRESPASS * graph.trespass.astype(np.int64)
 
         work = max(searches, SETTINGS.searches_for_setup) * len(graph.link)
-        name_in_cache = f"hierarchy-{self.options.route}"
+        name_in_cache = f"hierarchy-{self.options.route}-{self.options.speeds}"
         is_small = work <= SETTINGS.small_job and not self.network.has_prepared(name_in_cache)
         if name == "networkx" or (name == "auto" and is_small):
             from .engines.plain import PlainEngine
@@ -101,8 +102,9 @@ class PointRouter:
         return (self.costs.metres(costs) + legs_m) / 1000
 
     def minutes(self, costs: Ints, legs_m: Floats) -> Floats:
-        """Return the driving time of routes with their straight legs, unrounded."""
+        """Return the time of trips, with their straight legs and the constant, unrounded."""
         seconds = self.costs.seconds(costs) + 3.6 * legs_m / SETTINGS.leg_kmh
+        seconds += 60 * self.costs.roads.trip_minutes
         return seconds / (60 * self.options.speed_factor)
 
     def routes(self, starts: Ints, ends: Ints) -> Routes:

@@ -15,7 +15,7 @@ _TOLERANCE = 1e-9
 
 def roads_within(router: PointRouter, site: int, limit: float, *, minutes: bool) -> pd.DataFrame:
     """Return the segments that `Router.roads_within` describes."""
-    roads = router.network.roads
+    roads = router.costs.roads
     if router.coverage:
         top_kmh = float(roads.top_kmh) * router.options.speed_factor
         router.coverage.check_radius(
@@ -26,7 +26,8 @@ def roads_within(router: PointRouter, site: int, limit: float, *, minutes: bool)
     begins = measure(cost, router.leg_m[site])
     kept = (begins < limit) & ~roads.is_ferry[stretches.link >> 1]
     stretches, begins = stretches.take(kept), begins[kept]
-    whole = measure(router.costs.of(stretches.link), np.zeros(len(begins)))
+    no_legs, links = np.zeros(len(begins)), router.costs.of(stretches.link)
+    whole = measure(links, no_legs) - measure(0 * links, no_legs)  # Less a trip's constant
     kept = ~_is_dominated(stretches, begins, whole)
     stretches, begins, whole = stretches.take(kept), begins[kept], whole[kept]
 

@@ -57,6 +57,8 @@ class Router:
         engine: `networkx` or `compiled`; they give the same matrix. `auto` goes by size.
         max_snap_km: A site farther than this from every road is an error.
         snap_legs: Whether routes include the straight line between each site and its road.
+        speeds: `typical` or `free-flow`. Without it they are typical, unless a `speed_factor` is
+            given or the network's profile has road speeds of its own.
         speed_factor: Multiplies every speed, and so divides every time. No route changes.
         units: How warnings and errors state distances. Results are always in km.
         cache: Keeps snapped points and tables between runs. It must be this network's own.
@@ -77,12 +79,19 @@ class Router:
         engine: scenario.Engine = "auto",
         max_snap_km: float = 2,
         snap_legs: bool = True,
-        speed_factor: float = 1,
+        speeds: scenario.Speeds | None = None,
+        speed_factor: float | None = None,
         units: Literal["km", "miles"] = "km",
         cache: Cache = NO_CACHE,
     ) -> None:
-        options = Options(route, engine, max_snap_km, snap_legs, speed_factor)
-        _check_options(network, options)
+        if not isinstance(network, Network):
+            raise InputError(
+                f"Give a Network, not {type(network).__name__}: load_network makes one."
+            )
+        usual: Any = network.roads.default_speeds.item() if speed_factor is None else "free-flow"
+        factor = 1 if speed_factor is None else speed_factor
+        options = Options(route, engine, max_snap_km, snap_legs, factor, speeds or usual)
+        _check_options(options)
         tables = [_placed(table) for table in (sites, destinations) if table is not None]
         everyone = pd.concat(tables, ignore_index=True)
         self.sites, self._cache, self._units = sites, cache, units
@@ -177,12 +186,22 @@ class Router:
             log.info("A route might leave the part of the map that was read. Reading more.")
             self._points = self._joined_to(self.network.covering(coverage.wider_area()))
 
+    def _on_pairs(
+        self, work: Callable[[PointRouter, Ints, Ints], Result], pairs: Sequence[tuple[str, str]]
+    ) -> Result:
+        """Work on the starts and ends of all the pairs at once."""
+        starts, ends = self._numbers(pairs)
+        return self._on_enough_roads(lambda points: work(points, starts, ends))
+
+    def _numbers(self, pairs: Sequence[tuple[str, str]]) -> tuple[Ints, Ints]:
+        starts = _find(self._origins, [start for start, _ in pairs])
+        return starts, _find(self._destinations, [end for _, end in pairs])
+
     def _by_batch(
         self, work: Callable[[PointRouter, Ints, Ints], Result], pairs: Sequence[tuple[str, str]]
     ) -> list[tuple[int, Result]]:
         """Work on the starts and ends of some pairs at a time. Each result follows its place."""
-        starts = _find(self._origins, [start for start, _ in pairs])
-        ends = _find(self._destinations, [end for _, end in pairs])
+        starts, ends = self._numbers(pairs)
         places = range(0, max(len(pairs), 1), _PAIRS_AT_ONCE)
         batches = [slice(first, first + _PAIRS_AT_ONCE) for first in places]
         return self._on_enough_roads(
@@ -248,6 +267,7 @@ def distance_matrix(
     engine: scenario.Engine = "auto",
     max_snap_km: float = 2,
     snap_legs: bool = True,
+    speeds: scenario.Speeds | None = None,
 ) -> pd.DataFrame:
     """Return the road km from each site to each destination, or to each site; NaN is no route.
 
@@ -262,15 +282,15 @@ def distance_matrix(
         engine=engine,
         max_snap_km=max_snap_km,
         snap_legs=snap_legs,
+        speeds=speeds,
     )
     return router.distances().km
 
 
-def _check_options(network: Network, options: Options) -> None:
-    if not isinstance(network, Network):
-        raise InputError(f"Give a Network, not {type(network).__name__}: load_network makes one.")
+def _check_options(options: Options) -> None:
     for name, value, kind in (
         ("route", options.route, scenario.Route),
+        ("speeds", options.speeds, scenario.Speeds),
         ("engine", options.engine, scenario.Engine),
     ):
         if value not in get_args(kind):

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from ..network.surroundings import REACH_M
+
 
 class Settings(NamedTuple):
     """Each number, under the step that reads it. Lengths are in metres unless named otherwise."""
@@ -53,8 +55,9 @@ class Settings(NamedTuple):
     #: A quickest route may stray farther, to reach a motorway.
     shortest_margin: tuple[float, float] = (0.25, 5_000)
     fastest_margin: tuple[float, float] = (0.7, 25_000)
-    #: A route must keep this far from the edge, where turn restrictions may be missing.
-    edge_slack_m: float = 1000
+    #: A route must keep this far from the edge, where turn restrictions may be missing and the
+    #: surroundings look less built-up than they are.
+    edge_slack_m: float = REACH_M
 
     # The audit
     #: A site is noted as moved if its road is this much farther than the nearest one.

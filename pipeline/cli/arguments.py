@@ -2,9 +2,10 @@
 
 import argparse
 import difflib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from ...config.settings import GROUPS, Setting
@@ -17,9 +18,13 @@ _PURPOSES = {
     "matrix": "measure the road distances between sites",
     "map": "put the sites and their roads on a QGIS map, with no plan",
     "run": "choose DCs and tours; write a map, a report and a workbook",
+    "calibrate speeds": "fit a vehicle profile's speeds to trips that were driven",
     "qgis-plugin": "write the QGIS plug-in, as a zip to install",
 }
+#: Commands of two words are listed under their first.
+_FAMILIES = {"calibrate": "fit speeds to your own records"}
 _OUTPUTS = {
+    "calibrate speeds": ("FILE", "calibrated.toml", "the profile to write, with a plot beside it"),
     "demo": ("DIR", "depotwise-demo", "the folder to write"),
     "geocode": ("FILE", "located.csv", "the table to write"),
     "matrix": ("FILE", "matrix.csv", "a .csv, .csv.gz, .parquet, .xlsx or .omx file"),
@@ -28,6 +33,7 @@ _OUTPUTS = {
     "qgis-plugin": ("FILE", "depotwise.zip", "the zip to write"),
 }
 _TAKES_SITES = ("geocode", "matrix", "map")
+_OWN_ARGUMENTS = ("trips", "hours", "weekdays")
 
 
 class Request(NamedTuple):
@@ -39,6 +45,8 @@ class Request(NamedTuple):
     flags: dict[str, Any]
     as_json: bool = False
     stop_file: Path | None = None
+    #: The arguments that are the command's own, and no keys of a scenario.
+    own: Mapping[str, Any] = MappingProxyType({})
 
 
 def parse(arguments: Sequence[str]) -> Request:
@@ -46,7 +54,8 @@ def parse(arguments: Sequence[str]) -> Request:
     parser = _parser()
     known, unknown = parser.parse_known_args(arguments or ["--help"])
     flags = vars(known)
-    command = flags.pop("command")
+    command = " ".join(filter(None, (flags.pop("command"), flags.pop("member", None))))
+    own = {name: flags.pop(name) for name in _OWN_ARGUMENTS if name in flags}
     if unknown:
         parser.error(_unknown(unknown[0], command))
     if "column" in flags:
@@ -62,7 +71,7 @@ def parse(arguments: Sequence[str]) -> Request:
     ):
         scenario = Path(flags.pop("sites")[0])
     as_json, stop_file = flags.pop("progress", None) == "json", flags.pop("stop_file", None)
-    return Request(command, scenario, flags.pop("output"), flags, as_json, stop_file)
+    return Request(command, scenario, flags.pop("output"), flags, as_json, stop_file, own)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -74,9 +83,14 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"depotwise {version('depotwise')}")
     chooser = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    choosers = {"": chooser}
     for name, purpose in _PURPOSES.items():
-        command = chooser.add_parser(
-            name,
+        family, _, member = name.rpartition(" ")
+        if family not in choosers:
+            parent = chooser.add_parser(family, help=_FAMILIES[family], allow_abbrev=False)
+            choosers[family] = parent.add_subparsers(dest="member", metavar="WHAT", required=True)
+        command = choosers[family].add_parser(
+            member,
             help=purpose,
             description=f"{purpose[0].upper()}{purpose[1:]}.",
             allow_abbrev=False,
@@ -107,6 +121,18 @@ def _add_businesses(command: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_trips(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "trips",
+        metavar="TRIPS",
+        type=Path,
+        help="a table of from_lat, from_lon, to_lat and to_lon, or from_id and to_id; minutes; "
+        "and start and km if they are known",
+    )
+    command.add_argument("--hours", metavar="8-18", help="only the trips that start in these hours")
+    command.add_argument("--weekdays", action="store_true", help="only those of Monday to Friday")
+
+
 def _add_for_programs(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("for other programs")
     group.add_argument(
@@ -127,6 +153,9 @@ def _add_places(command: argparse.ArgumentParser, name: str) -> None:
         command.add_argument("output", metavar="DIR", nargs="?", type=Path, default=Path())
         return
     place = " SITES" if name in _TAKES_SITES else " [SCENARIO]" if name == "run" else ""
+    if name == "calibrate speeds":
+        place = " TRIPS"
+        _add_trips(command)
     value, default, meaning = _OUTPUTS[name]
     command.usage = f"depotwise {name}{place} [-o {value}] [flags]"
     if name == "run":

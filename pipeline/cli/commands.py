@@ -67,6 +67,26 @@ def site_map(request: Request, stop: Stop) -> int:
     return 0
 
 
+def calibrate_speeds(request: Request, stop: Stop) -> int:
+    from ..calibration import speeds
+    from ..calibration.clock import Hours
+
+    output, trips = request.output, request.own["trips"]
+    if output.suffix.lower() != ".toml":
+        raise InputError(f"{output}: a profile is a TOML file. Give -o a name that ends in .toml.")
+    plot, hours = (
+        output.with_suffix(".png"),
+        Hours.read(request.own["hours"], request.own["weekdays"]),
+    )
+    scenario = build_scenario(request.scenario, {"route": "fastest"} | request.flags)
+    check_writable(output.parent, [output.name, plot.name], [trips, *scenario.input_files])
+    print(speeds.calibrate_speeds(trips, scenario, output, hours, confirm=_confirm(request)))
+    log.info(
+        f"Wrote {output} and {plot}.\nUse it with: --profile {output} --route {scenario.route}"
+    )
+    return 0
+
+
 def qgis_plugin(request: Request, stop: Stop) -> int:
     from ..qgis_plugin import write_plugin
 
@@ -166,5 +186,6 @@ COMMANDS: dict[str, Callable[[Request, Stop], int]] = {
     "matrix": matrix,
     "map": site_map,
     "run": run,
+    "calibrate speeds": calibrate_speeds,
     "qgis-plugin": qgis_plugin,
 }

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...config.cache import cache_folder
 from ...config.files import checksum
+from ...config.messages import log
 from ...config.profile import read_profile
 from ...config.scenario import Scenario
 from ...geo.network import Network
@@ -76,6 +77,12 @@ def open_router(
     """
     paths = [roads] if isinstance(roads, Path) else list(roads)
     profile = read_profile(scenario.profile, scenario.avoid)
+    speeds = scenario.asked_speeds or profile.speeds
+    if profile.calibration and speeds == "free-flow":
+        log.warning(
+            f"The fitted speeds of {scenario.profile} are not used, as free-flow speeds are. "
+            "Give --speeds typical, and leave out any speed factor that the fit replaces."
+        )
     options = profile, scenario.roads_layer, scenario.oneway_column, scenario.speed_column
     contents = [_content(path) for path in paths]
     cache = ArrayCache(cache_folder(scenario) / "roads", version("depotwise"), contents, options)
@@ -90,6 +97,7 @@ def open_router(
         engine=scenario.engine,
         max_snap_km=max_snap_km,
         snap_legs=scenario.snap_legs,
+        speeds=speeds,
         speed_factor=scenario.speed_factor,
         units=scenario.units,
         cache=cache,

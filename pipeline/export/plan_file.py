@@ -16,6 +16,7 @@ from ...config.scenario import Scenario
 from ...config.scenario_file import checked_scenario, read_text, with_paths
 from ...optimize.plan import Lane, Plan, Route, Tour, over_limit
 from ...optimize.today import Today
+from ..distances.speeds import speeds_of
 from ..planning.results import RegionPlan, Results
 
 FORMAT = 1
@@ -28,6 +29,7 @@ def plan_document(results: Results, folder: Path) -> dict[str, Any]:
     """Return the content of the plan.json that will lie in `folder`."""
     scenario = with_paths(results.scenario, lambda path: _seen_from(folder, path))
     settings = scenario.model_dump(mode="json", exclude=_NOT_STORED, exclude_none=True)
+    settings["speeds"] = speeds_of(results.scenario)
     # What a variant leaves unsaid it takes from the scenario, so its defaults must stay unsaid.
     settings["variants"] = {
         name: variant.model_dump(mode="json", exclude_unset=True)
@@ -80,7 +82,8 @@ def stored_scenario(path: Path, flags: dict[str, Any]) -> Scenario:
         file = path.parent / name
         if file.is_file() and digest != f"sha256:{checksum(file)}":
             log.warning("%s has changed since %s was written.", file, path)
-    return checked_scenario(settings, flags, path)
+    # A plan without the key was made when all speeds were free-flow.
+    return checked_scenario({"speeds": "free-flow"} | settings, flags, path)
 
 
 def _seen_from(folder: Path, path: Path) -> Path:

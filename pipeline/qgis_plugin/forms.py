@@ -37,10 +37,13 @@ _KINDS = {
     "column": "pairs",
     "avoid": "choices",
 }
+#: Where a form starts from another value than the command line does.
+_DEFAULTS = {"route": "fastest"}
 #: What a flag's placeholder tells at the command line, and a bare text box would not.
 _EXAMPLES = {
     "dcs": "Write a number, a range such as 5..9, or auto.",
     "max_moved": "Write a number, or a range such as 0..3.",
+    "route": "This form starts with fastest, as drivers go.",
     "column": "Write one a line. With nothing after the =, that column is not read.",
     "roads": "Write overpass to fetch just the area of the sites.",
 }
@@ -87,7 +90,8 @@ def _entry(setting: Setting) -> Entry:
         "kind": kind,
         "label": label.format(length="(km or miles)"),
         "help": f"{setting.help}. {_EXAMPLES[key]}" if key in _EXAMPLES else setting.help,
-        "default": None if field.default in ((), {}) else field.default,
+        "default": _DEFAULTS.get(key, None if field.default in ((), {}) else field.default),
+        "always": key in _DEFAULTS,
         "options": options,
     }
 
@@ -123,7 +127,7 @@ def _companions(key: str, command: str) -> list[Entry]:
     if key == "roads" and command != "geocode":
         rows.append(("ROAD_LINES", "roads", "Roads from a line layer", "in place of a road map"))
     if key == "profile":
-        rows.append(("PROFILE_FILE", "file", "Own vehicle profile", "in place of car or truck"))
+        rows.append(("PROFILE_FILE", "file", "Own vehicle profile", "in place of the vehicle"))
     return [
         {"name": name, "key": key, "kind": kind, "label": label, "help": words}
         for name, kind, label, words in rows

@@ -77,8 +77,10 @@ def test_the_cache_repeats_the_warnings(scenario, caplog):
 
 
 def test_the_cache_tells_speeds_and_positions_apart(scenario):
-    scenario = scenario.model_copy(update={"minutes": True})
+    typical = build_matrix(scenario.model_copy(update={"minutes": True})).minutes.loc["1", "0"]
+    scenario = scenario.model_copy(update={"minutes": True, "speeds": "free-flow"})
     usual = build_matrix(scenario).minutes.loc["1", "0"]
+    assert typical == pytest.approx(usual * 25 / 16, abs=0.01)
     slow = scenario.model_copy(update={"speed_factor": 0.5})
     assert build_matrix(slow).minutes.loc["1", "0"] == 2 * usual
     sites = pd.read_csv(scenario.sites[0])

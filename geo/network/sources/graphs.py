@@ -14,7 +14,7 @@ from ....config.errors import InputError
 from ....config.profile import Profile
 from ..access import Access, barrier_access
 from ..arrays import Floats, firsts
-from ..graph_export import RESTRICTIONS
+from ..graph_export import FREE_FLOW, RESTRICTIONS
 from ..roads import Roads
 from ..rules import Rule
 from ..ways import SLOWEST_KMH, Ways, build_roads
@@ -60,7 +60,7 @@ def read_graph(source: "Path | nx.Graph[Any]", name: str, profile: Profile) -> R
         barriers=_barriers(graph, profile),
         length_m=np.array([street.length_m for street in streets]),
     )
-    roads = build_roads(ways)
+    roads = build_roads(ways, profile)
     kept = [streets[number] for number in roads.way_id]
     node_ids = np.array([_whole(node, number) for number, node in enumerate(graph)])
     roads = roads._replace(
@@ -98,30 +98,52 @@ def _streets(graph: Any, positions: Floats, rules: AttributeRules) -> list[_Stre
         # osmnx calls all of a merged street a bridge if any part is one.
         merged = {"bridge": "no"} if isinstance(data.get("osmid"), list) else {}
         rule = rules.rule({**data, "oneway": "no", **merged})
-        if rule is None or not (access := rule.access[backward]):
+        if rule is None or not rule.access[backward]:
             continue
         tail, head, length_m = number[u], number[v], positive(data.get("length"))
-        kmh = _kmh(data, length_m, rule.kmh[backward], rules.profile)
+        rule = _one_way(rule, backward, data, rules.profile)
         xy = _shape(data.get("geometry"), positions[tail], positions[head])
         waiting = single.get((head, tail), [])
         twin = next((i for i, other in enumerate(waiting) if _is_twin(other, xy, length_m)), None)
         if twin is None:
-            rule = rule._replace(access=(access, Access.CLOSED), kmh=(kmh, kmh), duration_s=0)
             street = _Street(tail, head, xy, length_m, _whole(data.get("osmid"), 0), rule)
             streets.append(street)
             single.setdefault((tail, head), []).append(street)
         else:
             street = waiting.pop(twin)
-            along = street.rule
-            street.rule = along._replace(access=(along.access[0], access), kmh=(along.kmh[0], kmh))
+            street.rule = _both_ways(street.rule, rule)
         street.edges.append(f"{u} {v} {key}")
     return streets
 
 
-def _kmh(data: dict[str, Any], length_m: float, by_profile: float, profile: Profile) -> float:
-    stated = (3.6 * length_m / positive(data.get("travel_time")), positive(data.get("speed_kph")))
-    kmh = next((speed for speed in stated if speed > 0), by_profile)
-    return min(max(kmh, SLOWEST_KMH), profile.top_speed_kmh)
+def _one_way(rule: Rule, backward: bool, data: dict[str, Any], profile: Profile) -> Rule:
+    """Return the rule of one edge. A speed that it states holds as typical and as free-flow."""
+    by_time = 3.6 * positive(data.get("length")) / positive(data.get("travel_time"))
+    stated = [speed for speed in (by_time, positive(data.get("speed_kph"))) if speed > 0]
+    speeds = [rule.kmh[backward], rule.cap_kmh[backward]]
+    if stated:
+        free_flow = positive(data.get(FREE_FLOW))
+        speeds = [free_flow if free_flow > 0 else stated[0], stated[0]]
+    kmh, cap_kmh = (min(max(speed, SLOWEST_KMH), profile.top_speed_kmh) for speed in speeds)
+    return rule._replace(
+        access=(rule.access[backward], Access.CLOSED),
+        kmh=(kmh, kmh),
+        speed_class="" if stated else rule.speed_class,
+        cap_kmh=(cap_kmh, cap_kmh),
+        duration_s=0,
+    )
+
+
+def _both_ways(along: Rule, against: Rule) -> Rule:
+    """Join the rules of twin edges. Unless they have one class, neither gets a typical speed."""
+    is_alike = along.speed_class == against.speed_class
+    forth, back = (one.cap_kmh if is_alike else one.kmh for one in (along, against))
+    return along._replace(
+        access=(along.access[0], against.access[0]),
+        kmh=(along.kmh[0], against.kmh[0]),
+        speed_class=along.speed_class if is_alike else "",
+        cap_kmh=(forth[0], back[0]),
+    )
 
 
 def _shape(geometry: Any, tail: Floats, head: Floats) -> Floats:

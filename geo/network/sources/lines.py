@@ -61,7 +61,7 @@ def read_lines(
         barriers={},
         from_openstreetmap=not {"highway", "osm_id", "osmid"}.isdisjoint(frame.columns),
     )
-    return build_roads(ways)
+    return build_roads(ways, profile)
 
 
 def read_layers(paths: list[Path], layer: str | None) -> geopandas.GeoDataFrame:
@@ -130,9 +130,10 @@ def _rules(
             f"{name}: column {speed} has no usable km/h for {counted(lacking, 'road')}. "
             "The profile's speed is used there."
         )
+    capped = [kmh and min(kmh, profile.top_speed_kmh) for kmh in speeds]
     return [
-        rule._replace(kmh=(min(kmh, profile.top_speed_kmh),) * 2) if rule and kmh else rule
-        for rule, kmh in zip(rules, speeds, strict=True)
+        rule._replace(kmh=(kmh, kmh), speed_class="", cap_kmh=(kmh, kmh)) if rule and kmh else rule
+        for rule, kmh in zip(rules, capped, strict=True)
     ]
 
 

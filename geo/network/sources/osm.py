@@ -21,7 +21,7 @@ from ..arrays import Ints, owners, release_memory
 from ..restrictions import Restriction, banned_sequences
 from ..roads import PER_DEGREE, Roads
 from ..rules import Rule
-from ..ways import ABSENT, Ways, build_roads
+from ..ways import ABSENT, Ways, build_roads, corners_of
 from . import pbf
 from .osm_objects import Picker
 from .osm_packing import blaming, read_packed
@@ -62,16 +62,15 @@ def read_osm(formats: Mapping[Path, str], profile: Profile, area: Area | None) -
         top_kmh = max(_top_kmh(batch, nodes, rules) for batch in batches)
     is_partial = 0 < _size(inside) < _MOST_OF_A_MAP * _size(batches)
     ways = without_repeats(joined([*map(nodes.placed, inside if is_partial else batches)]))
-    barriers = nodes.barriers
+    barriers, corners = nodes.barriers, corners_of(nodes.points)
     del batches, inside, nodes
     release_memory()
     assert ways.points is not None
     if cut := len(np.unique(owners(ways.first_node)[ways.points[:, 0] == ABSENT])):
         names = listed([path.name for path in formats])
         log.info(f"{names}: split {counted(cut, 'road')} where nodes are not in the map.")
-    roads = build_roads(
-        Ways(ways.ids, ways.rule, rules, ways.first_node, ways.nodes, ways.points, barriers)
-    )
+    chains = Ways(ways.ids, ways.rule, rules, ways.first_node, ways.nodes, ways.points, barriers)
+    roads = build_roads(chains._replace(corners=corners), profile)
     roads = roads._replace(
         is_partial=np.array(is_partial), top_kmh=np.maximum(roads.top_kmh, top_kmh)
     )

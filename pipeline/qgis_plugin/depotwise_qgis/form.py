@@ -32,6 +32,8 @@ class Entry(NamedTuple):
     advanced: bool
     default: Any = None
     options: Sequence[str] = ()
+    #: Whether the default is handed over too, as it is not the command line's.
+    always: bool = False
 
     @property
     def is_picker(self) -> bool:
@@ -97,8 +99,8 @@ def _bare_parameter(entry: Entry) -> Any:
 def scenario_keys(
     algorithm: Any, form: Sequence[Entry], parameters: Parameters, context: Any
 ) -> dict[str, Any]:
-    """Return the keys that the user changed from their defaults. Layers are not among them."""
-    keys: dict[str, Any] = {}
+    """Return the keys that differ from depotwise's defaults. Layers are not among them."""
+    keys: dict[str, Any] = {entry.key: entry.default for entry in form if entry.always}
     columns = {}
     for entry in form:
         if entry.kind in ("table", "roads") or is_blank(parameters.get(entry.name)):

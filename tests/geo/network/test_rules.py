@@ -148,7 +148,7 @@ def test_a_private_road_is_crossed_where_there_is_no_other(tmp_path):
 )
 def test_any_speed_limit_gives_a_plausible_time(tmp_path, limit, kmh):
     roads = Map(tmp_path, {"A": (0, 0), "B": (10_000, 0)}, {"AB": limit and f"maxspeed={limit}"})
-    minutes = roads.router("A", "B").distances(minutes=True).minutes.iloc[0, 1]
+    minutes = roads.router("A", "B", speeds="free-flow").distances(minutes=True).minutes.iloc[0, 1]
     assert 600 / minutes == pytest.approx(kmh, rel=0.002)
 
 
@@ -164,7 +164,8 @@ def test_any_speed_limit_gives_a_plausible_time(tmp_path, limit, kmh):
 )
 def test_a_rough_road_is_slow_whatever_its_limit(tmp_path, tags, kmh):
     roads = Map(tmp_path, {"A": (0, 0), "B": (10_000, 0)}, {"AB": tags})
-    assert roads.router("A", "B").distances(minutes=True).minutes.iloc[0, 1] == 600 / kmh
+    router = roads.router("A", "B", speeds="free-flow")
+    assert router.distances(minutes=True).minutes.iloc[0, 1] == 600 / kmh
 
 
 def test_the_speed_factor_scales_minutes_and_leaves_km(tmp_path):

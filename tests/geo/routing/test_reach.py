@@ -31,7 +31,7 @@ def test_reach_follows_the_roads_and_their_directions(tmp_path, engine, tags, en
 def test_minutes_reach_farther_on_a_faster_road(tmp_path):
     nodes = {"A": (-5000, 0), "B": (0, 0), "C": (5000, 0)}
     router = Map(tmp_path, nodes, {"AB": "", "BC": "highway=primary"}).router("B")
-    assert tips(router.roads_within("0", minutes=3), 3) == [(-1250, 0), (3250, 0)]
+    assert tips(router.roads_within("0", minutes=3), 3) == [(-800, 0), (2550, 0)]
 
 
 def test_no_point_is_said_to_be_nearer_than_the_matrix_has_it(tmp_path):

@@ -34,12 +34,12 @@ def test_the_plug_in_unloads_and_loads_again(qgis):
     assert (len(without), len(again)) == (0, 3)
 
 
-def test_an_untouched_dialog_changes_no_default(qgis, handed_over):
+def test_an_untouched_dialog_changes_no_default_but_the_route(qgis, handed_over):
     qgis.add_layer("shops", street_rows(), "Point")
     values = qgis.dialog_values("depotwise:study", "shops")
     del values["OUTPUT"]
     scenario, _ = handed_over(values)
-    assert scenario == Scenario(sites=scenario.sites)
+    assert scenario == Scenario(sites=scenario.sites, route="fastest")
 
 
 def test_each_kind_of_setting_reaches_the_scenario(qgis, handed_over, tmp_path):
@@ -55,6 +55,7 @@ def test_each_kind_of_setting_reaches_the_scenario(qgis, handed_over, tmp_path):
         **{"roads": tuple(maps), "dcs": (2, 3), "seed": 7, "max_round_trip": (2.5,)},
         **{"supply": "direct", "avoid": ("tolls",), "snap_legs": False, "tour_rate": 0},
         **{"capacity": 0.0001, "profile": "truck", "crs": "EPSG:3067"},
+        "route": "fastest",
         "column": {"dc": "", "name": "id"},
         "variants": {"growth": {"demand_factor": 1.2}},
     }

@@ -1,0 +1,1 @@
+"""`depotwise calibrate`: fit a study's inputs to what a company has recorded."""
