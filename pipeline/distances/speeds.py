@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import pandas as pd
+
 from ...config.messages import counted
 from ...config.profile import read_profile
 from ...config.scenario import Scenario, Speeds
@@ -14,11 +16,20 @@ def speeds_of(scenario: Scenario) -> Speeds:
     return read_profile(scenario.profile).speeds
 
 
-def speeds_sentence(scenario: Scenario) -> str:
-    """Say where the minutes come from, and whether they were checked against driven trips."""
-    if scenario.matrix:
+def minutes_count(scenario: Scenario, sites: pd.DataFrame) -> bool:
+    """Say whether minutes set a limit or a cost, in the scenario or in a variant."""
+    by_rule = any(rules.uses_minutes for rules in (scenario, *scenario.variants.values()))
+    return by_rule or bool(sites["max_round_trip_minutes"].notna().any())
+
+
+def speeds_sentence(scenario: Scenario, *, from_roads: bool = True) -> str:
+    """Say where the minutes come from, and whether they were checked against driven trips.
+
+    `from_roads` is false where a program gave the matrix in place of the scenario's map.
+    """
+    if scenario.matrix or not from_roads:
         return (
-            f"Minutes are those of {scenario.matrix.name}. "
+            "Minutes are those of the given matrix. "
             "depotwise has not checked them against driven trips."
         )
     is_typical = speeds_of(scenario) == "typical"

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...config.messages import counted, listed
 from ...geo.sites.left_out import left_out_share
+from ..distances.speeds import minutes_count, speeds_sentence
 from ..planning.results import RegionPlan, Results
 from .comparison import Comparison, Totals, compare
 from .sweep_sentences import cheaper_cases, gains_of_moves, swapped_cases
@@ -32,6 +33,8 @@ def headline(results: Results, overall: Comparison, units: Units) -> tuple[str, 
             borders(results, units),
             *results.cautions,
         ]
+    if minutes_count(results.scenario, results.sites):
+        sentences.append(speeds_sentence(results.scenario, from_roads=results.router is not None))
     if left_out := left_out_share(results.sites, results.scenario.region):
         sentences.append(left_out.sentence)
     if any(case.solution.interrupted for case in results.plans):

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...config.messages import ATTRIBUTION, counted, listed
 from ...config.scenario import Rules, Scenario, Variant
+from ..distances.speeds import speeds_sentence
 from ..planning.results import Results
 from ..planning.rules import is_set, rule_sets
 from .parts import site_names
@@ -126,6 +127,9 @@ def assumptions(results: Results) -> list[str]:
         _sentence(list(_rules(rules, scenario, only=changed))),
         f"Sites with a value of their own use it for: {', '.join(own)}." if own else "",
         _distances(results),
+        speeds_sentence(scenario, from_roads=results.router is not None)
+        if results.measures.minutes or scenario.reach_minutes
+        else "",
         "Today is measured at the plan's prices, and need not keep its limits. “At their best” "
         "keeps today's DCs, and lets the solver choose all else under the plan's rules."
         if any(case.today for case in results.plans)
@@ -209,11 +213,6 @@ def _distances(results: Results) -> str:
         f"Distances follow the {scenario.route} route for {vehicle}{avoiding}. They "
         f"{'include' if scenario.snap_legs else 'leave out'} the straight line from each site to "
         "its road."
-        + (
-            f" Speeds are {exact(scenario.speed_factor)} times the profile's."
-            if scenario.speed_factor != 1
-            else ""
-        )
     )
 
 

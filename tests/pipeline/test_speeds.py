@@ -133,12 +133,22 @@ def test_a_weekday_is_not_guessed_from_a_date_that_could_be_two():
         ({"speed_factor": 2, "speeds": "typical"}, "typical", "surroundings, times 2."),
         (Scenario().model_dump(), "typical", "typical speeds"),
         ({"speed_column": "KPH"}, "typical", "the map's column KPH, or else typical"),
-        ({"matrix": "times.xlsx"}, "typical", "Minutes are those of times.xlsx."),
+        ({"matrix": "times.xlsx"}, "typical", "Minutes are those of the given matrix."),
     ],
 )
 def test_a_scenario_says_which_speeds_it_uses(keys, speeds, words):
     assert speeds_of(Scenario(**keys)) == speeds
     assert words in speeds_sentence(Scenario(**keys))
+
+
+@pytest.mark.parametrize(
+    "rules", [[], ["--retailer-hour-rate=60"], ["--max-round-trip-minutes=99"]]
+)
+def test_the_summary_and_the_report_name_the_speeds_where_minutes_count(tmp_path, capsys, rules):
+    flags = "--sites=sites.csv", "--roads=map.pbf", "--supply=none", "--dcs=1"
+    assert depotwise("run", *flags, *rules) == 0
+    for text in (capsys.readouterr().out, (tmp_path / "out" / "report.html").read_text("utf-8")):
+        assert (speeds_sentence(Scenario()) in text) == bool(rules)
 
 
 def test_a_stored_plan_keeps_its_speeds_and_one_without_the_key_is_free_flow(tmp_path):
