@@ -15,6 +15,7 @@ _REMEDY = (
     "Correct the address or add lat and lon; `depotwise geocode` writes a table to do that in. "
     "Check that the map covers them"
 )
+_MOST_LISTED = 10
 _TIMED_OUT = "the server ran out of time on it"
 #: A service that runs out of time on this many addresses in a row is taken to be down.
 _MOST_SLOW_IN_A_ROW = 3
@@ -67,7 +68,8 @@ def _warn_of_timeouts(sites: pd.DataFrame) -> None:
     if lines := [f"{describe(sites, row)}: {shown(sites['address'][row])}" for row in rows]:
         log.warning(
             f"The server ran out of time on {counted(len(lines), 'address', 'addresses')}. "
-            "A later run asks again; a shorter address may help:\n" + listed(lines, 10, "\n")
+            "A later run asks again; a shorter address may help:\n"
+            + listed(lines, _MOST_LISTED, "\n")
         )
 
 
@@ -80,20 +82,42 @@ def locate(
     return sites
 
 
-def without_unplaced(sites: pd.DataFrame, *, skip_invalid: bool) -> pd.DataFrame:
-    """Raise for the geocoded rows that have no position, or leave them out."""
-    failed = sites.index[sites["match"].isin(["ambiguous", "none"])]
-    faults = {row: [_failure(sites.iloc[row])] for row in failed}
-    return without_faulty(sites, faults, _REMEDY, skip_invalid=skip_invalid)
+def without_unplaced(sites: pd.DataFrame, *, skip_invalid: bool, advice: str = "") -> pd.DataFrame:
+    """Raise for the geocoded rows that have no position, or leave them out.
+
+    `advice` is sentences on what else would place them.
+    """
+    faults = _failures(sites)
+    advice = advice if any(sites["address"].iloc[list(faults)]) else ""
+    kept = without_faulty(sites, faults, f"{advice}\n{_REMEDY}".lstrip(), skip_invalid=skip_invalid)
+    if advice:
+        log.info(advice)
+    return kept
 
 
-def _failure(site: "pd.Series[str]") -> str:
-    if not site["address"].strip():
+def warn_of_unplaced(sites: pd.DataFrame, advice: str) -> None:
+    """Name the geocoded rows that have no position, where they need none."""
+    if lines := [f"{describe(sites, row)}: {why}." for row, (why,) in _failures(sites).items()]:
+        report = listed(lines, _MOST_LISTED, "\n")
+        log.warning(
+            f"The plans include {counted(len(lines), 'site')} that cannot be drawn, for want of a "
+            f"position:\n{report}\n{advice}".rstrip()
+        )
+
+
+def _failures(sites: pd.DataFrame) -> dict[int, list[str]]:
+    failed = np.flatnonzero(sites["match"].isin(["ambiguous", "none"]))
+    cells = sites[["address", "match", "matched"]].to_numpy()
+    return {row: [_failure(*cells[row])] for row in failed.tolist()}
+
+
+def _failure(address: str, match: str, matched: str) -> str:
+    if not address.strip():
         return "has neither a position nor an address"
-    if site["match"] == "none":
-        reason = f": {site['matched']}" if site["matched"] else ""
-        return f"the address {shown(site['address'])} was not found{reason}"
-    return f"the address {shown(site['address'])} is ambiguous; it could be {site['matched']}"
+    if match == "none":
+        reason = f": {matched}" if matched else ""
+        return f"the address {shown(address)} was not found{reason}"
+    return f"the address {shown(address)} is ambiguous; it could be {matched}"
 
 
 def warn_of_least_certain(sites: pd.DataFrame, units: str = "km", km_per_unit: float = 1) -> None:
@@ -109,8 +133,10 @@ def warn_of_least_certain(sites: pd.DataFrame, units: str = "km", km_per_unit: f
         return f"{describe(sites, row)}: {placed}{within if radius_km[row] else ''}"
 
     def warn(chosen: "pd.Series[bool]", what: str) -> None:
-        if lines := [line(row) for row in order[chosen.to_numpy()[order]]]:
-            log.warning(f"{counted(len(lines), 'site')} {what}:\n" + listed(lines, 10, "\n"))
+        rows = order[chosen.to_numpy()[order]]
+        if lines := [line(row) if rank <= _MOST_LISTED else "" for rank, row in enumerate(rows)]:
+            report = listed(lines, _MOST_LISTED, "\n")
+            log.warning(f"{counted(len(lines), 'site')} {what}:\n{report}")
 
     coarse = sites["match"].isin(["street", "place"])
     vague = ~coarse & (radius_km > CERTAIN_KM)

@@ -56,14 +56,25 @@ class SlowAddressError(InputError):
     """A service ran out of time on one address. It may well answer the next."""
 
 
+class NoAddressesError(InputError):
+    """The maps are in a format that holds no addresses."""
+
+
 def ambiguous(candidates: Sequence[Match]) -> Match:
     """List the candidates with their positions, for a person to choose from."""
     options = [f"{each.text} [{each.lat:.5f}, {each.lon:.5f}]" for each in candidates]
     return Match("ambiguous", listed(options, 4, " | "))
 
 
-def km_apart(first: Match, second: Match) -> float:
-    """Measure between two matches, closely enough to tell near from far."""
+class _Point(Protocol):
+    @property
+    def lat(self) -> float: ...
+    @property
+    def lon(self) -> float: ...
+
+
+def km_apart(first: _Point, second: _Point) -> float:
+    """Measure between two points, closely enough to tell near from far."""
     east = ((first.lon - second.lon + 180) % 360 - 180) * math.cos(math.radians(first.lat))
     return _KM_PER_DEGREE * math.hypot(first.lat - second.lat, east)
 

@@ -97,5 +97,26 @@ class NumberingPriors:
     centre_km: float = 0.7
 
 
-NUMBERING = NumberingPriors()
+@dataclass(frozen=True)
+class PlacePriors:
+    """How large the postcodes and towns of a list are, and which of its namesakes is meant."""
+
+    neighbours: int = 3  # a postcode reaches as far as the middle of this nearest other one
+    code_km: tuple[float, float] = (1.5, 30.0)  # but no less and no more than this
+    lone_code_km: float = 10.0  # in a list that is too short to have neighbours
+    town_reach: float = 0.7  # a town fills this share of that distance
+    same_town_km: float = 25.0  # rows of one name with a wider gap between them are two towns
+    town_km: float = 3.0  # a town's radius is this, plus `growth_km` times a power of its people
+    growth_km: float = 0.13
+    growth_power: float = 0.35
+    people_per_code: float = 2000.0
+    city_people: float = 100_000  # a city this large is known without its state or country
+    spill_km: float = 10.0  # an address may lie this far outside the town that it names
+    province_km: float = 150.0  # a province reaches this far from the city of its name
+    other_name: float = 0.03  # the odds that a town is meant by another of its names
+    on_map: float = 1000.0  # the odds for a town in or around the map
+    rival_share: float = 0.2  # namesakes this large, beside the largest, make it ambiguous
+
+
+NUMBERING, PLACES = NumberingPriors(), PlacePriors()
 NAME, GAIN, AREA, RADIUS = NameCosts(), Gains(), AreaCosts(), Radii()

@@ -76,6 +76,13 @@ def country_codes(name: str) -> set[str]:
     return _codes_by_name().get(fold(re.sub(r"(?i)^the\s", "", name)), set())
 
 
+def country_code(name: str) -> str | None:
+    """Return the ISO code of what is known to be a country: a name, or a code in any case."""
+    code = name.strip().upper()
+    codes = {code} & country_spellings().keys() or country_codes(code) or country_codes(name)
+    return min(codes) if len(codes) == 1 else None
+
+
 def state_name(country: str, code: str) -> str | None:
     """Return `Maryland` for `US` and `MD`."""
     state = pycountry.subdivisions.get(code=f"{country}-{code}")  # type: ignore[no-untyped-call]
@@ -133,7 +140,8 @@ def _state_names(country: str) -> set[str]:
 
 
 @cache
-def _codes_by_name() -> dict[str, set[str]]:
+def country_spellings() -> dict[str, list[str]]:
+    """Return each country's names, in English and in its own languages, by its ISO code."""
     names = {code: others.split(", ") for code, others in _OTHER_NAMES.items()}
     for country in pycountry.countries:
         code = country.alpha_2
@@ -144,8 +152,13 @@ def _codes_by_name() -> dict[str, set[str]]:
         ]
         for name in filter(None, english):
             names.setdefault(code, []).extend([name, *(each.gettext(name) for each in own)])
+    return names
+
+
+@cache
+def _codes_by_name() -> dict[str, set[str]]:
     codes: dict[str, set[str]] = {}
-    for code, spellings in names.items():
+    for code, spellings in country_spellings().items():
         for name in spellings:
             codes.setdefault(fold(name), set()).add(code)
     return codes

@@ -1,6 +1,5 @@
 """Find the road maps for a scenario's sites."""
 
-from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
@@ -9,9 +8,8 @@ from ...config.cache import cache_folder
 from ...config.errors import InputError
 from ...config.scenario import Scenario
 from ...geo.geocoding import geocode
-from .locating import choose_geocoder, needs_geocoding
-
-Confirm = Callable[[str], bool]
+from .locating import Confirm as Confirm
+from .locating import choose_geocoder, country_of, geocode_sites, needs_geocoding
 
 
 def find_maps(
@@ -22,6 +20,8 @@ def find_maps(
         return scenario.road_files
     if scenario.geocoder != "map":
         sites = geocode(sites, choose_geocoder(scenario, None))
+    if needs_geocoding(sites):
+        sites = _placed_roughly(scenario, sites, confirm)
     if not needs_geocoding(sites) and sites["lat"].isna().all():
         raise InputError(
             f"{sites['source'].iloc[0]}: neither this site nor any other has a position or an "
@@ -38,6 +38,27 @@ def find_maps(
     return fetch_extracts(
         sites, index_url=scenario.extracts_url, cache_dir=cache_dir, confirm=consent
     )
+
+
+def _placed_roughly(
+    scenario: Scenario, sites: pd.DataFrame, confirm: Confirm | None
+) -> pd.DataFrame:
+    """Place the sites by the scenario's lists, to tell which maps they need.
+
+    The gazetteer is asked only where nothing else tells that.
+    """
+    from ...geo.maps.countries import countries_named, country_name
+
+    is_lost = sites["lat"].isna().all() and not countries_named(sites["address"])
+    if not (scenario.postcodes or scenario.country or (scenario.gazetteer and is_lost)):
+        return sites
+    placed = geocode_sites(scenario, sites, None, confirm=confirm).sites
+    if scenario.roads is not None:  # Overpass sends addresses only if some row has no position
+        return pd.concat([placed, sites], ignore_index=True)
+    if placed["lat"].notna().any():  # one unplaced row is no reason to fetch its whole country
+        return placed[placed["lat"].notna()]
+    country = country_of(scenario)
+    return sites.assign(address=country_name(country)) if country and is_lost else sites
 
 
 def find_map(scenario: Scenario, sites: pd.DataFrame, *, confirm: Confirm | None) -> Path:

@@ -1,5 +1,6 @@
 """Geocode a table for its owner to review: the job of `depotwise geocode`."""
 
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -7,12 +8,11 @@ import pandas as pd
 from ...config.errors import InputError
 from ...config.messages import ATTRIBUTION, counted, log
 from ...config.scenario import Scenario
-from ...geo.geocoding import geocode
 from ...geo.geocoding.match import GAZETTEER
 from ...geo.geocoding.review import write_review
 from ...geo.sites.faults import without_faulty
 from ...geo.sites.joining import gather, remedy
-from .locating import choose_geocoder, needs_geocoding, suggest_gazetteer
+from .locating import Geocoded, describe_sources, geocode_sites, has_lists, needs_geocoding
 from .maps import Confirm, find_maps
 from .sites import parse_files, site_files
 
@@ -43,25 +43,45 @@ def geocode_table(scenario: Scenario, output: Path, *, confirm: Confirm | None) 
             file=path,
             key="column",
         )
-    offline = scenario.geocoder == "map" and needs_geocoding(sites)
-    roads = find_maps(scenario, sites, confirm=confirm) if offline else ()
-    sites = geocode(sites, choose_geocoder(scenario, roads))
+    sites, advice, _ = _geocode(scenario, sites, confirm and cache(confirm))  # ask each once
     write_review(output, parser, rows, sites)
-    _report(sites, output)
-    suggest_gazetteer(scenario, sites)
+    _report(sites, output, advice)
+    describe_sources(scenario, sites)
     return sites
 
 
-def _report(sites: pd.DataFrame, output: Path) -> None:
+def _geocode(scenario: Scenario, sites: pd.DataFrame, confirm: Confirm | None) -> Geocoded:
+    """Geocode on a map where one is named, or can be had and may place a row more finely."""
+    roads: tuple[Path, ...] = ()
+    if scenario.geocoder == "map" and needs_geocoding(sites):
+        listed = None
+        if has_lists(scenario) and scenario.roads is None:
+            listed = geocode_sites(scenario, sites, None, confirm=confirm)
+            if not listed.wants_map:
+                return listed
+        try:
+            roads = find_maps(scenario, sites, confirm=confirm)
+        except InputError as error:
+            if scenario.roads is not None:
+                raise
+            listed = listed or geocode_sites(scenario, sites, None, confirm=confirm)
+            if listed.sites["lat"].count() == sites["lat"].count():
+                raise InputError(f"{error}\n{listed.advice}".rstrip(), key=error.key) from error
+            log.warning(f"With no map, rows are placed only by postcode or town. {error}")
+            return listed
+    return geocode_sites(scenario, sites, roads, confirm=confirm)
+
+
+def _report(sites: pd.DataFrame, output: Path, advice: str) -> None:
     counts = sites["match"].value_counts()
     tally = ", ".join(f"{count:,} {kind}" for kind, count in counts.items())
     log.info(f"Wrote {output}: {tally}.")
-    if sites["match"].isin(["address", "street", "place"]).any():
+    is_listed = sites["matched"].str.contains(f"({GAZETTEER}", regex=False)
+    if (sites["match"].isin(["address", "street", "place"]) & ~is_listed).any():
         log.info(f"Positions: {ATTRIBUTION}")
-    if sites["matched"].str.contains(f"({GAZETTEER}", regex=False).any():
-        log.info(f"Towns that the map lacks: {GAZETTEER} (CC BY 4.0), geonames.org")
     if open_rows := int(sites["lat"].isna().sum()):
         log.warning(
             f"{counted(open_rows, 'row')} with the match `ambiguous` or `none` will stop a run. "
             f"Type a position or correct the address in {output.name}, and use it as the sites."
+            + f"\n{advice}".rstrip()
         )

@@ -17,7 +17,7 @@ from .index import Index
 from .schema import CLASSES, NameKind
 from .space import KM_PER_DEGREE, Points, distances, from_units, least, position, steady
 
-_COLUMNS = "label, class, stem, level, population, lat, lon, seat, outline, source"
+_COLUMNS = "label, class, stem, level, population, lat, lon, seat, outline"
 _PEOPLE_PER_KM2 = 3000
 _CELL_KM = schema.CELL_UNITS / schema.UNITS_PER_DEGREE * KM_PER_DEGREE
 #: A town or postcode that few houses give is taken to reach this far beyond them, at the least.
@@ -42,7 +42,6 @@ class Area:
     cells: Floats | None = None
     level: str = ""  # the kind of area that its own name says it is
     population: int = 0
-    source: str = "map"
     rivals: KDTree | None = field(default=None, repr=False)  # settlements as large or larger
 
     @property
@@ -89,8 +88,7 @@ class Area:
             return np.full(len(points.space), 0 if self.is_wide else AREA.confirming)
         if self.cells is not None:
             beyond_km = np.maximum(self._cell_tree.query(points.space)[0] - _CELL_KM, 0)
-            reach_km = self.radius_km if self.is_wide else _CLOUD_REACH_KM
-            return np.asarray(AREA.most_loose * beyond_km / reach_km)
+            return np.asarray(AREA.most_loose * beyond_km / _CLOUD_REACH_KM)
         spill_km = max(AREA.least_spill_km, min(self.radius_km, CLASSES["city"].radius_km))
         if self.outline is not None:
             beyond_km = self._outside_km(points)
@@ -150,29 +148,23 @@ class Areas:
     def _named(self, kind: NameKind, filed: str) -> list[Area]:
         """List everything that the map knows under the name of a town or postcode."""
         areas = [self._place(row) for row, _ in self._index.linked(kind, filed)]
-        rows = self._index.execute(
-            "SELECT lat, lon, label FROM cells WHERE kind IN (?, ?) AND filed = ?",
-            (kind, "region" if kind == "place" else kind, filed),
-        ).fetchall()
+        query = "SELECT lat, lon, label FROM cells WHERE kind = ? AND filed = ?"
+        rows = self._index.execute(query, (kind, filed)).fetchall()
         if rows:
             cells = from_units([row[:2] for row in rows])
             middle = least(distances(cells, np.median(cells, axis=0)))
-            place_class = "postcode" if kind == "postcode" else self._class_of_cells(filed)
+            place_class = "postcode" if kind == "postcode" else "municipality"
             areas.append(Area(rows[middle][2], place_class, cells[middle], cells=cells))
         return areas
 
-    def _class_of_cells(self, filed: str) -> str:
-        query = "SELECT 1 FROM cells WHERE kind = 'region' AND filed = ?"
-        return "region" if self._index.execute(query, (filed,)).fetchone() else "municipality"
-
     def _load_place(self, row: int) -> Area:
-        label, kind, stem, level, population, lat, lon, seat, shape, source = self._index.execute(
+        label, kind, stem, level, population, lat, lon, seat, shape = self._index.execute(
             f"SELECT {_COLUMNS} FROM places WHERE rowid = ?", (row,)
         ).fetchone()
         outline = shapely.from_wkb(shape)
         shapely.prepare(outline)
         centre = None if lat is None else from_units((lat, lon))[0]
-        area = Area(label, kind, centre, outline, None, level, population, source)
+        area = Area(label, kind, centre, outline, None, level, population)
         if outline is None and kind in schema.SETTLEMENTS:
             area.rivals = self._settlements(kind)[0]
         if outline is not None and not seat:

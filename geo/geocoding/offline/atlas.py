@@ -1,7 +1,8 @@
 """One opened index: its names, areas, streets and shops."""
 
 import sqlite3
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +39,24 @@ class Atlas:
         self.namesakes = lru_cache(maxsize=2000)(self._namesakes)
         self.shops = lru_cache(maxsize=1000)(self._shops)
         self.numbering = Numbering(self.index, self.namesakes, Starts(self.index, self.areas))
+
+    @cached_property
+    def is_empty(self) -> bool:
+        """Whether the map names nothing."""
+        return self.index.execute("SELECT 1 FROM names").fetchone() is None
+
+    @cached_property
+    def squares(self) -> set[tuple[int, int]]:
+        """The whole degrees of latitude and longitude (0 to 359) in and around the map."""
+        steps = list(product((-1, 0, 1), repeat=2))
+        own = self.index.execute("SELECT lat, lon FROM squares")
+        return {(lat + up, (lon + right) % 360) for lat, lon in own for up, right in steps}
+
+    def countries(self) -> list[str]:
+        """Name the countries of which the map has the whole outline or the middle, or else any."""
+        query = "SELECT label, lat NOT NULL FROM places WHERE class = 'country'"
+        rows = self.index.execute(query).fetchall()
+        return [label for label, is_held in rows if is_held] or [label for label, _ in rows]
 
     def _namesakes(self, filed: str, other_name: bool) -> Namesakes:
         return Namesakes(self.index, filed, other_name)

@@ -8,6 +8,7 @@ from pathlib import Path
 from ....config.errors import InputError
 from ....config.files import osmium_scratch, osmium_source, raise_if_full
 from ..lexicon import Lexicon
+from ..match import NoAddressesError
 from . import schema
 from .extraction import Job, features
 from .filing import Filer
@@ -15,13 +16,17 @@ from .filing import Filer
 _LARGEST_IN_MEMORY = 30_000_000
 
 
-def build_index(maps: Sequence[Path], target: Path, lexicon: Lexicon, *, gazetteer: bool) -> None:
-    """Write the index to the new file `target`. Maps in other formats hold no addresses."""
+def build_index(maps: Sequence[Path], target: Path, lexicon: Lexicon, *, all_roads: bool) -> None:
+    """Write the index to the new file `target`. Maps in other formats hold no addresses.
+
+    With `all_roads`, roads without a name count towards the squares that the maps cover.
+    """
     formats = {path: found for path in maps if (found := _osm_format(path))}
     if not formats:
-        raise InputError(
+        raise NoAddressesError(
             f"{maps[0].name}: is not an OpenStreetMap file, so it has no addresses to look up.\n"
-            "Give each site lat and lon, or first run `depotwise geocode` with an .osm.pbf file.",
+            "Give each site lat and lon, place them with --postcodes, --country or --gazetteer, or "
+            "first run `depotwise geocode` with an .osm.pbf file.",
             file=maps[0],
             key="roads",
         )
@@ -32,12 +37,9 @@ def build_index(maps: Sequence[Path], target: Path, lexicon: Lexicon, *, gazette
             )
             filer = Filer(database, lexicon)
             for path, file_format in formats.items():
-                _read(path, file_format, filer, target.parent, all_roads=gazetteer)
+                _read(path, file_format, filer, target.parent, all_roads=all_roads)
             database.executescript(schema.INDEXES)
-            if gazetteer:
-                from .gazetteer import add_towns
-
-                add_towns(filer)
+            database.executemany("INSERT INTO squares VALUES (?, ?)", sorted(filer.squares))
             database.executescript(f"PRAGMA user_version = {schema.FORMAT};")
     except sqlite3.OperationalError as error:
         raise_if_full(target.parent, error)

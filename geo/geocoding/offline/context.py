@@ -30,7 +30,7 @@ class Context:
         self.text, self._atlas = text, atlas
         self.mentions = mentions(text, atlas, taken)
         explained = taken.union(*(mention.span for mention in self.mentions))
-        self._country_gain = text.gain(set(text.country) - explained)
+        self._gain = text.gain(set(text.country) - explained) + GAIN.word * bool(text.within)
         explained.update(text.country)
         self._landmarks = self._find_landmarks(explained) if landmarks else []
         explained.update(*(phrase.span for phrase in self._landmarks))
@@ -40,16 +40,17 @@ class Context:
     def most_score(self) -> float:
         """What the other words gain for a point that fits them all."""
         landmarks = sum(self.text.gain(phrase.span) for phrase in self._landmarks)
-        return self._country_gain + sum(each.gain for each in self.mentions) + landmarks
+        return self._gain + sum(each.gain for each in self.mentions) + landmarks
 
     def cost(self, points: Points) -> Floats:
         """Add up what the mentioned areas hold against each point."""
         costs = (mention.cost(points) for mention in self.mentions)
-        return sum(costs, np.zeros(len(points.space)))
+        within = self.text.within
+        return sum(costs, within.cost(points) if within else np.zeros(len(points.space)))
 
     def score(self, points: Points) -> Floats:
         """Return what the other words gain for each point."""
-        score = self._country_gain + sum(each.gain for each in self.mentions) - self.cost(points)
+        score = self._gain + sum(each.gain for each in self.mentions) - self.cost(points)
         for phrase, tree in zip(self._landmarks, self._landmark_trees, strict=True):
             gain = self.text.gain(phrase.span) - phrase.likeness.cost
             score += np.maximum(
@@ -77,6 +78,8 @@ class Context:
 
     def has_other_postcode(self, points: Points, row: int) -> bool:
         """Say whether the address has a postcode that the map lacks, or has only elsewhere."""
+        if self.text.within and self.text.within.kind == "postcode":
+            return bool(self.text.within.cost(points)[row] >= AREA.most_loose)
         return any(self.text.is_unmapped_postcode(i) for i in self.unknown) or any(
             mention.meaning.cost(points)[row] >= AREA.most_loose
             for mention in self.mentions
@@ -85,7 +88,8 @@ class Context:
 
     def _local_costs(self, points: Points, row: int) -> list[float]:
         local = (mention for mention in self.mentions if mention.is_local)
-        return [each.meaning.cost(points)[row] for each in local]
+        costs = [each.meaning.cost(points)[row] for each in local]
+        return [*costs, self.text.within.cost(points)[row]] if self.text.within else costs
 
     def unknown_town(self, after: int, points: Points, row: int) -> str:
         """Return a note of the words that may name a town, if no known one speaks for the point.

@@ -77,7 +77,7 @@ class Filer:
             self._link_names("shop", tags, row)
         self._add_cells(tags, [centre])
 
-    def add_place(self, tags: Tags, label: str, place_class: str, *where: object) -> int:
+    def _add_place(self, tags: Tags, label: str, place_class: str, *where: object) -> int:
         """File a place, and return its row. `where` holds the columns from `lat` on."""
         words = [word.text for word in self.lexicon.words(label)]
         name = names.parse(words or [label], self.lexicon)
@@ -92,7 +92,7 @@ class Filer:
             self._link_names("place", tags, row, by_sound=is_spaceless(label))
         return row
 
-    def add_cell(self, kind: str, filed: str, label: str, point: Point) -> None:
+    def _add_cell(self, kind: str, filed: str, label: str, point: Point) -> None:
         """Note that something at `point` gives this town or postcode."""
         cell = (units // schema.CELL_UNITS for units in point)
         self.execute(
@@ -117,7 +117,7 @@ class Filer:
         if label and (feature.kind == "r" or point):
             shape = None if outline is None else outline.wkb
             lat_lon = point or (None, None)
-            self.add_place(tags, label, place_class, *lat_lon, bool(seat), shape, "map")
+            self._add_place(tags, label, place_class, *lat_lon, bool(seat), shape)
 
     def _add_house(self, tags: Tags, number: str, point: Point, *, mapped: bool) -> None:
         street = tags.get("addr:street") or tags.get("addr:place") or ""
@@ -164,7 +164,7 @@ class Filer:
                 areas += [("postcode", filed, label) for filed in self._file_postcode(label)]
         for kind, filed, label in areas:
             for point in points:
-                self.add_cell(kind, filed, label, point)
+                self._add_cell(kind, filed, label, point)
 
     def _link_names(self, kind: NameKind, tags: Tags, row: int, *, by_sound: bool = False) -> None:
         # A dash parts two languages in a town's name, but a chain from its town in a shop's.

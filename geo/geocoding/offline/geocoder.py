@@ -20,6 +20,7 @@ from ..match import Match
 from . import schema
 
 if TYPE_CHECKING:
+    from ..places.geocoder import PlaceGeocoder
     from .atlas import Atlas
 
 File = str | os.PathLike[str]
@@ -35,6 +36,8 @@ class MapGeocoder:
         cache_dir: Where the index is kept for any later files with the same content.
         lexicon: A TOML file of further abbreviations and titles; see docs/geocoding.md.
         gazetteer: Whether to look up towns that the maps lack in GeoNames.
+        postcodes: GeoNames postal files, or tables of postcodes, for what the maps cannot place.
+        country: The ISO code of the country of addresses that name none.
     """
 
     def __init__(
@@ -44,11 +47,14 @@ class MapGeocoder:
         cache_dir: File | None = None,
         lexicon: File | None = None,
         gazetteer: bool = False,
+        postcodes: File | Sequence[File] = (),
+        country: str | None = None,
     ) -> None:
-        self._maps = [Path(roads)] if isinstance(roads, str | os.PathLike) else [*map(Path, roads)]
+        self._maps = _paths(roads)
         if not self._maps:
             raise InputError("No map was given.\nName an OpenStreetMap file.", key="roads")
         self._cache_dir, self._gazetteer = cache_dir, gazetteer
+        self._postcodes, self._country = _paths(postcodes), country
         self._lexicon = None if lexicon is None else Lexicon(Path(lexicon))
         self._resources = ExitStack()
         finalize(self, self._resources.close)
@@ -57,24 +63,42 @@ class MapGeocoder:
         """Look up one address."""
         from .matching import find_address
 
+        if self._places:
+            from .with_places import find_with_places
+
+            return find_with_places(address, lambda: self._atlas, self._places, self._gazetteer)
         return find_address(address, self._atlas)
+
+    def countries(self) -> list[str]:
+        """Return the names that the maps give their countries."""
+        return self._atlas.countries()
+
+    @cached_property
+    def _places(self) -> "PlaceGeocoder | None":
+        if not (self._postcodes or self._gazetteer):
+            return None
+        from ..places.geocoder import PlaceGeocoder
+
+        cache_dir = Path(self._cache_dir) if self._cache_dir else None
+        return PlaceGeocoder(
+            self._postcodes, country=self._country, gazetteer=self._gazetteer, cache_dir=cache_dir
+        )
 
     @cached_property
     def _atlas(self) -> "Atlas":
         from .atlas import Atlas
         from .building import build_index
-        from .gazetteer import gazetteer_version
 
         lexicon = self._lexicon or built_in()
         maps = dict(sorted((_content(path), path) for path in self._maps))
-        inputs = [*maps, lexicon.fingerprint, gazetteer_version() if self._gazetteer else ""]
+        inputs = [*maps, lexicon.fingerprint, "all roads" * self._gazetteer]
         key = hashlib.sha256(" ".join(inputs).encode()).hexdigest()
         path = Path(
             self._cache_dir or self._own_folder(), "addresses", f"{key}-{schema.FORMAT}.sqlite"
         )
         if not _is_index(path):
             with progress("Indexing the map's addresses"), whole_file(path) as scratch:
-                build_index([*maps.values()], scratch, lexicon, gazetteer=self._gazetteer)
+                build_index([*maps.values()], scratch, lexicon, all_roads=self._gazetteer)
         database = sqlite3.connect(path, check_same_thread=False)
         self._resources.callback(database.close)
         return Atlas(database, lexicon)
@@ -93,6 +117,10 @@ class MapGeocoder:
             ) from error
         self._resources.callback(shutil.rmtree, folder, ignore_errors=True)
         return folder
+
+
+def _paths(files: File | Sequence[File]) -> list[Path]:
+    return [Path(files)] if isinstance(files, str | os.PathLike) else [*map(Path, files)]
 
 
 def _content(path: Path) -> str:

@@ -6,6 +6,7 @@ from ..houses import HouseNumber
 from ..match import Match
 from ..weights import AREA
 from ..words import Word
+from .areas import Area
 from .atlas import Atlas
 from .context import Context
 from .doors import Door, street_doors
@@ -16,14 +17,19 @@ from .streets import Namesakes
 from .towns import town_readings
 
 
-def find_address(address: str, atlas: Atlas) -> Match:
-    """Look an address up. If it has no commas and no house is found, try another word order."""
+def find_address(address: str, atlas: Atlas, within: Area | None = None) -> Match:
+    """Look an address up. If it has no commas and no house is found, try another word order.
+
+    `within` is where another source puts its postcode or town.
+    """
     if found := find_plus_code(address, lambda rest: find_address(rest, atlas)):
         return found
-    text = Text(address_words(address, atlas.index), atlas.index)
+    if atlas.is_empty:
+        return Match("none")
+    text = Text(address_words(address, atlas.index), atlas.index, within)
     match = choose(_readings(text, atlas))
     if match.kind != "address" and (words := _regrouped(text, atlas)):
-        second = choose(_readings(Text(words, atlas.index), atlas))
+        second = choose(_readings(Text(words, atlas.index, within), atlas))
         return second if second.kind == "address" else match
     return match
 

@@ -11,6 +11,7 @@ from ..names import Likeness
 from ..weights import GAIN, NAME
 from ..words import LONGEST_ADDRESS, Word, is_spaceless
 from . import schema
+from .areas import Area
 from .index import Index
 from .schema import NameKind
 
@@ -42,9 +43,11 @@ class Text:
         roles: For each word, what the lexicon says it can be.
         gains: For each word, what a reading gains by explaining it.
         phrases: The names found so far.
+        within: Where another source than the map puts its postcode or town.
     """
 
-    def __init__(self, words: list[Word], index: Index) -> None:
+    def __init__(self, words: list[Word], index: Index, within: Area | None = None) -> None:
+        self.within = within
         self.words, self.index, self.lexicon = words, index, index.lexicon
         self.roles = [self.lexicon.roles(word.text) for word in words]
         self.gains = [self._gain(position) for position in range(len(words))]

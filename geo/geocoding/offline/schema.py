@@ -6,7 +6,7 @@ A name is *filed* under the key that `names.filed_as` gives it. Positions are in
 
 from typing import Literal, NamedTuple
 
-FORMAT = 3
+FORMAT = 4
 UNITS_PER_DEGREE = 10_000_000
 CELL_UNITS = 20_000
 
@@ -28,10 +28,12 @@ CREATE TABLE houses (street, label, number, value, town, postcode, lat, lon, map
 CREATE TABLE shops (label, town, postcode, lat, lon, radius_km);
 -- Settlements, districts and postcode areas. One that the map cuts off has no outline, and a
 -- position only if it has an `admin_centre`. `seat` says whether the position is that centre.
-CREATE TABLE places (label, class, stem, level, population, lat, lon, seat, outline, source);
+CREATE TABLE places (label, class, stem, level, population, lat, lon, seat, outline);
 -- The grid cells in which some house or street gives this town or postcode, and one such point.
 CREATE TABLE cells (kind, filed, row, col, lat, lon, label,
                     PRIMARY KEY (kind, filed, row, col)) WITHOUT ROWID;
+-- The whole degrees in which the map holds anything that was read.
+CREATE TABLE squares (lat, lon);
 """
 INDEXES = """
 CREATE INDEX by_ending ON keys (backwards);

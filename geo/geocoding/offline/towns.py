@@ -183,8 +183,7 @@ def _reading(context: Context, mention: Mention, area: Area, score: float) -> Re
     respelled = all(p.likeness.respelled for p in text.phrases if p.span == mention.span)
 
     def describe() -> tuple[Kind, str]:
-        source = "" if area.source == "map" else f" ({area.source})"
-        return "place", area.label + source + RESPELLED * respelled
+        return "place", area.label + RESPELLED * respelled
 
     return Reading(
         score,

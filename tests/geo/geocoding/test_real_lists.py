@@ -9,6 +9,7 @@ from pyproj import Geod
 
 from depotwise.geo import MapGeocoder, geocode
 from depotwise.geo.geocoding.offline import space
+from depotwise.geo.geocoding.places.geocoder import PlaceGeocoder
 
 
 def errors_km(found, table):
@@ -37,6 +38,13 @@ def test_shops_beyond_the_map_lie_within_their_radii(shared_data):
     found = geocode(table[["address"]], MapGeocoder(shared_data / "roads" / "baltimore.osm.pbf"))
     km = errors_km(found, table)
     assert (km <= found["accuracy_km"])[~np.isnan(km)].mean() >= 0.85
+
+
+def test_real_postcodes_place_a_real_list_within_their_radii(shared_data):
+    table = pd.read_csv(shared_data / "addresses" / "baltimore-liquor.csv")
+    found = geocode(table[["address"]], PlaceGeocoder([shared_data / "postcodes" / "US.zip"]))
+    assert (errors_km(found, table) <= found["accuracy_km"]).mean() >= 0.9
+    assert found["accuracy_km"].median() < 3
 
 
 def test_the_demos_positions_do_not_hang_on_rounding_noise(tmp_path, monkeypatch):
