@@ -16,14 +16,13 @@ from ..config.files import checksum
 from ..config.messages import noting, remarking
 from ..config.scenario import Scenario
 from ..geo import Router
-from ..geo.geocoding.locating import warn_of_least_certain
 from ..optimize.warm_up import compile_ahead
 from .distances.measure import measure_study
 from .distances.pairs import Measures
 from .export.plan_file import plan_entry, start_entries
 from .inputs.doubt import warn_of_doubt
 from .inputs.given_matrix import given_measures
-from .inputs.locating import locate_sites
+from .inputs.locating import locate_sites, locate_without_map
 from .inputs.maps import find_maps
 from .inputs.sites import load_sites
 from .planning.borders import plan_regions_apart
@@ -77,7 +76,7 @@ def prepare(
         sites: A sites table, in place of the scenario's file.
         km: Distances by site id, in place of the scenario's map or matrix file.
         minutes: Driving times, laid out as `km`.
-        confirm: Asked before a map is downloaded, unless the scenario says `yes`.
+        confirm: Asked before a map or postcodes are downloaded, unless the scenario says `yes`.
 
     Raises:
         InputError: A file or a site cannot be used.
@@ -104,7 +103,7 @@ def _prepare(
         if km is None and scenario.matrix is None:
             survey = _on_roads(scenario, sites, confirm)
         else:
-            survey = _by_matrix(scenario, sites, km, minutes)
+            survey = _by_matrix(scenario, sites, km, minutes, confirm)
     files = dict.fromkeys([*scenario.input_files, *survey.road_files])
     checksums = {str(path): checksum(path) for path in files if path.is_file()}
     return PreparedStudy(scenario, survey, _Record(notices, remarks, checksums))
@@ -129,7 +128,7 @@ class _Record(NamedTuple):
 
 def _on_roads(scenario: Scenario, sites: pd.DataFrame, confirm: Confirm | None) -> _Survey:
     roads = find_maps(scenario, sites, confirm=confirm)
-    sites = locate_sites(scenario, sites, roads)
+    sites = locate_sites(scenario, sites, roads, confirm=confirm)
     hubs, minutes = needs_of(sites, scenario, from_roads=True)
     router, measures = measure_study(scenario, sites, roads, hubs=hubs, minutes=minutes)
 
@@ -140,13 +139,17 @@ def _on_roads(scenario: Scenario, sites: pd.DataFrame, confirm: Confirm | None) 
 
 
 def _by_matrix(
-    scenario: Scenario, sites: pd.DataFrame, km: pd.DataFrame | None, times: pd.DataFrame | None
+    scenario: Scenario,
+    sites: pd.DataFrame,
+    km: pd.DataFrame | None,
+    times: pd.DataFrame | None,
+    confirm: Confirm | None,
 ) -> _Survey:
     roads = scenario.road_files
     if roads or scenario.geocoder != "map":
-        sites = locate_sites(scenario, sites, roads or None)
+        sites = locate_sites(scenario, sites, roads or None, confirm=confirm)
     else:
-        warn_of_least_certain(sites, scenario.units, scenario.km_per_unit)
+        sites = locate_without_map(scenario, sites, confirm=confirm)
 
     def measure(*, hubs: list[str] | None, minutes: bool) -> Measures:
         return given_measures(scenario, sites, km, times, hubs=hubs, needs_minutes=minutes)

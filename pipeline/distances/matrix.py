@@ -24,7 +24,7 @@ def build_matrix(scenario: Scenario, *, confirm: Callable[[str], bool] | None = 
     destinations = load_destinations(scenario)
     everyone = sites if destinations is None else pd.concat([sites, destinations])
     roads = find_maps(scenario, everyone.reset_index(drop=True), confirm=confirm)
-    sites = locate_sites(scenario, sites, roads)
+    sites = locate_sites(scenario, sites, roads, confirm=confirm)
     if destinations is not None:
-        destinations = locate_sites(scenario, destinations, roads)
+        destinations = locate_sites(scenario, destinations, roads, confirm=confirm)
     return measure(scenario, sites, roads, destinations)[1]

@@ -15,7 +15,7 @@ from ...geo import Router
 from ...geo.routing.audit import TooFarError
 from ...geo.sites import COLUMNS
 from ..distances.measure import open_router
-from ..inputs.locating import locate_sites, needs_geocoding
+from ..inputs.locating import has_lists, locate_sites, needs_geocoding
 from ..inputs.maps import find_maps
 from ..inputs.sites import load_sites
 from ..planning.regions import only_region
@@ -79,11 +79,12 @@ def _locate(scenario: Scenario, confirm: Callable[[str], bool] | None) -> _Locat
         roads = find_maps(scenario, sites, confirm=confirm)
     except InputError as error:
         # Positions alone make a map, unless roads were asked for.
-        if scenario.roads or scenario.yes or needs_geocoding(sites) or sites["lat"].isna().all():
+        wants_roads = scenario.yes or needs_geocoding(sites) or sites["lat"].isna().all()
+        if scenario.roads or (wants_roads and not (has_lists(scenario) and needs_geocoding(sites))):
             raise
         log.warning("The map has no roads: give --roads FILE. %s", str(error).splitlines()[0])
         roads = ()
-    sites = locate_sites(scenario, sites, roads)
+    sites = locate_sites(scenario, sites, roads, confirm=confirm)
     return _Located(scenario, sites, _router(scenario, sites, roads) if roads else None, roads)
 
 
