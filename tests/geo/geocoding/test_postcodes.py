@@ -107,7 +107,8 @@ def test_a_bad_file_is_refused_with_its_fault(tmp_path, content, message):
 
 @pytest.fixture
 def on_map(sketch, world):
-    sketch.town("Lebanon", 700, 0)
+    sketch.town("Saint Louis", 50, 0)
+    sketch.town("Acton", 5, 0)
     for east in (0, 100):
         sketch.street("High Street", (east, 1), (east + 0.4, 1))
     sketch.house("High Street", 7, 100.1, 1)
@@ -121,5 +122,5 @@ def test_a_postcode_tells_the_maps_streets_apart(on_map):
 
 def test_a_namesake_on_the_map_yields_to_a_postcode_or_a_state(on_map):
     assert km_from(on_map("7 High Street, 65536"), 500, 0) < 0.01
-    assert km_from(on_map("Lebanon, MO"), 500, 0) < 0.01
-    assert on_map("Lebanon, IL").text == "Lebanon"
+    assert km_from(on_map("Saint Louis, MO"), 600, 0) < 0.01
+    assert on_map("Acton, MA").text == "Acton"
