@@ -11,6 +11,7 @@ from ...config.errors import InputError
 from ...config.messages import listed, log, remark
 from ..tables import Table
 from ..tables.cells import UNCALCULATED, Gap, Typed
+from ..tables.durations import parse_duration
 from ..tables.numbers import find_decimal_mark, is_ambiguous, parse_number
 from ..tables.projections import Floats
 from .columns import AMOUNTS
@@ -20,7 +21,6 @@ from .headers import Layout
 from .vocabulary import BLANKS
 
 _LARGEST = 1e15
-_CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?")
 #: What a retailer weighs. Where these are missing, the default would move the plan.
 _WEIGHTS = ("trips", "demand")
 
@@ -80,10 +80,9 @@ def read_amounts(
 
 
 def _number(cell: str, column: Column, mark: str) -> float:
-    clock = _CLOCK.fullmatch(cell) if column.field in TIMES else None
-    minutes_in_unit = column.stated.factor(column.field) if clock else 1
-    if clock and (clock[3] or minutes_in_unit == 60):  # under minutes, 1:30 may be 90 seconds
-        return (60 * int(clock[1]) + int(clock[2]) + int(clock[3] or 0) / 60) / minutes_in_unit
+    minutes = parse_duration(cell, column.stated.measure) if column.field in TIMES else None
+    if minutes is not None:
+        return minutes / column.stated.factor(column.field)
     return parse_number(cell, mark)
 
 

@@ -39,6 +39,7 @@ class SiteParser:
         label: Goes before the ids, if those of several tables have to be told apart.
         may_rename: Whether ids that another table also has are given the label, or are faults.
         numbered: Whether the ids are only the rows' numbers.
+        uses_crs: Whether a `crs` could bear on the positions.
     """
 
     def __init__(
@@ -56,7 +57,7 @@ class SiteParser:
         roles, current = self._roles(default_role)
         retailers = [role == "retailer" for role in roles]
         check_widths(table, layout, retailers, self.faults)
-        lat, lon = read_positions(table, layout, crs, self.faults)
+        lat, lon, self.uses_crs = read_positions(table, layout, crs, self.faults)
         self._written = {
             column.field: read_amounts(table, layout, column, retailers, self.faults, decimal_mark)
             for column in self.amounts

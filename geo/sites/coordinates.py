@@ -1,9 +1,8 @@
 """Read a latitude, a longitude or both from the text of a cell."""
 
 import re
-import unicodedata
 
-from ..tables.numbers import parse_number
+from ..tables.numbers import parse_number, plain_digits
 from .links import is_link, link_position
 
 _NUMBER = r"\d+(?:[.,]\d+)?"
@@ -20,7 +19,7 @@ _LONGEST = 100
 
 
 def _tidy(text: str) -> str:
-    plain = unicodedata.normalize("NFKC", text.translate(_MARKS)).upper().replace("''", '"')
+    plain = plain_digits(text.translate(_MARKS)).upper().replace("''", '"')
     return " ".join(plain.split())
 
 

@@ -14,6 +14,7 @@ from ..tables.words import (
     PERIODS_IN_YEAR,
     UNITS,
     Unit,
+    clocks_as_units,
     folded,
     words_of,
 )
@@ -74,7 +75,7 @@ def stated_in(header: str) -> Stated:
     """Take a header apart. Of two units of one kind the last counts: `stop_minutes (h)`."""
     currency = next((name for sign, name in CURRENCY_SIGNS.items() if sign in header), None)
     spaced = re.sub(r"(?i)\b1[,.]000\b", "1000", header).replace("²", "2").replace("³", "3")
-    words = words_of(spaced)
+    words = words_of(clocks_as_units(spaced))
     priced = currency or any(word in CURRENCIES for word in words)
     found = Stated(currency=currency)
     for index, word in enumerate(words):

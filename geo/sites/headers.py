@@ -1,6 +1,7 @@
 """Decide which of the user's columns holds each of ours."""
 
 import difflib
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -11,7 +12,9 @@ from . import meanings
 from .columns import AMOUNTS as AMOUNTS
 from .columns import FIELDS, POSITIONS
 from .header_units import stated_in
-from .vocabulary import ADDRESS_PARTS, MATCHES, ROLES, SYNONYMS, fold
+from .vocabulary import ADDRESS_HINTS, ADDRESS_PARTS, MATCHES, ROLES, STATUSES, SYNONYMS, fold
+
+_NUMBER_SIGNS = ("n", "no", "nr", "num", "number", "nummer")
 
 
 @dataclass(frozen=True)
@@ -23,12 +26,15 @@ class Layout:
     chosen: frozenset[str]  # the fields that the user named, or turned off
 
 
-def find_layout(table: Table, column: Mapping[str, str], role: str = "retailer") -> Layout:
+def find_layout(
+    table: Table, column: Mapping[str, str], role: str = "retailer", crs: str | None = None
+) -> Layout:
     """Follow `column` first, then our own names, synonyms, likely guesses and plain variants.
 
-    `role` is that of the table's rows, where they do not give their own.
+    `role` is that of the table's rows, where they do not give their own. With a `crs`,
+    headers as short as `E` and `N` may hold the positions.
     """
-    chosen = {field_named(field): header for field, header in column.items()}
+    chosen = {field_named(field): header.strip() for field, header in column.items()}
     fields = _geocoded_fields(table)
     if fields or table.points is not None:
         chosen = {field: header for field, header in chosen.items() if field not in POSITIONS}
@@ -36,10 +42,15 @@ def find_layout(table: Table, column: Mapping[str, str], role: str = "retailer")
     for field, header in chosen.items():
         if header and field != "address":
             fields[field] = _header_index(table, field, header)
-    settled = set(chosen) | (set(POSITIONS) if chosen.keys() & {"position", "x", "y"} else set())
-    columns = range(len(table.header))
+    settled = set(chosen)
+    for axes in ({"lat", "lon"}, {"x", "y"}):  # one axis is no use without the other
+        if any(chosen.get(axis) == "" for axis in axes):
+            settled |= axes
+    if "position" in chosen or chosen.get("x") or chosen.get("y"):
+        settled |= {"lat", "lon", "position"} | ({"x", "y"} if "position" in chosen else set())
+    columns = [i for i in range(len(table.header)) if not _is_house_number(table, i)]
     for meaning in (meanings.own_name, meanings.synonym, meanings.guess):
-        meant = [_refined(table, i, meaning(table, i), role, settled) for i in columns]
+        meant = {i: _refined(table, i, meaning(table, i), role, settled) for i in columns}
         _claim(table, meant, fields, settled)
         if meaning is meanings.own_name and "id" not in {*fields, *settled}:
             _claim_own_id(table, fields, role)
@@ -48,6 +59,8 @@ def find_layout(table: Table, column: Mapping[str, str], role: str = "retailer")
     if limit is not None and _is_timed(table.header[limit]):
         fields.setdefault("max_round_trip_minutes", fields.pop("max_round_trip"))
     _keep_one_position(fields, table)
+    if crs and table.points is None and not {*fields, *settled} & set(POSITIONS):
+        fields |= meanings.projected_axes(table, [i for i in columns if i not in fields.values()])
     if "address" not in chosen:
         address = _address_parts(table, fields)
     elif len(address) == 1:
@@ -145,11 +158,11 @@ def _address_columns(table: Table, headers: str) -> list[list[int]]:
 
 
 def _claim(
-    table: Table, meant: list[str | None], fields: dict[str, int], settled: set[str]
+    table: Table, meant: dict[int, str | None], fields: dict[str, int], settled: set[str]
 ) -> None:
     """Give each open field its one free column; two different candidates are the user's choice."""
     for field in FIELDS:
-        free = [i for i, each in enumerate(meant) if each == field and i not in fields.values()]
+        free = [i for i, each in meant.items() if each == field and i not in fields.values()]
         if not free or field in fields or field in settled:
             continue
         rivals = [table.header[i] for i in free if table.column(i) != table.column(free[0])]
@@ -175,8 +188,8 @@ def _keep_one_position(fields: dict[str, int], table: Table) -> None:
         missing = "lon" if found == "lat" else "lat"
         raise InputError(
             f'{table.source}: "{table.header[fields[found]]}" holds {found}, but no header is '
-            f"known as {missing}.\nName it with --column {missing}=HEADER. "
-            f"The headers are {listed(table.header, 30)}.",
+            f"known as {missing}.\nName it with --column {missing}=HEADER, or if it is no "
+            f"position, say --column {found}=. The headers are {listed(table.header, 30)}.",
             file=table.file,
             key=missing,
         )
@@ -184,10 +197,30 @@ def _keep_one_position(fields: dict[str, int], table: Table) -> None:
         fields.pop(field, None)
 
 
+def _is_house_number(table: Table, index: int) -> bool:
+    """A bare `Nr` just after the street is no id."""
+    after_street = index > 0 and meanings.address_part(table.header[index - 1]) == "street"
+    return after_street and fold(table.header[index]) in _NUMBER_SIGNS
+
+
+def _address_part(table: Table, index: int) -> str | None:
+    header, cells = table.header[index], meanings.sample(table, index)
+    if fold(header) in _NUMBER_SIGNS:
+        beside = table.header[max(index - 1, 0) : index + 2]
+        return "number" if "street" in map(meanings.address_part, beside) else None
+    part, pattern = ADDRESS_HINTS.get(fold(header), (meanings.address_part(header), None))
+    if pattern and 2 * sum(bool(re.fullmatch(pattern, cell)) for cell in cells) <= len(cells):
+        return None
+    if part in ("town", "province", "country") and cells and all(map(str.isdigit, cells)):
+        return None  # an office's code, which would pass for a postcode or a house number
+    return None if part == "province" and STATUSES.intersection(map(fold, cells)) else part
+
+
 def _address_parts(table: Table, fields: dict[str, int]) -> list[list[int]]:
     parts: dict[str, int] = {}
-    for index, header in enumerate(table.header):
-        if index not in fields.values() and (part := ADDRESS_PARTS.get(fold(header))):
+    free = [index for index in range(len(table.header)) if index not in fields.values()]
+    for index in sorted(free, key=lambda index: fold(table.header[index]) not in ADDRESS_PARTS):
+        if part := _address_part(table, index):
             parts.setdefault(part, index)
     if "address" in fields:
         parts["address"] = fields["address"]
@@ -197,7 +230,7 @@ def _address_parts(table: Table, fields: dict[str, int]) -> list[list[int]]:
     if not parts.keys() & enough:
         return []
     order = ["address", "street number", "line", "locality", "postcode town", "district"]
-    order += ["province", "country"]
+    order += ["county", "province", "country"]
     if "street" not in parts:
         order[:2] = ["address number"]
     groups = [[parts[part] for part in group.split() if part in parts] for group in order]

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 
 from ..tables import Table
@@ -12,12 +12,17 @@ from .coordinates import is_pair
 from .header_units import stated_in
 from .links import is_map_link
 from .vocabulary import (
+    ADDRESS_FILLERS,
     ADDRESS_PARTS,
+    AT_A_STOP,
+    AXES,
     BLANKS,
     DC_RULES,
+    DURATIONS,
     FILLERS,
     HINTS,
     ID_WORDS,
+    PERHAPS_AT_A_STOP,
     PLAIN,
     PLAIN_TIMES,
     REFERRING,
@@ -35,6 +40,9 @@ _SAMPLE = 100  # cells that show what a column holds
 _LONGEST_HEADER = 40
 _MISSPELT = 0.8  # difflib's likeness, at which a word is taken for a slip of the pen
 _SITE_WORDS = {"site", "location", "loc", "cust", "account", "shipto"}
+_BESIDE_A_PART = {"region", "territory", "no", "nr", "number"}  # `Country/Region`, `Straße Nr`
+_TIME_OF_DAY = {"window", "start", "end", "from", "to", "earliest", "latest", "open", "close"}
+_METRES = re.compile(r"-?\d[\d.,'’\s]{3,}")
 
 
 def recognise(cells: Sequence[str]) -> int:
@@ -46,8 +54,8 @@ def recognise(cells: Sequence[str]) -> int:
 @lru_cache(maxsize=4096)
 def _is_known(header: str) -> bool:
     word = bare(header)
-    listed = any(word in words for words in (OWN_NAMES, SYNONYMS, ADDRESS_PARTS))
-    return listed or bool(plain_amount(header) or id_owner(header))
+    listed = word in OWN_NAMES or word in SYNONYMS
+    return listed or bool(address_part(header) or plain_amount(header) or id_owner(header))
 
 
 def locates(cells: Sequence[str]) -> bool:
@@ -55,7 +63,7 @@ def locates(cells: Sequence[str]) -> bool:
     for cell in cells:
         word = bare(cell)
         field = OWN_NAMES.get(word) or SYNONYMS.get(word) or HINTS.get(word)
-        if field in ("lat", "x", "position", "address") or word in ADDRESS_PARTS or axes_in(cell):
+        if field in ("lat", "x", "position", "address") or address_part(cell) or axes_in(cell):
             return True
     return False
 
@@ -68,6 +76,32 @@ def unbracketed(header: str) -> str:
 def bare(header: str) -> str:
     """Fold a header without its brackets."""
     return fold(unbracketed(header))
+
+
+def address_part(header: str) -> str | None:
+    """Return the part of an address under `Commune`, `Ship-to state` or `ZIP/Postal code`."""
+    if part := ADDRESS_PARTS.get(bare(header)):
+        return part
+    words = [word for word in words_of(unbracketed(header)) if word not in ADDRESS_FILLERS]
+    if words in (["via"], ["numero"]):  # `Ship via`, `Numéro client`
+        return None
+    if part := ADDRESS_PARTS.get("".join(words)):
+        return part
+    parts = [ADDRESS_PARTS.get(word) for word in words if word not in _BESIDE_A_PART]
+    return parts[0] if parts and all(parts) and words[0] not in ID_WORDS else None
+
+
+def projected_axes(table: Table, columns: Collection[int]) -> dict[str, int]:
+    """Find `x` and `y` among numeric columns headed like `E` and `N`, or `X_L93` and `Y_L93`."""
+    pairs: dict[tuple[str, ...], dict[str, int]] = {}  # by the other words of their headers
+    for index in columns:
+        words = words_of(re.sub(r"(?i)^([xyen])(?=\d|coo|utm)", r"\1 ", table.header[index]))
+        axes = {AXES[word] for word in words if word in AXES}
+        cells = sample(table, index) if len(axes) == 1 else []
+        if 2 * sum(bool(_METRES.fullmatch(cell)) for cell in cells) > len(cells):
+            pairs.setdefault(tuple(w for w in words if w not in AXES), {})[axes.pop()] = index
+    whole = [pair for pair in pairs.values() if len(pair) == 2]
+    return whole[0] if len(whole) == 1 else {}
 
 
 def axes_in(header: str) -> set[str]:
@@ -144,9 +178,32 @@ def plain_amount(header: str) -> str | None:
     core = "".join(w for w in words if w not in FILLERS and not re.fullmatch(r"20\d\d", w))
     timed = stated.measure is not None and stated.measure.kind == "time"
     field = PLAIN.get(core) or (PLAIN_TIMES.get(core) if timed else None)
+    if timed and _names_a_stop(core, AT_A_STOP):
+        field = "stop_minutes"
     if field == "max_round_trip" and timed:
         field = "max_round_trip_minutes"
     return field if field and not stated.misfit(field) else None
+
+
+def _names_a_stop(core: str, activities: Collection[str]) -> bool:
+    """Match `unload`, `unloadtimes`, `entladezeit` or `tempsarret`."""
+    return any(
+        core.removesuffix(word) in activities or core.removeprefix(word) in activities
+        for word in DURATIONS
+    )
+
+
+def _may_time_a_stop(header: str) -> bool:
+    stated = stated_in(header)
+    words = [word for word in stated.rest if word not in FILLERS]
+    core, activities = "".join(words), AT_A_STOP | PERHAPS_AT_A_STOP
+    minutes = stated.measure is not None and stated.measure.name in ("minutes", "seconds")
+    if stated.misfit("stop_minutes"):
+        return False
+    if stated.measure or DURATIONS.intersection(words):
+        alone = DURATIONS.issuperset(words) and (minutes or bool(words))
+        return alone or _names_a_stop(core, activities) or not activities.isdisjoint(words)
+    return core not in {"stop", "stops", *PERHAPS_AT_A_STOP} and _names_a_stop(core, activities)
 
 
 def id_owner(header: str) -> str | None:
@@ -221,6 +278,8 @@ def suggested(header: str) -> str | None:
         return field
     if words and (words[-1] == "id" or id_owner(header)):
         return "id"
+    if _may_time_a_stop(header) and not _TIME_OF_DAY.intersection(words):
+        return "stop_minutes"
     runs = ["".join(words[start : start + n]) for n in (2, 1) for start in range(len(words))]
     for run in runs:
         if field := SUGGESTIVE.get(run) or PLAIN.get(run):

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...config.errors import InputError
 from ..tables import Table
-from ..tables.projections import Floats, find_crs, to_degrees
+from ..tables.projections import Floats, find_crs, own_crs, to_degrees
 from .axes import lon_comes_first, stated_crs, to_stated_units, turned_hemisphere
 from .coordinates import parse_coordinate, parse_pair
 from .faults import Fault, Faults, shown
@@ -20,17 +20,21 @@ _AXES = ("lat", "lon")
 
 def read_positions(
     table: Table, layout: Layout, crs: str | None, faults: Faults
-) -> tuple[Floats, Floats]:
-    """Return latitudes and longitudes, NaN where a row has none or a faulty one."""
+) -> tuple[Floats, Floats, bool]:
+    """Return latitudes, longitudes, and whether `crs` bore on them, now or in an earlier step.
+
+    They are NaN where a row has no position or a faulty one.
+    """
     fields = layout.fields
+    converted = table.points is not None or "match" in fields
     if table.points is not None:
         north, east = np.array(table.points, dtype=float).reshape(-1, 2).T
     else:
         north, east = _written_positions(table, fields, faults)
-        crs = stated_crs(table, _columns(fields)) or crs
+        crs = own_crs(stated_crs(table, _columns(fields)), crs, table.source)
         north, east = to_stated_units(table, _columns(fields), north, east, crs)
-        if crs and "match" not in fields and _is_in(crs, north, east, fields):
-            north, east = to_degrees(east, north, crs)
+        if crs and _columns(fields) and not converted and _is_in(crs, north, east, fields):
+            (north, east), converted = to_degrees(east, north, crs), True
     _require_degrees(table, north, east)
     for row in np.flatnonzero((np.abs(north) > 90) | (np.abs(east) > 180)).tolist():
         lat, lon = north[row], east[row]
@@ -41,7 +45,7 @@ def read_positions(
         reason = "latitude and longitude seem swapped" if swapped else "that is not on Earth"
         faults[row].append(Fault.of(f"the position is {lat:.10g}, {lon:.10g}: {reason}", "lat"))
         north[row] = east[row] = math.nan
-    return north, east
+    return north, east, converted
 
 
 def _columns(fields: dict[str, int]) -> list[int]:
@@ -119,7 +123,8 @@ def _require_degrees(table: Table, north: Floats, east: Floats) -> None:
             f"{table.where(table.rows[first])}: the position {north[first]:.10g}, "
             f"{east[first]:.10g} is not in degrees, nor are most others.\n"
             "If they are projected, name their coordinate system, as in --crs EPSG:32647. "
-            "Otherwise look for lost decimal marks.",
+            "Otherwise look for lost decimal marks. "
+            "With --matrix, --column position= does without them.",
             file=table.file,
             row=table.rows[first].number,
             key="crs",

@@ -81,6 +81,11 @@ def parse_tables(
         for field in column.keys() - own.keys():
             log.info(f'{table.source} has no "{column[field]}", so --column passes it by.')
         parsers.append(parse_sites(table, own, crs, role, decimal))
+    if crs and not partial and not any(parser.uses_crs for parser in parsers):
+        log.warning(
+            f"{parsers[0].table.source}: --crs is not used, as no columns are known to hold "
+            "positions in that system. Name them with --column x=HEADER --column y=HEADER."
+        )
     return parsers
 
 
@@ -101,9 +106,9 @@ def parse_sites(
         table = replace(table, header=[key.name, *table.header], rows=rows)
         column = {field: name for field, name in column.items() if field_named(field) != "id"}
         column["id"] = key.name
-    layout = find_layout(table, column, default_role)
+    layout = find_layout(table, column, default_role, crs)
     if (body := without_footers(table, layout)) is not table:
-        table, layout = body, find_layout(body, column, default_role)
+        table, layout = body, find_layout(body, column, default_role, crs)
     if not layout.fields and not layout.address and table.points is None:
         raise InputError(
             f"{table.source}: no header is known among {listed(table.header, 30)}.\n"

@@ -1,6 +1,7 @@
 """A planner's workbook: sheets of customers, warehouses and plants that make one study."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from itertools import takewhile
 from pathlib import Path
 
 from ...config.errors import InputError
@@ -8,9 +9,10 @@ from ...config.messages import listed, log, remark
 from ..tables import Table, read_table
 from ..tables.formats import find_format
 from ..tables.reading import sheet_table
+from ..tables.words import words_of
 from ..tables.workbooks import Workbook, choose_sheet, likely_sheets, open_workbook
 from .meanings import id_owner, locates, recognise
-from .vocabulary import ROLES, role_in, role_words
+from .vocabulary import ID_WORDS, OTHER_TABLES, ROLES, role_in, role_words
 
 _SHOWN_AS = {"facility": "facilities", "retailer": "retailers", "current": "current DCs"}
 
@@ -35,7 +37,8 @@ def read_site_tables(
     book = open_workbook(path)
     if free := [name for name in book.visible if name not in taken]:
         book = book._replace(visible=free)
-    roles = _sheet_roles(book) if len(book.visible) > 1 else {}
+    headers = _site_headers(book) if len(book.visible) > 1 else {}
+    roles = _sheet_roles(headers)
     if role == "retailer":
         _name_the_retailers(book, roles)
     if role == "retailer" and _is_one_study(book, roles):
@@ -43,17 +46,44 @@ def read_site_tables(
         return [(sheet_table(book, name, recognise), str(roles[name])) for name in names]
     kin = ("candidate", "depot", "current") if role == "candidate" else (role,)
     own = [name for name in roles if roles[name] in kin and role != "retailer"]
-    name = choose_sheet(book, None, lambda: own or likely_sheets(book, recognise))
+    rest = book._replace(visible=list(headers) or book.visible)
+    name = choose_sheet(book, None, lambda: own or likely_sheets(rest, recognise))
     return [(sheet_table(book, name, recognise), role)]
 
 
-def _sheet_roles(book: Workbook) -> dict[str, str | None]:
-    """Find the sheets of sites, and the role that each one's name or column of ids gives."""
+def other_table(name: str, header: Sequence[str]) -> str | None:
+    """Say what a sheet lists if that is no sites, by its name or else its first header."""
+    for text in (name, next(filter(None, header))):
+        # The last noun counts: `Depot vehicles` and `Vehicles by depot`, but not `Truck depots`.
+        words = takewhile(lambda word: word not in ("by", "per", "of"), words_of(text))
+        nouns = [word for word in words if word in OTHER_TABLES or word in ROLES]
+        if nouns and (text == name or set(words_of(text)) <= {*nouns, *ID_WORDS, "name", "type"}):
+            return OTHER_TABLES.get(nouns[-1])
+        if role_in(text):
+            break
+    return None
+
+
+def _site_headers(book: Workbook) -> dict[str, list[str]]:
+    """Return the header of each sheet that may list sites."""
     headers = {
         name: max((row.cells for row in head), key=recognise)
         for name in book.visible
         if len(head := book.head(name)) > 1
     }
+    kinds = {name: other_table(name, cells) for name, cells in headers.items()}
+    customers = any(role_in(name) == "retailer" and not kinds[name] for name in headers)
+
+    def may_list_sites(kind: str | None, cells: list[str]) -> bool:
+        if customers or kind in (None, "fleet"):
+            return kind is None
+        return kind == "orders" or locates(cells)  # these may stand for the customers
+
+    return {name: cells for name, cells in headers.items() if may_list_sites(kinds[name], cells)}
+
+
+def _sheet_roles(headers: dict[str, list[str]]) -> dict[str, str | None]:
+    """Find the sheets of sites, and the role that each one's name or column of ids gives."""
     located = {name: cells for name, cells in headers.items() if locates(cells)}
     roles = {}
     for name, cells in (located or headers).items():
@@ -93,7 +123,7 @@ def _is_one_study(book: Workbook, roles: dict[str, str | None]) -> bool:
     others = [name for name in book.visible if name not in roles]
     unread = f" Not read: {listed(others)}." if others else ""
     remark(f"{book.path.name}: these sheets make one study: {listed(parts)}.{unread}")
-    if placeless := [name for name in others if role_in(name)]:
+    if placeless := [name for name in others if role_in(name) and not other_table(name, [name])]:
         log.warning(
             f"{book.path.name}: sheet {listed(placeless)} has no positions or addresses, and is "
             "not read. Put what the study needs of it beside the sites."

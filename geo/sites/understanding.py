@@ -72,6 +72,10 @@ def _warn_of_near_misses(
     if layout.address:
         settled.add("address")
     flags, degrees = [], []
+    if not placed and (axes := meanings.projected_axes(table, passed)):
+        x, y = table.header[axes["x"]], table.header[axes["y"]]
+        flags.append(f'"{x}" and "{y}" with their coordinate system, as in --crs EPSG:32647')
+        passed = [index for index in passed if index not in axes.values()]
     for index in passed:
         header, cells = table.header[index], meanings.sample(table, index)
         field = _near(parser, index, cells) if cells else None

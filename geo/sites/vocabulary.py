@@ -28,7 +28,8 @@ SYNONYMS = _meanings(
     "ลองจิจูด 经度 経度 lengtegraad lengdegrad længdegrad pituusaste boylam "
     "długośćgeograficzna 경도",
     address=_owned("address") + " addr fulladdress streetaddress deliveryaddress address1 "
-    "addressline1 adresse anschrift dirección endereço morada indirizzo adres osoite адрес ที่อยู่",
+    "addressline1 adresse1 adressecomplète adressedelivraison lieferadresse "
+    "adresse anschrift dirección endereço morada indirizzo adres osoite адрес ที่อยู่",
     region="regions ภาค",
     current_dc="currentdepot existingdc isdc dctoday iscurrentdc",
     trips="roundtrips",
@@ -61,14 +62,30 @@ PLAIN = _meanings(
     max_round_trip="maxroundtrip maximumroundtrip roundtriplimit maxroundtripdistance",
 )
 #: The same, for headers that are plain only with a unit of time.
-PLAIN_TIMES = _meanings(
-    stop_minutes="stop stoptime service servicetime serviceduration unloading unloadingtime",
-    max_round_trip_minutes="maxroundtriptime maxroundtripduration",
+PLAIN_TIMES = _meanings(max_round_trip_minutes="maxroundtriptime maxroundtripduration")
+#: What is done at a stop. Beside a word of `DURATIONS` or a unit, it names the stop's length.
+AT_A_STOP = set(
+    folded(
+        "stop stops stopp service services servicing svc serv unload unloading offload offloading "
+        "dwell visit onsite entlade entladung ablade stand halte besuchs arrêt déchargement visite "
+        "servicio serviço servizio descarga parada visita scarico sosta los"
+    )
+)
+#: The same, for words that may as well name another length of time.
+PERHAPS_AT_A_STOP = set(
+    folded(
+        "load loading lade laad handling drop dropoff delivery pickup call wait waiting warte dock "
+        "turnaround setup processing task job work livraison chargement entrega consegna"
+    )
+)
+DURATIONS = set(
+    folded("time times duration durations dur zeit zeiten dauer temps durée tiempo tempo duración")
+    + folded("durata tijd")
 )
 FILLERS = set(
     folded(
-        "per a in of the pro je par por number no nr num anzahl total avg average mean "
-        "site store shop customer dc depot warehouse"
+        "per a at on in of the pro je par por de du d di number no nr num anzahl total avg "
+        "average mean site store shop customer dc depot warehouse"
     )
 )
 
@@ -81,7 +98,7 @@ SUGGESTIVE = _meanings(
     handling_cost="handling variablecost",
     vehicles="vehicles trucks lorries fleet",
     max_round_trip="roundtrip maxdistance maxkm maxmiles oneway",
-    stop_minutes="stoptime servicetime unloading dwell",
+    stop_minutes="stoptime servicetime unloading offloading dwell",
     region="region regions regio territory",
     role="role",
     dc="mustopen mustkeep mandatory",
@@ -100,18 +117,59 @@ ID_WORDS = set(folded("id code no nr nbr num number key ref nummer"))
 
 #: The parts of an address over several columns, in the order in which they are joined.
 ADDRESS_PARTS = _meanings(
-    street="street streetname road straße str rue calle rua via straat katu улица ถนน",
-    number="housenumber houseno housenr streetnumber streetno hausnummer hausnr huisnummer "
-    "número บ้านเลขที่ เลขที่",
-    line="address2 addressline2",
-    locality="subdistrict suburb tambon ortsteil ตำบล แขวง",
-    postcode="postcode postalcode zip zipcode plz postleitzahl codepostal códigopostal "
-    "postinumero รหัสไปรษณีย์",
-    town="city town village municipality locality ort stadt gemeinde ville ciudad cidade città "
-    "plaats kaupunki город",
-    district="district amphoe อำเภอ เขต",
-    province="province state county changwat bundesland จังหวัด",
-    country="country land pays país ประเทศ",
+    street="street streetname road straße str rue voie calle rua logradouro via straat "
+    "straatnaam katu ulica ulice улица ถนน",
+    number="housenumber houseno housenr streetnumber streetno hausnummer hausnr huisnummer huisnr "
+    "número numéroderue numérodevoie civico numerocivico บ้านเลขที่ เลขที่",
+    line="address2 addressline2 adresse2 complémentdadresse adresszusatz",
+    locality="subdistrict suburb tambon ortsteil lieudit bairro colonia frazione ตำบล แขวง",
+    postcode="postcode postalcode postal zip zipcode zip5 pincode eircode plz plz4 postleitzahl "
+    "codepostal codespostaux cp npa npa4 códigopostal codpostal cep codicepostale postinumero "
+    "postnummer postnr kodpocztowy psč irányítószám индекс รหัสไปรษณีย์ 郵便番号 邮编",
+    town="city cityname town posttown village municipality locality ort ortschaft wohnort "
+    "stadt gemeinde ville commune localité municipalité ciudad municipio localidad población "
+    "cidade localidade concelho città comune località plaats woonplaats gemeente stad poststed "
+    "postort kommune kommun kaupunki kunta postitoimipaikka miasto miejscowość obec město город "
+    "市区町村 城市",
+    district="district distrito bezirk amphoe อำเภอ เขต",
+    county="county kreis landkreis",
+    province="state states province provinces prov stateprovince stateprov provincestate changwat "
+    "statecode statename provincecode "
+    "bundesland kanton canton cantone département état estado uf provincia provincie prefecture "
+    "oblast województwo область จังหวัด 都道府県 省 省份",
+    country="country countries countrycode countryname ctry cntry nation iso2 iso3 land "
+    "länderkürzel staat pays país paese nazione maa страна ประเทศ 国家",
+)
+#: Headers that are a part of an address only above such cells. `CAP` may be a capacity.
+ADDRESS_HINTS = {"st": ("province", "[A-Z]{2}"), "cap": ("postcode", r"(?!\d\d000)\d{5}")}
+#: Words that leave a part of an address what it is: `Ship-to state code`, `Nom de la commune`.
+ADDRESS_FILLERS = set(
+    folded(
+        "site store shop customer cust client location outlet branch retailer "
+        "ship shipping shipto to delivery destination dest physical "
+        "address addr name code cd abbr abbrev abbreviation iso alpha alpha2 alpha3 2 3 3166 us "
+        "nom de du la livraison libellé or and et und"
+    )
+)
+#: What a column headed `State` holds if it is no part of an address.
+STATUSES = set(folded("active inactive open closed pending delivered activo activa actif ativo"))
+
+#: The words for each axis of projected positions.
+AXES = _meanings(
+    x="x e east easting eastings ost est este oost rechts rw gkode utme",
+    y="y n north northing northings nord norte noord hoch hw gkodn utmn",
+)
+
+#: Names of sheets that list something other than sites.
+OTHER_TABLES = _meanings(
+    fleet="fleet fleets vehicle vehicles van vans truck trucks lorry lorries driver drivers "
+    "fahrzeug fahrzeuge fuhrpark lkw fahrer véhicule véhicules flotte camions vehículo vehículos "
+    "flota veículos frota veicoli voertuig voertuigen wagenpark",
+    orders="order orders shipment shipments sales aufträge bestellungen commandes pedidos",
+    products="product products sku skus items artikel produkte produits productos",
+    rates="rate rates tariff tariffs tarife tarifs tarifas",
+    matrix="matrix distance distances lanes routes",
+    settings="settings parameters assumptions",
 )
 
 #: A `depot` is a candidate that the user may mean as a DC of today, and `current` is one.

@@ -3,6 +3,8 @@
 import datetime
 import math
 
+from .durations import duration_text
+
 _INVISIBLE = " \t\r\n\x0b\x0c\x1a\xa0\u2007\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
 
 
@@ -53,4 +55,6 @@ def cell_text(value: object) -> str:
         return Typed.of(text, float(value)) if text[-4:-3] == "." else text
     if isinstance(value, datetime.datetime):
         return value.isoformat(sep=" ").removesuffix(" 00:00:00")
+    if isinstance(value, datetime.timedelta):
+        return duration_text(value)
     return "" if value is None else str(value)

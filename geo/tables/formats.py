@@ -34,7 +34,7 @@ def find_format(path: Path) -> Format:
     if start.startswith(b"PK\x03\x04"):
         with open_archive(path) as archive:
             parts = {name.lower().replace("\\", "/") for name in archive.namelist()}
-        if parts & {"xl/workbook.xml", "content.xml"}:
+        if parts & {"xl/workbook.xml", "[content_types].xml", "content.xml"}:
             return "workbook"
         suffixes = {Path(part).suffix for part in parts}
         return "placemarks" if ".kml" in suffixes and ".shp" not in suffixes else "zipped layer"

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...config.errors import InputError
 from .cells import cell_text
-from .projections import to_degrees
+from .projections import own_crs, to_degrees
 from .table import Row, Table, distinct
 
 
@@ -45,6 +45,6 @@ def _points(shapes: Any, source: str, crs: str | None, noun: str) -> list[tuple[
         x[index], y[index] = parts[0].x, parts[0].y
     # GeoJSON claims WGS 84 whatever it holds, so --crs also overrules degrees that cannot be.
     impossible = shapes.crs and shapes.crs.is_geographic and (np.abs(x) > 360).any()
-    system = crs if crs and (impossible or not shapes.crs) else shapes.crs
+    system = crs if crs and impossible else own_crs(shapes.crs, crs, source)
     lat, lon = to_degrees(x, y, system) if system else (y, x)
     return list(zip(lat.tolist(), lon.tolist(), strict=True))

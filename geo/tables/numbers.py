@@ -16,12 +16,22 @@ _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _CURRENCY = re.compile(r"^[$€£¥฿₹]\s*|\s*[$€£¥฿₹]$")
 
 
+def plain_digits(text: str) -> str:
+    """Narrow full-width digits and signs. The footnote mark of `120¹` does not become a digit."""
+    if text.isascii():
+        return text
+    return "".join(
+        char if unicodedata.category(char) == "No" else unicodedata.normalize("NFKC", char)
+        for char in text
+    )
+
+
 def parse_number(text: str, decimal_mark: str | None) -> float:
     """Read a finite number. `decimal_mark` matters only for the likes of `1,234`.
 
     The ValueError of a failure ends the sentence that starts with the cell's text.
     """
-    text = _CURRENCY.sub("", unicodedata.normalize("NFKC", text).replace("−", "-"))
+    text = _CURRENCY.sub("", plain_digits(text).replace("−", "-"))
     if _AMBIGUOUS.fullmatch(text):
         if decimal_mark is None:
             whole, part = re.split("[.,]", text)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...config.errors import InputError
+from ...config.messages import log
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -29,6 +30,13 @@ def find_crs(name: "str | CRS") -> "CRS":
             key="crs",
         )
     return crs
+
+
+def own_crs(stated: str | None, given: str | None, source: str) -> str | None:
+    """Prefer the system that a file states to the one of `--crs`, and say so if they differ."""
+    if stated and given and not find_crs(stated).equals(find_crs(given), ignore_axis_order=True):
+        log.warning(f"{source}: says that it is in {find_crs(stated).name}, which outranks --crs.")
+    return stated or given
 
 
 def to_degrees(x: Floats, y: Floats, crs: "str | CRS") -> tuple[Floats, Floats]:

@@ -45,6 +45,7 @@ FEET = Unit("distance", "feet", 0.0003048)
 MINUTES = Unit("time", "minutes", 1)
 SECONDS = Unit("time", "seconds", 1 / 60)
 HOURS = Unit("time", "hours", 60)
+MINUTES_AND_SECONDS = Unit("time", "m:ss", 1)
 
 _SPELLINGS = {
     KM: "km kms kilometre kilometres kilometer kilometers kilómetros chilometri км กม กิโลเมตร",
@@ -57,6 +58,13 @@ _SPELLINGS = {
     HOURS: "h hr hrs hour hours std stunden heures horas uur ชม ชั่วโมง",
 }
 UNITS = {word: unit for unit, text in _SPELLINGS.items() for word in folded(text)}
+UNITS["mmss"] = MINUTES_AND_SECONDS
+
+
+def clocks_as_units(text: str) -> str:
+    """Write the `hh:mm` or `m:ss` in a header as one word of `UNITS`."""
+    text = re.sub(r"(?i)\[?(?<![a-z])hh?\]?:mm(:ss)?\b", " hours ", text)
+    return re.sub(r"(?i)\[?(?<![a-z])mm?\]?:ss\b", " mmss ", text)
 
 
 def stated_unit(text: str) -> Unit | None:
@@ -64,7 +72,7 @@ def stated_unit(text: str) -> Unit | None:
 
     `within 30 minutes` states none, nor does `Min distance`, nor a lone letter in a sentence.
     """
-    words = words_of(text)
+    words = words_of(clocks_as_units(text))
     found = [
         UNITS[word]
         for index, word in enumerate(words)

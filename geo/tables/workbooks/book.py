@@ -13,7 +13,7 @@ from .. import limits
 from ..archives import choose_named, damaged
 from ..cells import Gap
 from ..table import HEAD_ROWS, Recognise, Row
-from .look import Look, report, shown_rows, zero_template
+from .look import Look, report, shown_rows, zero_format
 from .scan import scan_workbook
 
 #: A sheet's values from row 1 on, the column at which they start, and its look.
@@ -89,7 +89,7 @@ def _open_xls(path: Path) -> Workbook:
         file_contents=path.read_bytes(), logfile=StringIO(), formatting_info=True, ragged_rows=True
     )
     formats = (book.format_map.get(style.format_key) for style in book.xf_list)
-    templates = [zero_template(each.format_str or "") if each else None for each in formats]
+    templates = [zero_format(each.format_str or "") if each else None for each in formats]
 
     def value(cell: Any) -> object:
         if cell.ctype == xlrd.XL_CELL_DATE:

@@ -1,5 +1,6 @@
 """What a sheet shows beyond its stored values, and how that changes its rows."""
 
+import operator
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -10,7 +11,14 @@ from ..cells import UNCALCULATED, Gap, Typed, cell_text
 from ..table import Row
 
 _LITERAL = r'"[^"\d]*"|\\\D|[- ]'
-_PADDED = re.compile(rf"(?:{_LITERAL})*0(?:0|{_LITERAL})*")
+_PADDED = re.compile(rf"((?:{_LITERAL})*)#*(0(?:[0#]|{_LITERAL})*)")
+_CONDITION = re.compile(r"\[([<>=]+)(-?\d+(?:\.\d+)?)\]")
+_COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_COMPARISONS |= {"=": operator.eq, "<>": operator.ne}
+
+
+class Raised(str):
+    """A cell's text with its raised digits, which the reader takes for ordinary ones."""
 
 
 @dataclass
@@ -19,7 +27,7 @@ class Look:
 
     Attributes:
         merged: The top row, left column and bottom row of each range that spans several rows.
-        marks: For some columns, by row: a `Gap`, a template such as `00000`, or None.
+        marks: For some columns, by row: a `Gap`, `Raised` text, a format such as `00000`, or None.
         strays: Cells that lie far from all others, and are not read.
     """
 
@@ -34,13 +42,24 @@ class Look:
         cells[row] = mark
 
 
+def zero_format(number_format: str) -> str | None:
+    """Return a number format if any of its sections pads with zeros."""
+    return number_format if any(template for *_, template in _sections(number_format)) else None
+
+
 @cache
-def zero_template(number_format: str) -> str | None:
-    r"""Return `00000-000` for the format `00000\-000`, and None for one that pads no zeros."""
-    positive = number_format.partition(";")[0]
-    if positive.count("0") < 2 or not _PADDED.fullmatch(positive):
-        return None
-    return re.sub(r'["\\]', "", positive)
+def _sections(number_format: str) -> list[tuple[str, float, str]]:
+    r"""Split a format into comparisons, limits and templates: `00000\-000` gives `00000-000`."""
+    sections: list[tuple[str, float, str]] = []
+    for section in number_format.split(";"):
+        condition = _CONDITION.search(section)
+        padded = _PADDED.fullmatch(re.sub(r"\[.*?\]|_.", "", section))  # colours, locales, spacing
+        template = re.sub(r'["\\]', "", padded[1] + padded[2].replace("#", "0")) if padded else ""
+        template = template if template.count("0") > 1 else ""
+        if not condition or condition[1] not in _COMPARISONS:
+            return [*sections, (">=", 0, template)]
+        sections.append((condition[1], float(condition[2]), template))
+    return sections
 
 
 def cell_name(row: int, column: int) -> str:
@@ -61,7 +80,8 @@ def shown_rows(values: Iterable[Iterable[object]], left: int, look: Look) -> Ite
         cells = margin + [cell_text(value) for value in row]
         for column, marks in look.marks.items():
             if number < len(marks) and (mark := marks[number]) is not None and column < len(cells):
-                cells[column] = mark if isinstance(mark, Gap) else _padded(cells[column], mark)
+                whole = isinstance(mark, Gap | Raised)
+                cells[column] = mark if whole else _padded(cells[column], mark)
         while merged and merged[-1][0] <= number:
             _, column, bottom = merged.pop()
             if column < len(cells):
@@ -73,9 +93,16 @@ def shown_rows(values: Iterable[Iterable[object]], left: int, look: Look) -> Ite
             yield Row(number, cells)
 
 
-def _padded(cell: str, template: str) -> str:
+def _padded(cell: str, number_format: str) -> str:
     if not (cell.isascii() and cell.isdigit()):
         return cell
+    for sign, limit, template in _sections(number_format):
+        if _COMPARISONS[sign](float(cell), limit):
+            return _filled(template, cell) if template else cell
+    return cell
+
+
+def _filled(template: str, cell: str) -> str:
     places = template.count("0")
     digits = cell.zfill(places)
     if places == len(template):

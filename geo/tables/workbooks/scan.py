@@ -9,13 +9,12 @@ import zipfile
 from io import BytesIO
 from pathlib import Path
 
+from ....config.errors import InputError
 from ..archives import open_archive
 from .look import Look
 from .ods import OdsScan
 from .xlsx import XlsxScan
 from .xml_scan import Stray
-
-_IS_SHARED = re.compile(r"(?i)sharedstrings|styles|workbook\.xml")  # what the sheets refer to
 
 
 def scan_workbook(path: Path) -> tuple[bytes, dict[str, Look]]:
@@ -23,14 +22,19 @@ def scan_workbook(path: Path) -> tuple[bytes, dict[str, Look]]:
     xlsx, ods = XlsxScan(path.name), OdsScan(path.name)
     cuts: dict[str, list[Stray]] = {}
     with open_archive(path) as archive:
-        parts = [name for name in archive.namelist() if name.lower().endswith((".xml", ".rels"))]
-        for name in sorted(parts, key=lambda name: not _IS_SHARED.search(name)):
-            if archive.getinfo(name).file_size:
-                scan = ods if name.lower() == "content.xml" else xlsx
+        parts = [each.filename for each in archive.infolist() if each.file_size]
+        content = (name for name in parts if name.lower() == "content.xml")
+        for scan, names in ((ods, content), (xlsx, xlsx.needed(parts))):
+            for name in names:
                 with archive.open(name) as part:
                     cuts[name] = scan.run(name, part)
         data = _without(archive, cuts) if any(cuts.values()) else path.read_bytes()
-    return data, ods.looks | xlsx.looks_by_name()
+    if not (looks := ods.looks | xlsx.looks_by_name()):
+        raise InputError(
+            f"{path.name}: holds no sheet that can be read.\nSave the table as XLSX or CSV.",
+            file=path.name,
+        )
+    return data, looks
 
 
 def _without(archive: zipfile.ZipFile, cuts: dict[str, list[Stray]]) -> bytes:

@@ -1,11 +1,21 @@
 """Find the look of an XLSX workbook's sheets in its XML."""
 
+import re
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import IO
 
 from ..cells import UNCALCULATED, Gap
-from .look import Look, zero_template
+from .look import Look, Raised, zero_format
 from .xml_scan import Attributes, Scan, Stray
+
+_IS_SHARED = re.compile(r"/(sharedstrings|styles|workbook)[^/]*\.xml$")  # what sheets refer to
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def _path(name: str) -> str:
+    """Write the name of a part, or a link to it, so that the name ends with the link."""
+    return "/" + name.lower().replace("\\", "/").lstrip("./")
 
 
 @lru_cache(maxsize=1 << 15)
@@ -22,14 +32,18 @@ def _cell_at(name: str) -> tuple[int, int]:
 
 
 class XlsxScan(Scan):
-    """Run it on the styles, shared strings and list of sheets first, then on each sheet."""
+    """Run it on each part that `needed` yields."""
 
     def __init__(self, source: str) -> None:
         super().__init__(source)
         self.looks: dict[str, Look] = {}  # by the name of the sheet's part
         self.sheets: list[Attributes] = []
+        self.books: tuple[str, ...] = ("/workbook.xml",)  # the parts that may list the sheets
         self.targets: dict[str, str] = {}
         self.shared_lengths: list[int] = []
+        self.shared_raised: dict[int, Raised] = {}
+        self.runs: list[str] = []  # of a text in several fonts
+        self.raised = False
         self.formats: dict[str, str] = {}
         self.styles: list[str | None] = []
         self.templates: dict[str, str] = {}  # by the style's number
@@ -42,6 +56,7 @@ class XlsxScan(Scan):
             "c": self._cell,
             "v": self._stored,
             "is": self._stored,
+            "vertAlign": self._alignment,
             "f": self._formula,
             "row": self._row,
             "si": self._shared,
@@ -54,9 +69,25 @@ class XlsxScan(Scan):
             "xf": lambda xf: self.styles.append(self.formats.get(xf.get("numFmtId", ""))),
         }
         self.ends = {"c": self._cell_end, "si": self._shared_end, "cellXfs": self._styles_end}
+        self.ends["r"] = self._run_end
+
+    def needed(self, parts: list[str]) -> Iterator[str]:
+        """Yield the parts that cells are read from, each after those that it depends on.
+
+        Charts, pivot caches and copies of linked workbooks use the same tags, but are no sheets.
+        """
+        paths = {name: _path(name) for name in parts}
+        yield from (name for name, path in paths.items() if path == "/_rels/.rels")
+        lists = tuple(f"/{book.rpartition('/')[2]}.rels" for book in self.books)
+        yield from (name for name, path in paths.items() if path.endswith(lists))
+        for name, path in paths.items():
+            if _IS_SHARED.search(path) or (path.endswith(self.books) and path.endswith(".xml")):
+                yield name
+        sheets = tuple(target for sheet in self.sheets for target in self._parts_of(sheet))
+        yield from (name for name, path in paths.items() if path.endswith(sheets))
 
     def run(self, name: str, part: IO[bytes]) -> list[Stray]:
-        self.part, self.calculated, self.zeros = name.lower().replace("\\", "/"), False, []
+        self.part, self.calculated, self.zeros = _path(name), False, []
         super().run(name, part)
         # Programs that cannot calculate store 0 for every formula, and ask for a recalculation.
         if self.recalculates and not self.calculated:
@@ -67,22 +98,28 @@ class XlsxScan(Scan):
         return self.cuts
 
     def looks_by_name(self) -> dict[str, Look]:
-        looks = {}
-        for sheet in self.sheets:
-            link = next((value for key, value in sheet.items() if key.endswith(":id")), "")
-            part = "xl/" + self.targets.get(link, "").lower().removeprefix("/").removeprefix("xl/")
-            looks[sheet.get("name", "")] = self.looks.get(part, Look())
-        return looks
+        return {
+            sheet.get("name", ""): look
+            for sheet in self.sheets
+            for part, look in self.looks.items()
+            if part.endswith(self._parts_of(sheet))
+        }
+
+    def _parts_of(self, sheet: Attributes) -> tuple[str, ...]:
+        return tuple(self.targets.get(link, "?") for key, link in sheet.items() if ":id" in key)
 
     def _relationship(self, link: Attributes) -> None:
-        if self.part.endswith("workbook.xml.rels"):
-            self.targets[link.get("Id", "")] = link.get("Target", "")
+        target = _path(link.get("Target", ""))
+        if self.part != "/_rels/.rels":
+            self.targets[link.get("Id", "")] = target
+        elif link.get("Type", "").endswith("/officeDocument"):
+            self.books += (target,)
 
     def _calculation(self, settings: Attributes) -> None:
         self.recalculates = settings.get("fullCalcOnLoad") in ("1", "true")
 
     def _format(self, format_: Attributes) -> None:
-        if template := zero_template(format_.get("formatCode", "")):
+        if template := zero_format(format_.get("formatCode", "")):
             self.formats[format_.get("numFmtId", "")] = template
 
     def _styles_end(self) -> None:
@@ -92,7 +129,21 @@ class XlsxScan(Scan):
         self.length = 0
 
     def _shared_end(self) -> None:
+        if self.runs and (text := self._raised_text()):
+            self.shared_raised[len(self.shared_lengths)] = text
         self.shared_lengths.append(self.length)
+
+    def _alignment(self, alignment: Attributes) -> None:
+        self.raised = alignment.get("val") == "superscript" and "styles" not in self.part
+
+    def _run_end(self) -> None:
+        self.runs.append(self.text.translate(_RAISED) if self.raised else self.text)
+        self.text, self.raised = "", False
+
+    def _raised_text(self) -> Raised | None:
+        """Return the text that just ended, if it is a number with a raised footnote mark."""
+        text, self.runs = "".join(self.runs).strip(), []
+        return Raised(text) if re.fullmatch(r"[\d\W]+[⁰¹²³⁴⁵⁶⁷⁸⁹]+\W*", text) else None
 
     def _row(self, row: Attributes) -> None:
         self.row, self.column = int(row.get("r", self.row + 1)), 0
@@ -117,6 +168,10 @@ class XlsxScan(Scan):
         kind = self.cell.get("t", "n")
         if kind == "s" and self.text.isdecimal():
             self._count(self.shared_lengths[int(self.text)])
+            if text := self.shared_raised.get(int(self.text)):
+                self._mark(text)
+        elif self.runs and (text := self._raised_text()):
+            self._mark(text)
         elif kind == "e":
             self._mark(Gap.of(self.text or "#N/A"))
         elif self.templates and kind == "n" and self.cell.get("s") in self.templates:

@@ -162,3 +162,102 @@ def test_the_period_of_the_trips_is_that_of_the_study(read, caplog):
     sites = read(table("Annual demand,Trips per month", "120,3"))
     assert sites.loc[0, ["demand", "trips"]].tolist() == pytest.approx([10, 3])
     assert "the study counts per month" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "address"),
+    [
+        ("Commune,NPA", "Sion,1950", "1950 Sion"),
+        ("Rue,N°,CP,Localité,Canton,Pays", "Rue A,4,1950,Sion,VS,CH", "Rue A 4, 1950 Sion, VS, CH"),
+        ("Strasse,Nr.,PLZ/Ort", "Weg,4,8001 Zürich", "Weg 4, 8001 Zürich"),
+        ("CAP,Comune,Provincia", "20121,Milano,MI", "20121 Milano, MI"),
+        ("City,County,State,Country Code", "Ada,Kent,MI,US", "Ada, Kent, MI, US"),
+        ("Ship-to City,State/Province,Country/Region", "Ada,MI,USA", "Ada, MI, USA"),
+        ("Address,CITY,ST,ZIP/Postal Code", "1 Elm,Ada,MI,49301", "1 Elm, 49301 Ada, MI"),
+        ("CustomerCity,state_code,country_iso2", "Oshakati,ON,NA", "Oshakati, ON, NA"),
+        ("City,State,Cap,Ship via,Plant city,Numéro client", "Ada,open,900,UPS,Reno,7", "Ada"),
+    ],
+)
+def test_the_parts_of_an_address_are_joined(read, header, row, address):
+    assert read(f"{header}\n{row}\n")["address"].tolist() == [address]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        *("service", "Unload Times", "service_duration", "Time on site", "Handling time"),
+        *("Duration", "Standzeit", "Temps de déchargement", "Tiempo de servicio", "Loading (min)"),
+    ],
+)
+def test_what_may_be_stop_times_is_named(read, caplog, header):
+    assert read(f"id,{header}\na,10\n")["stop_minutes"].isna().all()
+    assert f'--column "stop_minutes={header}"' in caplog.text
+
+
+@pytest.mark.parametrize("header", ["Service level", "Ready time", "Delivery time from", "Stop"])
+def test_other_numbers_are_not_taken_for_stop_times(read, caplog, header):
+    read(f"id,{header}\na,10\n")
+    assert "stop_minutes" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "minutes"),
+    [
+        ("Unload Times (min)", "10", 10),
+        ("dwell_seconds", "90", 1.5),
+        ("Entladezeit (hh:mm)", "1:30", 90),
+        ("Service time (mm:ss)", "1:30", 1.5),
+        *(("stop_minutes", cell, 90) for cell in ("1h30", "1 hour 30 mins", "PT1H30M", "90 min")),
+        ("stop_minutes", "1 days 02:00:30.6", 1560.51),
+    ],
+)
+def test_a_length_of_time_becomes_minutes(read, header, cell, minutes):
+    assert read(f"id,{header}\na,{cell}\n")["stop_minutes"][0] == pytest.approx(minutes)
+
+
+@pytest.mark.parametrize("cell", ["1:30", "10 km", "120¹", "10³", "①", "1½", "-0:10:00"])
+def test_a_cell_that_only_resembles_a_number_is_a_fault(read, cell):
+    with pytest.raises(InputError, match="row 2: stop_minutes"):
+        read(f"id,stop_minutes\na,{cell}\n")
+
+
+def test_a_footnote_mark_is_no_decimal_of_a_position(read):
+    with pytest.raises(InputError, match="row 2: lat"):
+        read("id,lat,lon\na,60.1²,24.9\n")
+
+
+@pytest.mark.parametrize("axes", ["E,N", "Ost,Nord", "X_UTM19,Y_UTM19", "coordX,coordY", "x32,y32"])
+def test_short_headers_hold_positions_once_their_system_is_named(read, caplog, axes):
+    text = f"id,PLZ,{axes}\na,01431,253192,4654095\n"
+    assert read(text)["lat"].isna().all()
+    assert "as in --crs" in caplog.text
+    position = read(text, crs="EPSG:32619").loc[0, ["lat", "lon"]]
+    assert position.tolist() == pytest.approx([42.0002, -71.98], abs=1e-4)
+    assert "--crs is not used" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "warning"),
+    [
+        ("P,Q", "253192,4654095", "--crs is not used"),
+        ("lat,lon", "42,-72", "--crs is not used"),
+        ("X (EPSG:32618),Y (EPSG:32618)", "253192,4654095", "outranks --crs"),
+    ],
+)
+def test_a_system_that_is_not_used_draws_a_warning(read, caplog, header, cells, warning):
+    read(f"id,{header}\na,{cells}\n", crs="EPSG:32619")
+    assert warning in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("headers", "name"),
+    [("EAT,LAT", "lat"), ("EAT,LAT", "position"), ("lat,lon", "lon"), ("x,y", "x")],
+)
+def test_a_blank_header_turns_both_axes_off(read, headers, name):
+    sites = read(f"id,{headers}\na,400,500\n", column={name: ""})
+    assert sites["lat"].isna().all()
+    assert sites.iloc[0, -2:].tolist() == ["400", "500"]
+
+
+def test_turning_off_x_leaves_lat_and_lon(read):
+    assert read("id,x,y,lat,lon\na,1,2,50,8\n", column={"x": ""})["lat"].tolist() == [50]

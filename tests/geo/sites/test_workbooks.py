@@ -1,8 +1,11 @@
 """A sheet is read as a person sees it, and several sheets make one study."""
 
+import zipfile
+
 import openpyxl
 import pytest
 import xlsxwriter
+import xlwt
 
 from depotwise.config import InputError, Scenario
 from depotwise.geo import read_sites
@@ -195,3 +198,109 @@ def test_the_sheet_beside_plants_and_warehouses_holds_the_retailers(tmp_path, ca
     sheets = {"Data": [HEADER, *ROWS[:2]], **{k: STUDY[k] for k in ("Plants", "Warehouses")}}
     assert roles(read_sites(save(tmp_path / "s.xlsx", sheets))) == ROLES
     assert "sheet Data is taken to hold the retailers" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("name", "header"),
+    [
+        ("Vehicles", ["id", "Lat", "Lon"]),
+        ("Depot fleet", ["Depot ID", "Lat", "Lon"]),
+        ("Customer orders", ["Customer ID", "Lat", "Lon"]),
+        ("Sheet3", ["Truck ID", "Lat", "Lon"]),
+    ],
+)
+def test_a_sheet_of_something_else_is_no_part_of_the_sites(tmp_path, name, header):
+    other = {name: [header, ["T", 50, 8]]}
+    assert roles(read_sites(save(tmp_path / "s.xlsx", STUDY | other))) == ROLES
+    path = save(tmp_path / "s.xlsx", other | {"Customers": [HEADER, *ROWS]})
+    assert read_sites(path)["id"].tolist() == ["a", "b", "c"]
+
+
+def test_orders_may_stand_for_customers_and_truck_depots_are_depots(tmp_path):
+    names = {"Customers": "Orders", "Warehouses": "Truck depots"}
+    sheets = {names.get(name, name): rows for name, rows in STUDY.items()}
+    assert roles(read_sites(save(tmp_path / "s.xlsx", sheets))) == ROLES
+
+
+def repacked(path, old, new, more=()):
+    """Replace some text in the names and the content of a workbook's parts, and add others."""
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, xml in (parts | dict(more)).items():
+            archive.writestr(name.replace(old, new), xml.replace(old, new))
+    return path
+
+
+def test_only_the_parts_that_hold_sheets_are_scanned(tmp_path):
+    cached = '<row r="{0}"><cell r="B{0}"><v>1</v></cell></row>'.format
+    more = {
+        "xl/externalLinks/externalLink1.xml": f"<a>{''.join(map(cached, (1, 2, 3, 4, 9000)))}</a>",
+        "customXml/item1.xml": "not XML",
+    }
+    path = repacked(save(tmp_path / "s.xlsx", [HEADER, *ROWS]), "workbook.xml", "main.xml", more)
+    assert read_sites(path)[HEADER].to_numpy().tolist() == ROWS
+
+
+def test_a_workbook_without_a_sheet_is_refused(tmp_path):
+    with pytest.raises(InputError, match="holds no sheet"):
+        read_sites(repacked(save(tmp_path / "s.xlsx", [HEADER, *ROWS]), "<sheet ", "<gone "))
+
+
+@pytest.mark.parametrize(
+    ("number_format", "number", "shown"),
+    [
+        ("[<=99999]00000;00000-0000", 2134, "02134"),
+        ("[<=99999]00000;00000-0000", 21340001, "02134-0001"),
+        ("[>99999]General;[Blue]00000", 2134, "02134"),
+        ("[>99999]General;[Blue]00000", 123456, "123456"),
+        ("[$-409]0####", 2134, "02134"),
+        ("#,##0", 2134, "2134"),
+    ],
+)
+def test_the_section_of_a_format_that_applies_gives_the_zeros(edited, number_format, number, shown):
+    sites = edited(
+        [["id", "postcode"], ["a", number]],
+        lambda sheet: setattr(sheet["B2"], "number_format", number_format),
+    )
+    assert sites["address"].tolist() == [shown]
+
+
+@pytest.mark.parametrize("in_place", [False, True], ids=["shared", "inline"])
+def test_a_raised_footnote_mark_is_no_digit(tmp_path, in_place):
+    with xlsxwriter.Workbook(path := tmp_path / "s.xlsx", {"constant_memory": in_place}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, HEADER)
+        sheet.write_row(1, 0, ROWS[0][:3])
+        sheet.write_rich_string(1, 3, "120", book.add_format({"font_script": 1}), "1")
+    with pytest.raises(InputError, match='"120¹" is not a number'):
+        read_sites(path)
+
+
+MINUTES = [1.4285, 90, 1440, 1590, 3000]
+
+
+@pytest.mark.parametrize("from_1904", [False, True])
+@pytest.mark.parametrize("number_format", ["[h]:mm:ss", "h:mm", "[mm]:ss.0"])
+@pytest.mark.parametrize("name", KINDS[:2])
+def test_a_duration_of_any_length_becomes_minutes(tmp_path, name, number_format, from_1904):
+    path = tmp_path / name
+    if name == "s.xls":
+        book, style = xlwt.Workbook(), xlwt.easyxf(num_format_str=number_format)
+        book.dates_1904, sheet = from_1904, book.add_sheet("a")
+    else:
+        book = xlsxwriter.Workbook(path, {"date_1904": from_1904})
+        sheet, style = book.add_worksheet(), book.add_format({"num_format": number_format})
+    for row, cell in enumerate(["stop_minutes", *(minutes / 1440 for minutes in MINUTES)]):
+        sheet.write(row, 0, cell, style)
+    book.save(path) if name == "s.xls" else book.close()
+    assert read_sites(path)["stop_minutes"].tolist() == pytest.approx(MINUTES)
+
+
+def test_the_durations_of_an_ods_file_do_too(tmp_path):
+    cells = ['"string"><text:p>stop_minutes</text:p>']
+    cells += [f'"time" office:time-value="PT{t}">' for t in ("00H01M25.5S", "26H30M00S")]
+    row = "<table:table-row><table:table-cell office:value-type={}</table:table-cell>"
+    body = "".join(row.format(cell) + "</table:table-row>" for cell in cells)
+    path = save_ods(tmp_path / "s.ods", f'<table:table table:name="A">{body}</table:table>')
+    assert read_sites(path)["stop_minutes"].tolist() == [1.425, 1590]
