@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
 from ..tables.words import Unit, fold, folded, stated_unit, words_of
-from .request import Kind
 
+Kind = Literal["distance", "time"]
 End = Literal["from", "to"]
 
 _ENDS: dict[str, End] = {}

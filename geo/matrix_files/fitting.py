@@ -23,12 +23,14 @@ class Fitted(NamedTuple):
         outward: From each hub to each site.
         inward: From each site to each hub. If all are kept, it is the same array.
         how: Clauses that say how it was read.
+        labels: What the matrix calls each site.
     """
 
     hubs: NDArray[np.intp]
     outward: Floats
     inward: Floats
     how: tuple[str, ...]
+    labels: Sequence[str | None] = ()
 
 
 def fit(
@@ -63,7 +65,16 @@ def fit(
             f"{found.source}: gives no distance for {counted(lacking, 'pair')} of these sites, "
             "taken to have no route."
         )
-    return Fitted(rows, outward, inward, how)
+    return Fitted(rows, outward, inward, how, match.labels)
+
+
+def with_all_pairs(fitted: Fitted, table: pd.DataFrame, *, symmetric: bool) -> Fitted:
+    """Take the pairs of all sites from the table that `fitted` came from."""
+    labels = pd.Index(list(fitted.labels))
+    values = _taken(table, labels, labels, copy=symmetric)
+    if symmetric:
+        mirror(values, values)
+    return fitted._replace(hubs=np.arange(len(labels)), outward=values, inward=values)
 
 
 def _taken(table: pd.DataFrame, rows: pd.Index, columns: pd.Index, *, copy: bool) -> Floats:

@@ -11,13 +11,14 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
-from ...config.messages import counted, listed, log
+from ...config.messages import counted, log
 from ..tables import limits
 from ..tables.formats import find_format
 from ..tables.words import KM, MINUTES, Unit
 from .captions import loosely, measure_in
 from .halves import half_of
 from .hubs import split_hubs
+from .repeats import without_repeats
 from .request import MATRIX_UNITS, Found, NoTimes, Request, file_of
 from .sentinels import warn_of_sentinel
 
@@ -167,7 +168,8 @@ def _read(path: Path, request: Request) -> Found:
     if found.outward is found.inward and (tables := split_hubs(found.outward)):
         how = f"the pairs with {counted(len(tables[0]), 'hub')}"
         found = found._replace(outward=tables[0], inward=tables[1], how=(how,))
-    _check_ids(found)
+    found = without_repeats(found, request)
+    _require_distances(found)
     if found.outward is found.inward:
         _spell_alike(found.outward)
     for table in found.tables:
@@ -199,7 +201,7 @@ def _all_pairs(found: Found) -> pd.DataFrame:
     return pd.DataFrame(km, ids, ids, copy=False)
 
 
-def _check_ids(found: Found) -> None:
+def _require_distances(found: Found) -> None:
     source = found.source
     if not any(len(ids) for table in found.tables for ids in table.axes) or (
         found.outward is found.inward and found.outward.empty
@@ -209,15 +211,6 @@ def _check_ids(found: Found) -> None:
             "Put ids in the first row and column, or use the columns from, to and km.",
             file=file_of(source),
         )
-    for ids, noun in ((found.inward.index, "rows"), (found.inward.columns, "columns")):
-        if not ids.is_unique:
-            raise InputError(
-                f'{source}: two {noun} have the id "{ids[ids.duplicated()][0]}"; its columns are '
-                f"{listed(list(found.inward.columns), 6)}.\nGive each id once. For a list of "
-                "pairs, use the headers from, to and km, or name its own with --column from=HEADER "
-                "--column to=HEADER.",
-                file=file_of(source),
-            )
 
 
 def _spell_alike(table: pd.DataFrame) -> None:

@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from functools import cached_property
+from typing import NamedTuple
 
 import pandas as pd
 
 from ...config.errors import InputError
 from ..tables.words import KM, METRES, MILES, Unit, fold
-
-Kind = Literal["distance", "time"]
+from .captions import Kind as Kind
+from .captions import loosely
 
 #: The values of the setting `matrix_unit`.
 MATRIX_UNITS = {"km": KM, "m": METRES, "miles": MILES}
@@ -33,7 +34,7 @@ class Request:
         unit: That of distances where the file states none.
         column: The user's `--column` choices, among them those for the sites.
         decimal_mark: The user's choice of it.
-        labels: What the sites may be called, to choose among an OMX file's lookups.
+        labels: What the sites may be called, if they are known.
         only_stated: Times are sought among distances, so numbers that say nothing are none.
         is_hub: If given, a list of pairs is kept only where this holds for one end.
     """
@@ -52,6 +53,14 @@ class Request:
         """Return the header that the user has named for `from`, `to`, `distance` or `time`."""
         named = (header for name, header in self.column.items() if matrix_part(name) == part)
         return next(named, None) or None
+
+    def wants(self, label: str) -> bool:
+        """Say whether an id of the matrix may be that of a site."""
+        return not self.labels or loosely(label) in self._loose_labels
+
+    @cached_property
+    def _loose_labels(self) -> set[str]:
+        return set(map(loosely, self.labels))
 
 
 class Found(NamedTuple):

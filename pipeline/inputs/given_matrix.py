@@ -1,25 +1,32 @@
 """Distances that were made elsewhere, held against the sites; and a study's own, written out."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
 from ...config.files import file_and_sheet
 from ...config.messages import log, remark
 from ...config.scenario import Scenario
-from ...geo.matrix_files.fitting import Fitted, fit
+from ...geo.matrix_files.fitting import Fitted, fit, with_all_pairs
 from ...geo.matrix_files.matching import hub_test
 from ...geo.matrix_files.plausibility import Doubt, doubt_of_km, doubt_of_minutes
 from ...geo.matrix_files.reading import minutes_file, read_distances, read_minutes
+from ...geo.matrix_files.repeats import without_repeats
 from ...geo.matrix_files.request import MATRIX_UNITS, Found, Request, file_of
 from ...geo.matrix_files.writing import write_hub_matrix, write_matrix
+from ...geo.matrix_files.zeros import doubt_of_zero_km, doubt_of_zero_minutes, has_zeros
 from ...geo.tables.numbers import DECIMAL_MARKS
 from ...geo.tables.paths import naming
+from ...geo.tables.words import KM, MINUTES
 from ..distances.pairs import Measures, Pairs
 
 _WITHOUT_POSITIONS = "If it is the positions that are wrong, --column position= does without them."
+#: Up to this many sites, pairs that a study does not use are also evidence about its zeros.
+_MOST_COMPARED = 2000
 
 
 def given_measures(
@@ -42,7 +49,7 @@ def given_measures(
     with naming(paths):
         distances = _distances(scenario, sites, km, hubs)
         if minutes is not None:
-            found = _as_found(minutes, "minutes")
+            found = _as_found(minutes, "minutes", sites)
             times = fit(found, sites, hubs, symmetric=scenario.symmetric, strict=False)
         elif not needs_minutes:
             return Measures(_pairs(distances, sites), None)
@@ -56,19 +63,42 @@ def given_measures(
                 "Give them as minutes=, laid out as km=.",
                 key="matrix",
             )
+        doubt = doubt_of_zero_minutes(times, distances, sites, (found.unit or MINUTES).size)
+        _report_zeros(doubt, found, from_file=minutes is None)
     return Measures(_pairs(distances, sites), _pairs(times, sites))
 
 
 def _distances(
     scenario: Scenario, sites: pd.DataFrame, km: pd.DataFrame | None, hubs: Sequence[str] | None
 ) -> Fitted:
-    found = read_distances(*_request(scenario, sites, hubs)) if km is None else _as_found(km, "km")
+    if km is None:
+        found = read_distances(*_request(scenario, sites, hubs))
+    else:
+        found = _as_found(km, "km", sites)
     fitted = fit(found, sites, hubs, symmetric=scenario.symmetric, strict=km is None)
     if km is None:
         _explain(found, fitted, scenario)
-    if scenario.column.get("position") != "" and (doubt := doubt_of_km(fitted, sites)):
+    placed = scenario.column.get("position") != ""
+    if has_zeros(fitted):
+        unit = found.unit or MATRIX_UNITS.get(scenario.matrix_unit or "", KM)
+        whole = _whole(found, fitted, scenario, sites)
+        doubt = doubt_of_zero_km(fitted, whole, sites, unit.size, placed=placed)
+        _report_zeros(doubt, found, from_file=km is None)
+    if placed and (doubt := doubt_of_km(fitted, sites)):
         _report(doubt, found, scenario, from_file=km is None)
     return fitted
+
+
+def _whole(found: Found, fitted: Fitted, scenario: Scenario, sites: pd.DataFrame) -> Fitted:
+    """Add the pairs without a hub, where the matrix has them. A list is read again for them."""
+    if fitted.outward is fitted.inward or max(len(sites), len(found.inward)) > _MOST_COMPARED:
+        return fitted
+    if found.outward is not found.inward:
+        with suppress(InputError):  # a fault among the other pairs does not concern the study
+            found = read_distances(*_request(scenario, sites, None))
+    if found.outward is not found.inward:
+        return fitted
+    return with_all_pairs(fitted, found.outward, symmetric=scenario.symmetric)
 
 
 def write_measures(path: Path, measures: Measures) -> list[Path]:
@@ -94,22 +124,29 @@ def _request(
         unit=MATRIX_UNITS.get(scenario.matrix_unit or ""),
         column=scenario.column,
         decimal_mark=DECIMAL_MARKS.get(scenario.decimal or ""),
-        labels={*sites["id"].tolist(), *sites["name"].tolist()} - {""},
+        labels=_labels(sites),
         is_hub=None if hubs is None else hub_test(sites, list(hubs)),
     )
 
 
-def _as_found(table: pd.DataFrame, name: str) -> Found:
+def _labels(sites: pd.DataFrame) -> set[str]:
+    return {*sites["id"].tolist(), *sites["name"].tolist()} - {""}
+
+
+def _as_found(table: pd.DataFrame, name: str, sites: pd.DataFrame) -> Found:
     if table.attrs.get("unit") == "minutes" and name == "km":
         raise InputError(
             "km: this table was read from a file of times, and minutes are never read as km.\n"
             "Give it as minutes=, beside a table of distances.",
             key="matrix",
         )
+    if name == "minutes" and all(dtype.kind == "m" for dtype in table.dtypes):
+        table = table.apply(lambda times: times.dt.total_seconds() / 60)
+    unlabelled = table.index.equals(pd.RangeIndex(len(table.columns)))
+    if unlabelled and all(cell == 0 for cell in np.diagonal(table)):
+        table = table.set_axis(table.columns)
     table = table.rename(index=str, columns=str)
-    if table.index.has_duplicates or table.columns.has_duplicates:
-        raise InputError(f"{name}: an id heads two rows or two columns.\nKeep one of each.")
-    return Found(name, table, table)
+    return without_repeats(Found(name, table, table), Request(labels=_labels(sites)))
 
 
 def _pairs(fitted: Fitted, sites: pd.DataFrame) -> Pairs:
@@ -159,6 +196,19 @@ def _report(doubt: Doubt, found: Found, scenario: Scenario, *, from_file: bool) 
         file=file_of(found.source),
         key="matrix_unit" if doubt.about_unit else "matrix",
     )
+
+
+def _report_zeros(doubt: Doubt | None, found: Found, *, from_file: bool) -> None:
+    if doubt is None:
+        return
+    fault = f"{found.source}: {doubt.fault}"
+    remedy = (
+        "Measure those pairs again, or leave them empty if there is no route. "
+        "For a trip that really is free, write a small number such as 0.001."
+    )
+    if from_file and doubt.certain:
+        raise InputError(f"{fault}\n{remedy}", file=file_of(found.source), key="matrix")
+    log.warning(f"{fault} {remedy}")
 
 
 def _check_minutes(found: Found, km: Fitted, minutes: Fitted) -> None:

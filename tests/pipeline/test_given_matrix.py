@@ -275,3 +275,117 @@ def test_all_pairs_are_written_as_the_matrix_command_writes_them(tmp_path):
     write_matrix(tmp_path / "own.csv", KM)
     (file,) = write_measures(tmp_path / "matrix.csv", Measures(Pairs.square(KM), None))
     assert file.read_bytes() == (tmp_path / "own.csv").read_bytes()
+
+
+UNPLACED = SITES[["id"]]
+EVERYWHERE = slice(None)
+
+
+def zeroed(table, *cells):
+    table = table.copy()
+    for rows, columns in cells:
+        table.loc[rows, columns] = 0
+    return table
+
+
+@pytest.mark.parametrize("sites", [SITES, UNPLACED], ids=["placed", "unplaced"])
+@pytest.mark.parametrize(
+    ("cells", "named"),
+    [
+        ([("s4", EVERYWHERE), (EVERYWHERE, "s4")], "s4 and 11 other sites"),
+        ([("s4", EVERYWHERE)], "s4 and 11 other sites"),
+        ([(EVERYWHERE, "s4")], "s4 and 11 other sites"),
+        ([("s2", "s5"), ("s5", "s2")], "s2 and s5"),
+        ([("s5", "s2")], "s2 and s5"),
+        ([(IDS[:2], IDS[2:]), (IDS[2:], IDS[:2])], "s[01], s[01] and 10 other sites"),
+    ],
+    ids=["site", "row", "column", "pair", "one direction", "island"],
+)
+def test_a_zero_for_no_route_is_refused_by_name(given, sites, cells, named):
+    with pytest.raises(InputError, match=f"0 km between {named}"):
+        given(zeroed(KM, *cells), sites)
+
+
+@pytest.mark.parametrize("layout", [lambda table: table, pairs_of], ids=["square", "long"])
+def test_pairs_without_a_hub_show_a_hubs_false_zero(given, layout):
+    with pytest.raises(InputError, match="0 km between s0 and s4"):
+        given(layout(zeroed(KM, ("s0", "s4"), ("s4", "s0"))), UNPLACED, hubs=["s0"])
+    assert given(layout(zeroed(KM, ("s2", "s4"))), UNPLACED, hubs=["s0"]).km
+
+
+@pytest.mark.parametrize("sites", [SITES, UNPLACED], ids=["placed", "unplaced"])
+def test_zero_minutes_for_a_long_way_are_refused(given, tmp_path, sites):
+    zeroed(KM, ("s2", "s5")).to_csv(tmp_path / "m-minutes.csv")
+    with pytest.raises(InputError, match="0 minutes between s2 and s5"):
+        given(KM, sites, minutes=True)
+
+
+@pytest.mark.parametrize("hubs", [None, ["s0"]])
+@pytest.mark.parametrize("columns", [["id"], ["id", "lat", "lon"]])
+@pytest.mark.parametrize("way_back", [0, 1.2], ids=["one address", "one-way street"])
+def test_sites_at_one_place_may_be_zero_apart(given, tmp_path, caplog, columns, hubs, way_back):
+    rows = [0, 0, 0, *range(3, 12)]
+    km = pd.DataFrame(KM.to_numpy()[np.ix_(rows, rows)], IDS, IDS)
+    km.loc["s1", km.columns != "s1"] += way_back
+    km.round().to_csv(tmp_path / "m-minutes.csv")
+    sites = SITES.iloc[rows].assign(id=IDS)[columns]
+    assert given(km, sites, hubs=hubs, minutes=True).km.outward.loc["s0", "s1"] == 0
+    assert not [record for record in caplog.records if record.levelname == "WARNING"]
+
+
+def test_false_zeros_in_frames_draw_warnings(caplog):
+    scenario = Scenario()
+    km, minutes = zeroed(KM, ("s4", EVERYWHERE)), zeroed(KM, ("s2", "s5")) * pd.Timedelta("1min")
+    sites = load_sites(scenario, UNPLACED)
+    measures = given_measures(scenario, sites, km, minutes, hubs=None, needs_minutes=True)
+    assert measures.minutes.outward.loc["s0", "s1"] == pytest.approx(KM.loc["s0", "s1"])
+    assert "0 km between s4 and 11" in caplog.text
+    assert "0 minutes between s2 and s5" in caplog.text
+
+
+def test_a_repeated_id_matters_only_if_a_site_has_it_and_the_copies_differ(given):
+    twice = KM.loc[[*IDS, "s11"], [*IDS, "s11"]]
+    assert same(given(twice).km.outward, KM)
+    twice.iloc[-1, 0] += 1
+    for table in (twice, pd.concat([pairs_of(KM), pairs_of(KM + 1)[-2:-1]])):
+        assert same(given(table, SITES[:11]).km.outward, KM.iloc[:11, :11])
+        with pytest.raises(InputError, match=r"s11.*differ"):
+            given(table)
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "parquet", None])
+@pytest.mark.parametrize("ids", [IDS, [*map(str, range(12))], [*map(str, range(1, 13))]])
+@pytest.mark.parametrize("km", [KM, BOTH_WAYS.round().astype(int)], ids=["fractions", "whole"])
+def test_rows_without_ids_follow_the_columns(given, tmp_path, suffix, ids, km):
+    table, sites = pd.DataFrame(km.to_numpy(), columns=ids), pd.DataFrame({"id": ids})
+    if suffix is None:
+        sites = load_sites(Scenario(), sites)
+        measures = given_measures(Scenario(), sites, table, hubs=None, needs_minutes=False)
+    else:
+        write = getattr(table, "to_excel" if suffix == "xlsx" else f"to_{suffix}")
+        write(tmp_path / f"m.{suffix}", index=False)
+        measures = given(tmp_path / f"m.{suffix}", sites)
+    assert same(measures.km.outward, km)
+
+
+def test_too_few_rows_without_ids_and_columns_without_ids_are_refused(given, tmp_path):
+    KM[:-1].to_csv(tmp_path / "m.csv", index=False)
+    with pytest.raises(InputError, match="11 rows without ids"):
+        given(tmp_path / "m.csv")
+    KM.to_csv(tmp_path / "m.csv", header=False)
+    with pytest.raises(InputError, match="has no ids"):
+        given(tmp_path / "m.csv")
+
+
+@pytest.mark.parametrize("corner", ["", "Time (hours)", "duration (s)", "hh:mm:ss"])
+@pytest.mark.parametrize("long", [False, True])
+def test_times_on_a_clock_are_minutes_under_any_heading(given, tmp_path, corner, long):
+    clocks = KM.map(lambda km: str(pd.Timedelta(minutes=km).to_pytimedelta()))
+    path = tmp_path / "m-minutes.csv"
+    if long:
+        pairs_of(clocks, corner or "duration").to_csv(path)
+    else:
+        clocks.to_csv(path, index_label=corner)
+    np.testing.assert_allclose(given(KM, minutes=True).minutes.outward, KM, atol=1e-6)
+    with pytest.raises(InputError, match="never read as"):
+        given(path)

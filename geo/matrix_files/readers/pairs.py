@@ -45,7 +45,7 @@ def read_pairs(
             if not settled:
                 sample = cells[:_SAMPLE].to_pylist()
                 usual_mark = request.decimal_mark or decimal_mark(sample, usual_mark, unit)
-            values = to_numbers(cells, usual_mark, where, source)
+            values = to_numbers(cells, usual_mark, where, source, columns.measure)
         else:
             values = finite(cells.cast(pa.float64()).to_numpy(zero_copy_only=False))
         origins, destinations = _Ids(starts), _Ids(ends)
@@ -56,11 +56,15 @@ def read_pairs(
                 file=file_of(source),
             )
         for grid in grids:
-            if (clash := grid.add(origins, destinations, values, source)) is not None:
-                raise InputError(
-                    f"{where(clash)}: is listed with two different distances.\nKeep one of them.",
-                    file=file_of(source),
-                )
+            for clash in grid.add(origins, destinations, values, source).tolist():
+                if all(
+                    request.wants(ids.names[ids.codes[clash]]) for ids in (origins, destinations)
+                ):
+                    raise InputError(
+                        f"{where(clash)}: is listed with two different distances.\n"
+                        "Keep one of them.",
+                        file=file_of(source),
+                    )
     tables, unlisted = zip(*(grid.finished() for grid in grids), strict=True)
     kind, stated = columns.measure
     return Found(source, tables[0], tables[-1], stated, kind, (columns.how,), sum(unlisted))
@@ -97,8 +101,8 @@ class _Grid:
         self.destinations: dict[str, int] = {}
         self.values = np.empty((0, 0))
 
-    def add(self, starts: _Ids, ends: _Ids, values: Floats, source: str) -> int | None:
-        """Store a batch, and return the position of a pair that contradicts another."""
+    def add(self, starts: _Ids, ends: _Ids, values: Floats, source: str) -> Numbers:
+        """Store a batch, and return the positions of the pairs that contradict others."""
         rows = starts.numbered(self.origins, self.keep_origin)
         columns = ends.numbered(self.destinations, self.keep_destination)
         size = len(self.origins) * len(self.destinations)
@@ -111,7 +115,7 @@ class _Grid:
         flat[cells] = new
         other = np.where(old == _UNSET, flat[cells], old)
         clashes = (other != new) & ~(np.isnan(other) & np.isnan(new))
-        return int(np.flatnonzero(kept)[clashes.argmax()]) if clashes.any() else None
+        return np.flatnonzero(kept).compress(clashes)
 
     def _grow(self) -> None:
         rows, columns = len(self.origins), len(self.destinations)

@@ -14,7 +14,7 @@ from ...tables.archives import damaged
 from ..request import Found, Request
 from . import pair_columns
 from .pairs import read_pairs
-from .square import captioned
+from .square import captioned, rows_as_columns
 from .values import finite
 
 _COLUMNS_AT_ONCE = 256
@@ -44,15 +44,17 @@ def _read_square(file: Any, source: str) -> Found:
     side = next(
         (name for name in pandas.get("index_columns", []) if isinstance(name, str)), names[0]
     )
-    columns = [name for name in names if name != side]
     height = file.metadata.num_rows
+    ids = [cell_text(site) for site in file.read([side]).column(0).to_pylist()]
+    if height == len(names) and ids[0] == "0" and "0" not in names[1:] and side == names[0]:
+        side, ids = "", rows_as_columns(names, height, source)
+    columns = [name for name in names if name != side]
     limits.require_within(height * len(names), limits.MATRIX_CELLS, "distances", source)
     km = np.empty((height, len(columns)))
     for first in range(0, len(columns), _COLUMNS_AT_ONCE):
         block = file.read(columns[first : first + _COLUMNS_AT_ONCE]).columns
         values = [column.cast(pa.float64()).to_numpy() for column in block]
         km[:, first : first + len(block)] = finite(np.array(values)).T
-    ids = [cell_text(site) for site in file.read([side]).column(0).to_pylist()]
     table = pd.DataFrame(km, index=ids, columns=columns, copy=False)
     top = " ".join(str(level["name"] or "") for level in pandas.get("column_indexes", []))
     units = (schema.metadata or {}).get(b"units", b"").decode(errors="replace")

@@ -1,5 +1,6 @@
 """The square layout: ids along the top and down the side."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -9,14 +10,17 @@ import pandas as pd
 import pyarrow as pa
 
 from ....config.errors import InputError
-from ....config.messages import listed
+from ....config.messages import listed, remark
 from ...tables import Row, limits
 from ...tables.delimited import clean_cell
 from ...tables.projections import Floats
 from ...tables.table import header_index
-from ..captions import end_of_rows, ends_in, measure_under
+from ..captions import Measure, end_of_rows, ends_in, loosely, measure_under
 from ..request import Found, file_of
 from .values import NO_ROUTE, plain_numbers, to_numbers
+
+#: In place of the column of ids, where the rows have none and follow the order of the columns.
+_NO_SIDE = -1
 
 
 class Block(NamedTuple):
@@ -31,7 +35,7 @@ class Header(NamedTuple):
 
     Attributes:
         names: Its cells.
-        side: The column of the rows' ids.
+        side: The column of the rows' ids, or `_NO_SIDE`.
         kept: The columns of numbers.
         triangular: Each row is one cell longer than the last, and the rest is empty.
     """
@@ -52,6 +56,9 @@ class Header(NamedTuple):
 
 def find_header(head: Sequence[Row]) -> int:
     """Choose the row that names most of the ids below it, else the first that is no title."""
+    for index, row in enumerate(head):
+        if _lacks_side(row.cells, head[index + 1 :]):
+            return index
     sides = [row.cells[_first_filled(row)] for row in head]
     named = [len(set(row.cells) & set(sides[index + 1 :])) for index, row in enumerate(head)]
     best = named.index(max(named))
@@ -62,6 +69,8 @@ def read_header(head: Sequence[Row], source: str) -> Header:
     """`head` is the header, and some of the rows below it as a sample."""
     header, *sample = head
     names = header.cells
+    if _lacks_side(names, sample):
+        return Header(names, _NO_SIDE, [i for i, name in enumerate(names) if name], False)
     if sample and all(len(row.cells) == len(names) + 1 for row in sample) and names[0]:
         names = ["", *names] if sample[0].cells[0] in names else names  # R leaves out the corner
     side = _side(names, sample)
@@ -69,9 +78,27 @@ def read_header(head: Sequence[Row], source: str) -> Header:
     if side > min(map(_first_filled, sample), default=0) and names[side].casefold() != "id":
         kept = [i for i in kept if i > side]  # codes that stand before the names
     limits.require_within(len(kept), limits.COLUMNS, "columns", source)
-    _require_ids(names[side:], source, header.number)
+    _require_ids(names[side:], [row.cells[side:] for row in sample], source, header.number)
     steps = np.diff([len(row.cells) for row in sample])
     return Header(names, side, kept, triangular=len(steps) > 1 and bool((steps == 1).all()))
+
+
+def _is_zero(cell: str) -> bool:
+    return bool(re.fullmatch(r"0[0.,:]*", cell))
+
+
+def _lacks_side(names: list[str], sample: Sequence[Row]) -> bool:
+    """Without row labels, as pandas writes with `index=False`, the diagonal starts at once."""
+    kept = [i for i, name in enumerate(names) if name]
+    rows = [row.cells for row in sample]
+    if not 2 <= len(rows) <= len(kept):
+        return False
+    return all(
+        len(cells) > kept[-1]
+        and (_is_zero(cells[own]) or cells[own].casefold() in NO_ROUTE)
+        and not any(cells[: kept[0]] + cells[kept[-1] + 1 :])
+        for cells, own in zip(rows, kept, strict=False)
+    ) and loosely(rows[0][kept[0]]) not in {loosely(names[i]) for i in kept[1:]}
 
 
 def _side(names: list[str], sample: Sequence[Row]) -> int:
@@ -89,13 +116,15 @@ def _side(names: list[str], sample: Sequence[Row]) -> int:
     return next((i for i in texts if 2 * heading(i) > len(sample)), usual)
 
 
-def _require_ids(names: list[str], source: str, row: int) -> None:
-    """Bare numbers start with the 0 from the first site to itself, and are not all whole."""
-    digits = [name.replace(",", ".").replace(".", "", 1) for name in names if name]
-    if not names[0] or not all(map(str.isdigit, digits)) or int(digits[0]):
+def _require_ids(names: list[str], rows: list[list[str]], source: str, row: int) -> None:
+    """Refuse a first row of distances: it starts with the 0 from the first site to itself."""
+    numbers = [name.replace(",", ".") for name in names[1:] if name]
+    if not all(number.replace(".", "", 1).isdecimal() for number in numbers):
         return
-    whole = all(float(name.replace(",", ".")).is_integer() for name in names if name)
-    if not whole or len(set(names[1:])) < len(names) - 1:
+    whole = all(float(number).is_integer() for number in numbers)
+    bare = _is_zero(names[0]) and (not whole or len(set(numbers)) < len(numbers))
+    diagonal = ["".join(cells[i : i + 1]) for i, cells in enumerate([names, *rows], 1)]
+    if bare or (len(rows) > 1 and all(map(_is_zero, diagonal))):
         raise InputError(
             f"{source}: has no ids. Where they should be, its first row holds {listed(names, 6)}."
             "\nAdd a first row and a first column with the sites' ids.",
@@ -112,8 +141,9 @@ def read_square(
     ids: list[str] = []
     buffer = bytearray()  # grows in place, so the matrix is never held twice
     corner = header.corner
+    measure = measure_under([corner, *captions])
     for block in body if columns else ():
-        for sites, values in _converted(source, header, block, mark):
+        for sites, values in _converted(source, header, block, mark, measure):
             # pandas puts the name of the columns in the corner, and that of the rows below it.
             if not ids and ends_in(sites[0]) and np.isnan(values[: len(columns)]).all():
                 corner = f"{sites[0]} \\ {corner}"
@@ -121,9 +151,23 @@ def read_square(
             buffer += values.data
             ids += sites
         limits.require_within(len(ids) * len(columns), limits.MATRIX_CELLS, "distances", source)
+    if header.side == _NO_SIDE:
+        ids = rows_as_columns(columns, len(ids), source)
     values = np.frombuffer(buffer, dtype=float).reshape(len(ids), len(columns))
     table = pd.DataFrame(values, index=ids, columns=columns, copy=False)
     return captioned(source, table, corner, captions)
+
+
+def rows_as_columns(columns: list[str], rows: int, source: str) -> list[str]:
+    """Return the ids of rows that have none, if there is one row for each column."""
+    if rows != len(columns):
+        raise InputError(
+            f"{source}: has {len(columns):,} columns, and {rows:,} rows without ids.\n"
+            "Start each row with the id of its origin.",
+            file=file_of(source),
+        )
+    remark(f"{source}: its rows have no ids, and are taken in the order of its columns.")
+    return columns
 
 
 def captioned(source: str, table: pd.DataFrame, corner: str, captions: Sequence[str]) -> Found:
@@ -144,15 +188,16 @@ def captioned(source: str, table: pd.DataFrame, corner: str, captions: Sequence[
 
 
 def _converted(
-    source: str, header: Header, block: Block, mark: str | None
+    source: str, header: Header, block: Block, mark: str | None, measure: Measure
 ) -> Iterator[tuple[list[str], Floats]]:
     """Yield ids with their rows' numbers: of the whole block if it is plain, else row by row."""
     numbers, cells = block
     length = len(cells) // len(numbers)
     width = max(i for i, name in enumerate(header.names) if name) + 1
+    side, unlabelled = max(header.side, 0), header.side == _NO_SIDE
     if len(numbers) > 1 and length == width:
         starts = np.arange(0, len(cells), length)
-        sites = [clean_cell(site) for site in cells.take(starts + header.side).to_pylist()]
+        sites = [clean_cell(site) for site in cells.take(starts + side).to_pylist()]
         values = plain_numbers(cells.take(np.add.outer(starts, header.kept).ravel()), mark)
         if values is not None and all(sites):
             yield sites, values
@@ -160,13 +205,13 @@ def _converted(
     kept = pa.array(header.kept)
     for index, number in enumerate(numbers):
         row = cells[index * length : (index + 1) * length]
-        site = clean_cell(row[header.side].as_py()) if length > header.side else ""
+        site = clean_cell(row[side].as_py()) if length > side else ""
         if site or any(clean_cell(cell).strip("-") for cell in row.to_pylist()):
             if header.triangular and length < width:
                 row = pa.concat_arrays([row, pa.array([""] * (width - length))])
-            _check_shape(source, number, site, row, width)
+            _check_shape(source, number, row, width, named=unlabelled or bool(site))
             where = partial(_cell_name, f"{source}, row {number}", header)
-            yield [site], to_numbers(row.take(kept), mark, where, source, number)
+            yield [site], to_numbers(row.take(kept), mark, where, source, measure, number)
 
 
 def _is_text(sample: Sequence[Row], column: int) -> bool:
@@ -184,8 +229,8 @@ def _first_filled(row: Row) -> int:
     return next(index for index, cell in enumerate(row.cells) if cell)
 
 
-def _check_shape(source: str, number: int, site: str, cells: pa.Array, width: int) -> None:
-    if not site:
+def _check_shape(source: str, number: int, cells: pa.Array, width: int, *, named: bool) -> None:
+    if not named:
         fault = "has no id.\nStart each row with the id of its origin."
     elif len(cells) < width or any(map(clean_cell, cells[width:].to_pylist())):
         fault = (

@@ -23,7 +23,7 @@ from ..captions import measure_under
 from ..request import Found, NoTimes, Request, file_of
 from . import pair_columns, square
 from .pairs import read_pairs
-from .values import decimal_mark
+from .values import decimal_mark, timed
 
 _SAMPLE_ROWS = 12
 _CELLS_AT_ONCE = 50_000
@@ -72,10 +72,11 @@ def _read_stream(opened: Callable[[], Any], codec: str, source: str, request: Re
         top, captions = head[start], titles(head[:start])
         if not pair_columns.recognise(top.cells, request):
             header = square.read_header(head[start:], source)
+            sample = header.cells_of(head[start + 1 :])
+            captions += timed(sample)
             kind, unit = measure_under([header.corner, *captions])
             if request.only_stated and kind != "time":  # which spares reading it all again
                 raise NoTimes(f"{source}: holds no times.", file=source)
-            sample = header.cells_of(head[start + 1 :])
             mark = request.decimal_mark or decimal_mark(sample, usual_mark, unit or request.unit)
             text.seek(0)
             body = _blocks(bounded_lines(text, source), delimiter, source, top.number)

@@ -13,13 +13,20 @@ from ...sites.faults import shown
 from ...sites.vocabulary import BLANKS
 from ...tables.cells import Typed
 from ...tables.delimited import clean_cell
+from ...tables.durations import is_duration, parse_duration
 from ...tables.numbers import find_decimal_mark, is_ambiguous, parse_number
 from ...tables.projections import Floats
-from ...tables.words import Unit
+from ...tables.words import MINUTES, Unit
+from ..captions import Measure
 from ..request import file_of
 
 NO_ROUTE = BLANKS | {"inf", "infinity", "∞", "x"}
 _SMALL_UNIT = 0.1  # km or minutes: metres, feet and seconds, which come by the thousand
+
+
+def timed(cells: Sequence[str]) -> list[str]:
+    """Return the caption that cells such as `0:12:00` imply, to go after the written ones."""
+    return ["minutes"] if any(map(is_duration, cells)) else []
 
 
 def decimal_mark(cells: Sequence[str], usual: str | None, unit: Unit | None) -> str | None:
@@ -75,9 +82,10 @@ def to_numbers(
     mark: str | None,
     where: Callable[[int], str],
     source: str,
+    measure: Measure,
     row: int | None = None,
 ) -> Floats:
-    """Convert cells, of which `where` names each. No route becomes NaN."""
+    """Convert cells, of which `where` names each. No route becomes NaN, and `0:12:00` a number."""
     if (numbers := plain_numbers(cells, mark)) is not None:
         return numbers
     numbers = np.full(len(cells), math.nan)
@@ -86,7 +94,9 @@ def to_numbers(
             continue
         text = re.sub(r"\s*km$", "", cell)
         try:
-            numbers[index] = parse_number(text, mark)
+            minutes = parse_duration(cell, measure.unit) if measure.kind == "time" else None
+            size = (measure.unit or MINUTES).size
+            numbers[index] = parse_number(text, mark) if minutes is None else minutes / size
         except ValueError as error:
             remedy = (
                 "Or name the decimal mark with --decimal point or --decimal comma."

@@ -17,7 +17,7 @@ from ..request import Found, NoTimes, Request, file_of
 from . import pair_columns, square
 from .pairs import read_pairs
 from .text import find_header, titles
-from .values import sheet_mark, unmistakable
+from .values import sheet_mark, timed, unmistakable
 
 
 def read_workbook(path: Path, request: Request) -> Found:
@@ -37,7 +37,9 @@ def read_workbook(path: Path, request: Request) -> Found:
         mark = request.decimal_mark or sheet_mark(cells)
         return read_pairs(source, [batch], columns, mark, request, settled=True)
     header = square.read_header(head[start:], source)
-    mark = request.decimal_mark or sheet_mark(header.cells_of(head[start + 1 :]))
+    sample = header.cells_of(head[start + 1 :])
+    captions += timed(sample)
+    mark = request.decimal_mark or sheet_mark(sample)
     blocks = (square.Block([row.number], _cells(row, header.side)) for row in body)
     found = square.read_square(source, header, blocks, mark, captions)
     return found._replace(kind=found.kind or "time") if name == request.chosen("time") else found
