@@ -3,6 +3,7 @@
 They are found by scanning, so a new message is covered without a new test.
 """
 
+import argparse
 import ast
 import re
 import shlex
@@ -87,9 +88,9 @@ def flag_fault(remedy):
         if not values:
             return None
         value = values[0].replace(f"{FILLED}=", "demand=").replace("NAME=", "demand=")
-        sites = ["sites.csv"] if command in ("geocode", "matrix", "map") else []
+        files = ["a.csv" for action in PARSERS[command]._actions if action.required]
         try:
-            flags = arguments.parse([command, *sites, flag, value]).flags
+            flags = arguments.parse([*command.split(), *files, flag, value]).flags
             for name in build_scenario(None, flags).column:
                 assert matrix_part(name) or field_named(name)
         except (SystemExit, InputError) as error:
@@ -112,14 +113,17 @@ def key_faults(text, folder):
                 yield str(error)
 
 
-def options():
-    parser = arguments._parser()
-    commands = parser._subparsers._group_actions[0].choices
-    shared = set(parser._option_string_actions)
-    return {name: shared | set(each._option_string_actions) for name, each in commands.items()}
+def commands(parser, words=()):
+    """Yield each command's name, of one word or more, with its parser."""
+    yield " ".join(words), parser
+    for action in parser._actions:
+        if isinstance(action, argparse._SubParsersAction):
+            for word, member in action.choices.items():
+                yield from commands(member, (*words, word))
 
 
-OPTIONS = options()
+PARSERS = dict(commands(arguments._parser()))
+OPTIONS = {name: set(parser._option_string_actions) for name, parser in PARSERS.items()}
 
 
 @pytest.fixture(scope="module")
@@ -141,7 +145,9 @@ def test_every_advised_key_is_accepted(advice, tmp_path):
 
 
 def test_every_advised_command_takes_its_flags(advice):
-    found = (re.search(r"(?:^|[$`:] ?)depotwise ([a-z-]+)([^`\n]*)", text) for _, text in advice)
+    names = "|".join(sorted(filter(None, PARSERS), reverse=True))
+    pattern = rf"(?:^|[$`:] ?)depotwise ({names}|[a-z][a-z-]+)([^`\n]*)"
+    found = (re.search(pattern, text) for _, text in advice)
     lines = {match.groups() for match in found if match and "--" in match[2]}
     assert len(lines) > 5
     for command, rest in lines:

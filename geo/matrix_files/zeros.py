@@ -26,6 +26,7 @@ _SNAPPED_KM = 1
 _LOOP_KM = 3
 #: Two routes from one place may differ by the first share often, and by the second never.
 _OFTEN, _NEVER = 0.05, 0.5
+_MANY_THIRDS = 0.2  # the share of third sites whose small differences are worth a warning
 _FASTEST_KM_A_MINUTE = 1.5
 _COMPARISONS_A_ROW, _FEWEST_THIRDS = 20_000, 8
 
@@ -65,11 +66,14 @@ def doubt_of_zero_km(
         thirds, excess, shorter = _disagreements(whole, start, ends, forward=forward)
         share = (excess > slack + _OFTEN * shorter).mean(axis=1)
         certain = (excess > 2 * slack + _NEVER * shorter).any(axis=1)
-        certain |= apart & ((share > 0) | (len(ends) == len(ids) - 1))
-        doubtful = (certain | apart | (share > 0.2)) & ~(straight < slack)
+        to_all = len(ends) == len(ids) - 1 > 1
+        certain |= apart & ((share > 0) | to_all)
+        doubtful = (certain | apart | to_all | (share > _MANY_THIRDS)) & ~(straight < slack)
         for index in np.flatnonzero(doubtful).tolist():
             if apart[index]:
                 evidence = f"they lie {straight[index]:,.1f} km apart"
+            elif not share[index]:
+                evidence = f"{ids[start]} can hardly be at one place with every other site"
             else:
                 worst = int(excess[index].argmax())
                 evidence = f"their distances to {ids[thirds[worst]]} differ"

@@ -121,7 +121,7 @@ ADDRESS_PARTS = _meanings(
     "straatnaam katu ulica ulice улица ถนน",
     number="housenumber houseno housenr streetnumber streetno hausnummer hausnr huisnummer huisnr "
     "número numéroderue numérodevoie civico numerocivico บ้านเลขที่ เลขที่",
-    line="address2 addressline2 adresse2 complémentdadresse adresszusatz",
+    line="address2 addressline2 adresse2",
     locality="subdistrict suburb tambon ortsteil lieudit bairro colonia frazione ตำบล แขวง",
     postcode="postcode postalcode postal zip zipcode zip5 pincode eircode plz plz4 postleitzahl "
     "codepostal codespostaux cp npa npa4 códigopostal codpostal cep codicepostale postinumero "

@@ -333,6 +333,13 @@ def test_sites_at_one_place_may_be_zero_apart(given, tmp_path, caplog, columns, 
     assert not [record for record in caplog.records if record.levelname == "WARNING"]
 
 
+def test_a_matrix_of_zeros_does_not_pass_in_silence(given, caplog):
+    with pytest.raises(InputError, match="km apart"):
+        given(KM * 0)
+    given(KM * 0, UNPLACED)
+    assert "hardly be at one place with every other site" in caplog.text
+
+
 def test_false_zeros_in_frames_draw_warnings(caplog):
     scenario = Scenario()
     km, minutes = zeroed(KM, ("s4", EVERYWHERE)), zeroed(KM, ("s2", "s5")) * pd.Timedelta("1min")
@@ -366,6 +373,11 @@ def test_rows_without_ids_follow_the_columns(given, tmp_path, suffix, ids, km):
         write(tmp_path / f"m.{suffix}", index=False)
         measures = given(tmp_path / f"m.{suffix}", sites)
     assert same(measures.km.outward, km)
+
+
+def test_rows_without_ids_may_have_a_large_number_on_the_diagonal(given, tmp_path):
+    (km := KM + 9999 * np.eye(12)).to_csv(tmp_path / "m.csv", index=False)
+    assert same(given(tmp_path / "m.csv").km.outward, km)
 
 
 def test_too_few_rows_without_ids_and_columns_without_ids_are_refused(given, tmp_path):

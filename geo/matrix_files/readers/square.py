@@ -93,12 +93,12 @@ def _lacks_side(names: list[str], sample: Sequence[Row]) -> bool:
     rows = [row.cells for row in sample]
     if not 2 <= len(rows) <= len(kept):
         return False
-    return all(
-        len(cells) > kept[-1]
-        and (_is_zero(cells[own]) or cells[own].casefold() in NO_ROUTE)
-        and not any(cells[: kept[0]] + cells[kept[-1] + 1 :])
-        for cells, own in zip(rows, kept, strict=False)
-    ) and loosely(rows[0][kept[0]]) not in {loosely(names[i]) for i in kept[1:]}
+    if any(len(c) <= kept[-1] or any(c[: kept[0]] + c[kept[-1] + 1 :]) for c in rows):
+        return False
+    diagonal = [cells[own] for cells, own in zip(rows, kept, strict=False)]
+    empty = all(_is_zero(cell) or cell.casefold() in NO_ROUTE for cell in diagonal)
+    constant = len(rows) > 2 and len(set(diagonal)) == 1  # such as 9999
+    return (empty or constant) and loosely(diagonal[0]) not in [loosely(names[i]) for i in kept[1:]]
 
 
 def _side(names: list[str], sample: Sequence[Row]) -> int:
