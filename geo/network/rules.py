@@ -101,14 +101,17 @@ def road_rule(tags: Tags, profile: Profile) -> Rule | None:
     avoided = (is_ferry and "ferries" in profile.avoid) or (toll and "tolls" in profile.avoid)
     if avoided or _is_unusable(tags):
         return None
-    along, against = (
-        _road_access(tags, highway, profile, direction) if driven else Access.CLOSED
-        for direction, driven in zip(_DIRECTIONS, _directions(tags, profile), strict=True)
-    )
+    # Few roads have tags for one direction, so the two are mostly judged at once.
+    is_directed = any(f":{direction}" in key for key in tags for direction in _DIRECTIONS)
+    judged = _DIRECTIONS if is_directed else _DIRECTIONS[:1]
+    access = [_road_access(tags, highway, profile, direction) for direction in judged]
+    forth, back = _directions(tags, profile)
+    along, against = access[0] if forth else Access.CLOSED, access[-1] if back else Access.CLOSED
     if not (along or against):
         return None
     speed_class = _speed_class(tags, highway, profile)
-    kmh, cap_kmh = zip(*(_kmh(tags, highway, profile, one) for one in _DIRECTIONS), strict=True)
+    speeds = [_kmh(tags, highway, profile, direction) for direction in judged]
+    kmh, cap_kmh = zip(speeds[0], speeds[-1], strict=True)
     return Rule(
         highway,
         (along, against),
