@@ -1,6 +1,7 @@
 """Turn the text of a table into the typed columns of the sites table."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
@@ -20,6 +21,8 @@ from .positions import read_positions
 from .shapes import check_widths, hidden_part
 from .vocabulary import BLANKS, DC_RULES, YES_OR_NO, fold, role_in
 
+#: A postcode or house number as pandas writes it, if its column has a blank.
+_WHOLE = re.compile(r"^(\d+)\.0$")
 #: For each column of choices: how a cell is read, what it may be, and what an unreadable one hides.
 _CHOICES: dict[str, tuple[Callable[[str], str | None], str, str | None]] = {
     "role": (role_in, "facility, retailer or candidate", None),
@@ -116,7 +119,7 @@ class SiteParser:
     def _address(self, cells: list[str]) -> str:
         parts: list[str] = []
         for group in self.layout.address:
-            part = " ".join(cells[index] for index in group if cells[index])
+            part = " ".join(_WHOLE.sub(r"\1", cells[index]) for index in group if cells[index])
             if part and not any(part in earlier.split(", ") for earlier in parts):
                 parts.append(part)
         return ", ".join(parts)

@@ -375,9 +375,11 @@ def test_rows_without_ids_follow_the_columns(given, tmp_path, suffix, ids, km):
     assert same(measures.km.outward, km)
 
 
-def test_rows_without_ids_may_have_a_large_number_on_the_diagonal(given, tmp_path):
+def test_rows_without_ids_may_have_any_one_number_on_the_diagonal(given, tmp_path):
     (km := KM + 9999 * np.eye(12)).to_csv(tmp_path / "m.csv", index=False)
     assert same(given(tmp_path / "m.csv").km.outward, km)
+    KM.to_csv(tmp_path / "m.csv", index=False, float_format="%E")
+    assert same(given(tmp_path / "m.csv").km.outward, KM)
 
 
 def test_too_few_rows_without_ids_and_columns_without_ids_are_refused(given, tmp_path):

@@ -13,6 +13,7 @@ from ....config.errors import InputError
 from ....config.messages import listed, remark
 from ...tables import Row, limits
 from ...tables.delimited import clean_cell
+from ...tables.numbers import plain_digits
 from ...tables.projections import Floats
 from ...tables.table import header_index
 from ..captions import Measure, end_of_rows, ends_in, loosely, measure_under
@@ -84,7 +85,7 @@ def read_header(head: Sequence[Row], source: str) -> Header:
 
 
 def _is_zero(cell: str) -> bool:
-    return bool(re.fullmatch(r"0[0.,:]*", cell))
+    return bool(re.fullmatch(r"0[0.,:]*([eE][+-]?0+)?( ?km)?", plain_digits(cell)))
 
 
 def _lacks_side(names: list[str], sample: Sequence[Row]) -> bool:

@@ -168,6 +168,7 @@ def test_the_period_of_the_trips_is_that_of_the_study(read, caplog):
     ("header", "row", "address"),
     [
         ("Commune,NPA", "Sion,1950", "1950 Sion"),
+        ("Rue,No,NPA", "Rue A,4.0,1950.0", "Rue A 4, 1950"),
         ("Rue,N°,CP,Localité,Canton,Pays", "Rue A,4,1950,Sion,VS,CH", "Rue A 4, 1950 Sion, VS, CH"),
         ("Strasse,Nr.,PLZ/Ort", "Weg,4,8001 Zürich", "Weg 4, 8001 Zürich"),
         ("CAP,Comune,Provincia", "20121,Milano,MI", "20121 Milano, MI"),
