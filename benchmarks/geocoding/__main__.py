@@ -33,6 +33,9 @@ for name in arguments.lists or sorted(every - BEYOND_THE_MAP):
     geocoder = geocoders.setdefault(roads, MapGeocoder(roads, **options))
     results.append(found := located(pd.read_csv(DATA / "addresses" / f"{name}.csv"), geocoder))
     print(summary(name, found))
+    if name in BEYOND_THE_MAP:
+        km = found["error_km"]
+        print(f"{(km <= 50).mean():.1%} within 50 km, {(km > 100).mean():.1%} beyond 100 km")
     if arguments.halves and len(found) >= LONG_LIST:
         print(summary(f"{name}, even rows", found[1::2]))
     if arguments.show:

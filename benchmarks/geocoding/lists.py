@@ -9,10 +9,10 @@ from pyproj import Geod
 from benchmarks import DATA
 from depotwise.geo import MapGeocoder, geocode
 
-RADII_KM = (0.1, 0.5, 2, 50)
+RADII_KM = (0.1, 0.5, 2)
 HEADER = (
-    "| list | rows | 100 m | 500 m | 2 km | 50 km | beyond 100 km | unplaced "
-    "| within `accuracy_km` | median radius, km | median error, km |\n|---|" + "--:|" * 10
+    "| list | rows | 100 m | 500 m | 2 km | unplaced | within `accuracy_km` | median radius, km "
+    "| median error, km |\n|---|" + "--:|" * 8
 )
 
 
@@ -40,9 +40,8 @@ def summary(name: str, found: pd.DataFrame) -> str:
     """Return a row of the table. Shares within a distance are of all rows, placed or not."""
     placed = found[found["lat"].notna()]
     accuracy_km = placed.get("accuracy_km", placed["error_km"] * float("nan"))  # an older release
-    shares = [(found["error_km"] <= km).mean() for km in RADII_KM]
+    shares = [(found["error_km"] <= km).mean() for km in RADII_KM] + [found["lat"].isna().mean()]
     cells = [name, str(len(found)), *(f"{share:.0%}" for share in shares)]
-    cells += [f"{(found['error_km'] > 100).mean():.1%}", f"{found['lat'].isna().mean():.0%}"]
     cells.append(f"{(placed['error_km'] <= accuracy_km).mean():.1%}")
     cells += [f"{accuracy_km.median():.3f}", f"{placed['error_km'].median():.3f}"]
     return f"| {' | '.join(cells)} |"

@@ -26,6 +26,7 @@ _SPACELESS_START = re.compile(f"[{_SPACELESS}]")
 _FRACTION = re.compile("[¼-¾⅐-⅞]|[⁰¹²³⁴-⁹]+[⁄/][₀-₉]+")
 _SUPERSCRIPT = re.compile(r"(?<=\d)[⁰¹²³⁴-⁹]+")
 _HYPHEN_AND_FRACTION = re.compile(r"(?<=\d)-(?=[13]/[234](?!\d))")
+_OTHER_DIGIT = re.compile(r"[^\D0-9]")
 _SPACED_RANGE = re.compile(r"(?<!\d)(\d{1,3}) - (?=\d{1,3}(?!\d))")
 
 
@@ -60,7 +61,7 @@ def folded(text: str) -> str:
     text = text.translate(_LETTERS).casefold()
     text = _ACCENTS.sub("", unicodedata.normalize("NFKD", text).casefold())
     text = text.translate(_LETTERS).replace("\u0e4d\u0e32", "\u0e33")
-    return re.sub(r"\d", lambda digit: str(int(digit[0])), text)
+    return _OTHER_DIGIT.sub(lambda digit: str(int(digit[0])), text)
 
 
 def split(text: str, markers: re.Pattern[str] | None = None) -> list[Word]:

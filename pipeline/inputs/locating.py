@@ -29,7 +29,7 @@ class Geocoded(NamedTuple):
 
     sites: pd.DataFrame
     advice: str = ""
-    wants_map: bool = True  # False if lists alone placed each row as finely as it is written
+    wants_map: bool = True  # False if only lists were asked, and a map would add nothing
 
 
 def locate_sites(
@@ -108,7 +108,7 @@ def geocode_sites(
     if refusal and not unplaced.any():
         log.warning(refusal)
     advice = _advice(scenario, refusal, has_postcodes=bool(files))
-    return Geocoded(found, advice, not getattr(geocoder, "is_enough", False))
+    return Geocoded(found, advice, getattr(geocoder, "wants_map", True))
 
 
 def has_lists(scenario: Scenario) -> bool:
@@ -123,7 +123,8 @@ def needs_geocoding(sites: pd.DataFrame) -> bool:
 
 def describe_sources(scenario: Scenario, sites: pd.DataFrame) -> None:
     """Credit GeoNames, and say how many towns could not be checked and what may know them."""
-    if rows := int(sites["matched"].str.contains(f"({GAZETTEER}", regex=False).sum()):
+    placed = sites["matched"][sites["lat"].notna()]
+    if rows := int(placed.str.contains(f"({GAZETTEER}", regex=False).sum()):
         remark(
             f"The postcodes or towns of {counted(rows, 'site')} are from {GAZETTEER} (CC BY 4.0), "
             "geonames.org."

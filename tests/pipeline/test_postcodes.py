@@ -135,6 +135,8 @@ def test_geocode_seeks_a_map_only_for_streets_and_can_do_without(scenario, serve
         return geocode_table(study, tmp_path / "out.csv", confirm=None)["match"].tolist()
 
     assert matches("1720 Acton, MA") == ["place"]
+    assert matches("1720 Actonville, MA") == ["place"]
+    assert matches("99999") == ["none"]
     assert paths(server) == ["/US.zip"]
     assert matches("5 Mill Street, Acton, MA") == ["place"]
     assert paths(server) == ["/US.zip", "/index.json"]

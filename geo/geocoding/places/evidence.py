@@ -1,6 +1,6 @@
 """Weigh what the words of one address say for and against a postcode area or a town."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cached_property
@@ -137,11 +137,14 @@ class Address:
         """Say whether the last unread words before it are no street, and so may be its town."""
         before = [i for i in candidate.unread if i < candidate.span.start]
         last = [i for i in before if self.words[i].part == self.words[max(before)].part]
-        names = [i for i in last if not self._has_digit[i]]
-        is_street = any(map(self._is_type, names)) or any(
-            self._has_digit[i] and len(self.words[i].text) < _LONGEST_HOUSE_NUMBER for i in last
-        )
-        return bool(names) and not is_street
+        return not all(self._has_digit[i] for i in last) and not self.has_street(last)
+
+    def has_street(self, positions: Sequence[int]) -> bool:
+        """Say whether some words hold a name, with the likes of `Road` or a short number."""
+        names = [i for i in positions if not self._has_digit[i]]
+        lengths = (len(self.words[i].text) for i in positions if self._has_digit[i])
+        is_numbered = any(length < _LONGEST_HOUSE_NUMBER for length in lengths)
+        return bool(names) and (is_numbered or any(map(self._is_type, names)))
 
     def is_part(self, span: range) -> bool:
         """Say whether a run could be a town's whole name, with at most a region after it."""

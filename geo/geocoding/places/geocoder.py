@@ -28,7 +28,8 @@ class Answer(NamedTuple):
     match: Match
     is_postcode: bool = False
     is_confirmed: bool = False  # two of its postcode, town and state agree
-    is_complete: bool = False  # the address names nothing finer, such as a street
+    is_complete: bool = False  # it accounts for every word of the address
+    has_street: bool = False
 
 
 class PlaceGeocoder:
@@ -42,8 +43,8 @@ class PlaceGeocoder:
         first: A geocoder to ask first. The lists place what it does not.
 
     Attributes:
-        is_enough: Whether every address so far was placed, and named nothing finer, such as a
-            street. A map would then add nothing.
+        wants_map: Whether a map might add to the answers so far: an address had a street, or
+            there are no postcodes and its town was not found.
     """
 
     def __init__(
@@ -57,7 +58,7 @@ class PlaceGeocoder:
     ) -> None:
         self._files, self._country, self._first = postcodes, country, first
         self._gazetteer, self._cache_dir = gazetteer, cache_dir
-        self.is_enough = True
+        self.wants_map = False
 
     def find(self, address: str) -> Match:
         """Look up one address."""
@@ -65,7 +66,7 @@ class PlaceGeocoder:
         if not math.isnan(match.lat):
             return match
         answer = self.answer(address)
-        self.is_enough &= answer.is_complete
+        self.wants_map |= answer.has_street or (answer.match.kind == "none" and not self._files)
         is_better = answer.is_postcode or (match.kind, answer.match.kind) == ("none", "place")
         return answer.match if is_better or not self._first else match
 
@@ -81,18 +82,21 @@ class PlaceGeocoder:
                 each.respelled = True
             found = [each for each in similar if each.is_confirmed or _lies_in(each, on_map())]
         if not found:
-            return Answer(Match("none"))
+            first = [i for i, word in enumerate(address.words) if not word.part]
+            return Answer(Match("none"), has_street=address.has_street(first))
         squares = None if found[0].is_postcode and not found[0].unread else on_map()
         best, *rivals = _likeliest(address, found, squares)
+        has_street = address.has_street(best.unread)
         if rivals:
-            return Answer(ambiguous([each.place.match() for each in (best, *rivals)]))
+            options = [each.place.match() for each in (best, *rivals)]
+            return Answer(ambiguous(options), has_street=has_street)
         is_off = squares is not None and not best.is_postcode and not _lies_in(best, squares)
         other = address.other_postcode(best)
         match = best.place.match(f"not near {other}" if other else "off the map" * is_off)
         if best.respelled:
             match = match._replace(text=match.text + RESPELLED).within(match.accuracy_km)
         is_complete = all(address.words[i].is_number for i in best.unread)
-        return Answer(match, best.is_postcode, best.is_confirmed, is_complete)
+        return Answer(match, best.is_postcode, best.is_confirmed, is_complete, has_street)
 
     @cached_property
     def _postcodes(self) -> Postcodes | None:

@@ -70,6 +70,8 @@ def joined(words: Iterable[str]) -> str:
 
 def name_key(name: str) -> str:
     """Return the key of a name as a list spells it."""
+    if name.isascii() and name.isalpha():
+        return joined([name.lower()])
     return joined(_WORD.findall(folded(name)))
 
 
