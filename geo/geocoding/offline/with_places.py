@@ -43,11 +43,9 @@ def find_with_places(
     if match.kind == "address" and _agree(match, listed):
         return match
     text = Text(address_words(address, atlas.index), atlas.index)
-    mentions = Context(text, atlas, set(), landmarks=False).mentions
-    knows_town = any(mention.is_local for mention in mentions)
-    knows_postcode = any(area.kind == "postcode" for each in mentions for area in each.senses)
-    is_sure = knows_postcode and match.accuracy_km <= listed.accuracy_km
-    if _agree(match, listed) and (is_sure if answer.is_postcode else knows_town):
+    context = Context(text, atlas, set(), landmarks=False)
+    knows_town = any(mention.is_local for mention in context.mentions)
+    if _stands(match, answer, context):
         return match
     if answer.is_postcode or not knows_town or answer.is_confirmed:
         narrowed = find_address(address, atlas, _area(answer))
@@ -59,10 +57,22 @@ def find_with_places(
         return listed
     if answer.is_postcode and not (knows_town and match.accuracy_km < listed.accuracy_km):
         return listed
-    # A state that the map has weighed already is no reason to overrule it.
-    knows_state = any(not mention.is_local for mention in mentions)
-    is_elsewhere = answer.is_confirmed and not knows_state and not math.isnan(match.lat)
-    return listed if is_elsewhere else match
+    return listed if answer.is_confirmed and match.kind != "ambiguous" else match
+
+
+def _stands(match: Match, answer: Answer, context: Context) -> bool:
+    """Say whether the map has weighed all that the lists know, so that its match needs no help."""
+    mentions, listed = context.mentions, answer.match
+    if answer.is_postcode:
+        is_known = any(area.kind == "postcode" for each in mentions for area in each.senses)
+        return is_known and match.accuracy_km <= listed.accuracy_km and _agree(match, listed)
+    if math.isnan(match.lat) or not any(mention.is_local for mention in mentions):
+        return False
+    last = max(mention.span.start for mention in mentions)
+    has_unread_state = any(
+        i > last and not context.text.words[i].is_number for i in context.unknown
+    )
+    return _agree(match, listed) or not has_unread_state
 
 
 def _finer(match: Match, answer: Answer, *, was_ambiguous: bool) -> Match:

@@ -124,3 +124,9 @@ def test_a_namesake_on_the_map_yields_to_a_postcode_or_a_state(on_map):
     assert km_from(on_map("7 High Street, 65536"), 500, 0) < 0.01
     assert km_from(on_map("Saint Louis, MO"), 600, 0) < 0.01
     assert on_map("Acton, MA").text == "Acton"
+
+
+def test_a_town_and_state_that_the_map_knows_are_not_overruled(sketch, world):
+    sketch.town("Acton", 60, 0)
+    sketch.area("Massachusetts", 4, (-10, -50, 120, 50))
+    assert km_from(sketch.finder(postcodes=world)("Acton, Massachusetts"), 60, 0) < 0.01
