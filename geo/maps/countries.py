@@ -7,6 +7,7 @@ from functools import cache
 
 import pycountry
 
+from ...config.errors import InputError
 from ..sites.vocabulary import fold
 
 _MOST_WORDS = 5
@@ -81,6 +82,17 @@ def country_code(name: str) -> str | None:
     code = name.strip().upper()
     codes = {code} & country_spellings().keys() or country_codes(code) or country_codes(name)
     return min(codes) if len(codes) == 1 else None
+
+
+def required_country(name: str) -> str:
+    """Return the ISO code of the country that the user set, or refuse it."""
+    if code := country_code(name):
+        return code
+    raise InputError(
+        f'--country: "{name}" is no country that depotwise knows.\n'
+        "Write its English name or its ISO code, such as Germany or DE.",
+        key="country",
+    )
 
 
 def state_name(country: str, code: str) -> str | None:

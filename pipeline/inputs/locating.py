@@ -173,15 +173,9 @@ def country_of(scenario: Scenario) -> str | None:
     """Return the ISO code of the scenario's `country`, if it has one."""
     if not scenario.country:
         return None
-    from ...geo.maps.countries import country_code
+    from ...geo.maps.countries import required_country
 
-    if code := country_code(scenario.country):
-        return code
-    raise InputError(
-        f'--country: "{scenario.country}" is no country that depotwise knows.\n'
-        "Write its English name or its ISO code, such as Germany or DE.",
-        key="country",
-    )
+    return required_country(scenario.country)
 
 
 def _postcodes_at_hand(scenario: Scenario) -> list[Path]:

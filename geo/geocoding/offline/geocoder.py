@@ -37,7 +37,7 @@ class MapGeocoder:
         lexicon: A TOML file of further abbreviations and titles; see docs/geocoding.md.
         gazetteer: Whether to look up towns that the maps lack in GeoNames.
         postcodes: GeoNames postal files, or tables of postcodes, for what the maps cannot place.
-        country: The ISO code of the country of addresses that name none.
+        country: The name or ISO code of the country of addresses that name none.
     """
 
     def __init__(

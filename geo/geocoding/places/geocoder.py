@@ -9,6 +9,7 @@ from typing import NamedTuple
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
+from ...maps.countries import required_country
 from ..match import RESPELLED, Geocoder, Match, ambiguous
 from ..weights import NAME, PLACES
 from .evidence import Address, Candidate, Clue
@@ -37,7 +38,7 @@ class PlaceGeocoder:
 
     Args:
         postcodes: GeoNames postal files, or tables of postcodes.
-        country: The ISO code of the country of addresses that name none.
+        country: The name or ISO code of the country of addresses that name none.
         gazetteer: Whether to look towns up in GeoNames' list of the world's towns too.
         cache_dir: Where the index of that list is kept.
         first: A geocoder to ask first. The lists place what it does not.
@@ -56,7 +57,8 @@ class PlaceGeocoder:
         cache_dir: Path | None = None,
         first: Geocoder | None = None,
     ) -> None:
-        self._files, self._country, self._first = postcodes, country, first
+        self._files, self._first = postcodes, first
+        self._country = country and required_country(country)
         self._gazetteer, self._cache_dir = gazetteer, cache_dir
         self.wants_map = False
 
