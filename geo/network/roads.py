@@ -30,7 +30,7 @@ class Roads(NamedTuple):
     access: Ints
     #: The speed that routes are timed at: free-flow, unless `at` has made it typical.
     kmh: Floats
-    #: The highest typical speed, as in `Rule`.
+    #: The highest typical speed, as in `RoadRule`.
     cap_kmh: Floats
 
     # By edge.

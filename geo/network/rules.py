@@ -50,7 +50,7 @@ _MOST_OF_LIMIT = 0.9
 _CYCLE_LANES = ("cycleway", "cycleway:left", "cycleway:right", "cycleway:both")
 
 
-class Rule(NamedTuple):
+class RoadRule(NamedTuple):
     """How a vehicle may use a road. Pairs are along the road, then against it."""
 
     highway: str
@@ -93,7 +93,7 @@ def restriction_keys(profile: Profile) -> list[str]:
     return keys_for("restriction", profile)
 
 
-def road_rule(tags: Tags, profile: Profile) -> Rule | None:
+def road_rule(tags: Tags, profile: Profile) -> RoadRule | None:
     """Return how the vehicle may use a way, or None if it may not."""
     is_ferry = tags.get("route") in ("ferry", "shuttle_train")
     highway = FERRY if is_ferry else tags.get("highway", "")
@@ -112,7 +112,7 @@ def road_rule(tags: Tags, profile: Profile) -> Rule | None:
     speed_class = _speed_class(tags, highway, profile)
     speeds = [_kmh(tags, highway, profile, direction) for direction in judged]
     kmh, cap_kmh = zip(speeds[0], speeds[-1], strict=True)
-    return Rule(
+    return RoadRule(
         highway,
         (along, against),
         kmh,

@@ -10,7 +10,7 @@ from . import earth, surroundings
 from .access import Access
 from .arrays import Bools, Floats, Ints, firsts, owners, ranges
 from .roads import PER_DEGREE, Roads
-from .rules import MINOR_RANK, Rule, rank_of
+from .rules import MINOR_RANK, RoadRule, rank_of
 
 #: The longitude of a node that a way cites and the map lacks.
 ABSENT = np.iinfo(np.int32).max
@@ -33,7 +33,7 @@ class Ways(NamedTuple):
 
     ids: Ints
     rule: Ints
-    rules: Sequence[Rule]
+    rules: Sequence[RoadRule]
     first_node: Ints
     nodes: Ints
     points: Ints
@@ -64,7 +64,7 @@ def build_roads(ways: Ways, profile: Profile) -> Roads:
         share = np.divide(length_m, way_m, out=np.ones_like(way_m), where=way_m > 0)
         length_m = np.where(np.isnan(stated), length_m, share * stated)
 
-    columns = Rule._make(np.array(column) for column in zip(*ways.rules, strict=True))
+    columns = RoadRule._make(np.array(column) for column in zip(*ways.rules, strict=True))
     highway_names, highway = np.unique(columns.highway, return_inverse=True)
     rule = ways.rule[way]
     kmh, duration_s = np.asarray(columns.kmh)[rule], np.asarray(columns.duration_s)[rule]

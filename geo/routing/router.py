@@ -41,7 +41,7 @@ class Distances(NamedTuple):
 
 
 class _Values(NamedTuple):
-    """The `values` of a `Table`, as the cache keeps them. The way back may be empty."""
+    """The `values` of a `MeasuredTable`, as the cache keeps them. The way back may be empty."""
 
     there: Floats
     back: Floats

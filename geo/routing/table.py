@@ -21,7 +21,7 @@ Side = TypeVar("Side")
 _ROWS_AT_ONCE, _CELLS_AT_ONCE = 64, 500_000
 
 
-class Table(NamedTuple):
+class MeasuredTable(NamedTuple):
     """What lies between origins (rows) and destinations (columns)."""
 
     #: A table of km, to the metre, and then one of minutes if that is wanted. NaN is no route.
@@ -30,7 +30,9 @@ class Table(NamedTuple):
     by_ferry: Bools
 
 
-def measure_table(router: PointRouter, rows: Ints, columns: Ints, *, minutes: bool) -> Table:
+def measure_table(
+    router: PointRouter, rows: Ints, columns: Ints, *, minutes: bool
+) -> MeasuredTable:
     """Measure between the sites with these numbers."""
     measuring = _Measuring(router, rows, columns, minutes, router.coverage)
     with progress("Measuring distances", len(measuring.sources)) as advance:
@@ -84,9 +86,9 @@ class _Measuring:
             (one.reversed() if self.is_backward else one).table(*seeds) for one in engines
         ]
         shape = len(self.sources), len(self.targets)
-        self.table = Table(np.empty((1 + minutes, *shape)), np.zeros(shape, bool))
+        self.table = MeasuredTable(np.empty((1 + minutes, *shape)), np.zeros(shape, bool))
 
-    def run(self, advance: Advance) -> Table:
+    def run(self, advance: Advance) -> MeasuredTable:
         every = range(len(self.sources))
         size = max(1, min(_ROWS_AT_ONCE, _CELLS_AT_ONCE // max(len(self.targets), 1)))
         blocks = [every[first : first + size] for first in every[::size]]
@@ -98,7 +100,7 @@ class _Measuring:
         finally:
             pool.shutdown(cancel_futures=True)  # Ctrl-C should not wait for the other rows.
         if self.is_backward:
-            return Table(self.table.values.transpose(0, 2, 1), self.table.by_ferry.T)
+            return MeasuredTable(self.table.values.transpose(0, 2, 1), self.table.by_ferry.T)
         return self.table
 
     def _fill(self, some: range) -> int:

@@ -24,7 +24,7 @@ from .values import NO_ROUTE, plain_numbers, to_numbers
 _NO_SIDE = -1
 
 
-class Block(NamedTuple):
+class RowBatch(NamedTuple):
     """Some rows of equal length: their numbers, and all their cells as they stand in the file."""
 
     numbers: Sequence[int]
@@ -135,7 +135,7 @@ def _require_ids(names: list[str], rows: list[list[str]], source: str, row: int)
 
 
 def read_square(
-    source: str, header: Header, body: Iterable[Block], mark: str | None, captions: Sequence[str]
+    source: str, header: Header, body: Iterable[RowBatch], mark: str | None, captions: Sequence[str]
 ) -> Found:
     """Read `body`. `captions` are the titles above the table and its sheet's name."""
     columns = [header.names[i] for i in header.kept]
@@ -189,7 +189,7 @@ def captioned(source: str, table: pd.DataFrame, corner: str, captions: Sequence[
 
 
 def _converted(
-    source: str, header: Header, block: Block, mark: str | None, measure: Measure
+    source: str, header: Header, block: RowBatch, mark: str | None, measure: Measure
 ) -> Iterator[tuple[list[str], Floats]]:
     """Yield ids with their rows' numbers: of the whole block if it is plain, else row by row."""
     numbers, cells = block

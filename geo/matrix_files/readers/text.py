@@ -89,15 +89,15 @@ def _read_stream(opened: Callable[[], Any], codec: str, source: str, request: Re
 
 def _blocks(
     lines: Iterator[str], delimiter: str, source: str, header: int
-) -> Iterator[square.Block]:
+) -> Iterator[square.RowBatch]:
     """Split the rows below row `header` in compiled code, except those with quotes."""
     run: dict[int, str] = {}  # lines of one width, by their rows' numbers
     width = 0
 
-    def split_run() -> Iterator[square.Block]:
+    def split_run() -> Iterator[square.RowBatch]:
         if run:
             cells = pc.split_pattern(pa.array(list(run.values())), delimiter).values
-            yield square.Block(list(run), cells)
+            yield square.RowBatch(list(run), cells)
             run.clear()
 
     for number, line in enumerate(lines, 1):
@@ -113,7 +113,7 @@ def _blocks(
             yield from split_run()
             for row in islice(split_rows(chain([line], lines), delimiter, source, number - 1), 1):
                 if number > header:
-                    yield square.Block([number], pa.array([defuse(cell) for cell in row.cells]))
+                    yield square.RowBatch([number], pa.array([defuse(cell) for cell in row.cells]))
     yield from split_run()
 
 

@@ -40,7 +40,7 @@ def read_workbook(path: Path, request: Request) -> Found:
     sample = header.cells_of(head[start + 1 :])
     captions += timed(sample)
     mark = request.decimal_mark or sheet_mark(sample)
-    blocks = (square.Block([row.number], _cells(row, header.side)) for row in body)
+    blocks = (square.RowBatch([row.number], _cells(row, header.side)) for row in body)
     found = square.read_square(source, header, blocks, mark, captions)
     return found._replace(kind=found.kind or "time") if name == request.chosen("time") else found
 

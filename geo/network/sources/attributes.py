@@ -12,7 +12,7 @@ from ....config.profile import Profile
 from ...tables.projections import to_degrees
 from ..arrays import Floats, Ints
 from ..roads import PER_DEGREE
-from ..rules import FERRY, PLAIN_ROAD, Rule, road_keys, road_rule
+from ..rules import FERRY, PLAIN_ROAD, RoadRule, road_keys, road_rule
 
 _WORDS = {True: "yes", False: "no"}
 
@@ -30,9 +30,9 @@ class AttributeRules:
         self._has_classes = any(known.intersection(_texts(value)) for value in highways)
         self._keys = road_keys(profile) - (set() if self._has_classes else {"highway"})
         self._unclassed = 0
-        self._known: dict[tuple[tuple[str, str], ...], Rule | None] = {}
+        self._known: dict[tuple[tuple[str, str], ...], RoadRule | None] = {}
 
-    def rule(self, attributes: Mapping[str, Any]) -> Rule | None:
+    def rule(self, attributes: Mapping[str, Any]) -> RoadRule | None:
         """Where osmnx has merged roads, a value is a list, and the strictest part decides."""
         lists = {key: _texts(value) for key, value in attributes.items() if key in self._keys}
         first = {key: texts[0] for key, texts in lists.items() if texts}
@@ -54,7 +54,7 @@ class AttributeRules:
                 "If any is a road, give it one, such as residential."
             )
 
-    def _rule(self, tags: dict[str, str]) -> Rule | None:
+    def _rule(self, tags: dict[str, str]) -> RoadRule | None:
         key = tuple(tags.items())
         if key not in self._known:
             defaults = {"route": FERRY} if tags.get("highway") == FERRY else {}

@@ -16,7 +16,7 @@ from ..access import Access, barrier_access
 from ..arrays import Floats, firsts
 from ..graph_export import FREE_FLOW, RESTRICTIONS
 from ..roads import Roads
-from ..rules import Rule
+from ..rules import RoadRule
 from ..ways import SLOWEST_KMH, Ways, build_roads
 from .attributes import AttributeRules, as_points, positive
 from .graphml import read_graphml
@@ -31,7 +31,7 @@ class _Street:
     xy: Floats
     length_m: float
     way_id: int
-    rule: Rule
+    rule: RoadRule
     edges: list[str] = field(default_factory=list)
 
 
@@ -116,7 +116,7 @@ def _streets(graph: Any, positions: Floats, rules: AttributeRules) -> list[_Stre
     return streets
 
 
-def _one_way(rule: Rule, backward: bool, data: dict[str, Any], profile: Profile) -> Rule:
+def _one_way(rule: RoadRule, backward: bool, data: dict[str, Any], profile: Profile) -> RoadRule:
     """Return the rule of one edge. A speed that it states holds as typical and as free-flow."""
     by_time = 3.6 * positive(data.get("length")) / positive(data.get("travel_time"))
     stated = [speed for speed in (by_time, positive(data.get("speed_kph"))) if speed > 0]
@@ -134,7 +134,7 @@ def _one_way(rule: Rule, backward: bool, data: dict[str, Any], profile: Profile)
     )
 
 
-def _both_ways(along: Rule, against: Rule) -> Rule:
+def _both_ways(along: RoadRule, against: RoadRule) -> RoadRule:
     """Join the rules of twin edges. Unless they have one class, neither gets a typical speed."""
     is_alike = along.speed_class == against.speed_class
     forth, back = (one.cap_kmh if is_alike else one.kmh for one in (along, against))

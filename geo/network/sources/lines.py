@@ -17,7 +17,7 @@ from ....config.profile import Profile
 from .. import quantities
 from ..arrays import Ints, firsts, least_of_each, owners
 from ..roads import Roads
-from ..rules import Rule, road_keys
+from ..rules import RoadRule, road_keys
 from ..ways import Ways, build_roads
 from .attributes import AttributeRules, as_points
 
@@ -109,7 +109,7 @@ def _choose(kinds: dict[str, str], wanted: str | None, name: str) -> str:
 
 def _rules(
     frame: pd.DataFrame, name: str, profile: Profile, oneway: str | None, speed: str | None
-) -> list[Rule | None]:
+) -> list[RoadRule | None]:
     """Columns that are named as OpenStreetMap keys count as those tags."""
     headers = {str(header).casefold(): header for header in frame.columns}
     tags = {key: _texts(frame[headers[key]]) for key in sorted(road_keys(profile) & set(headers))}

@@ -20,7 +20,7 @@ from ..area import Area
 from ..arrays import Ints, owners, release_memory
 from ..restrictions import Restriction, banned_sequences
 from ..roads import PER_DEGREE, Roads
-from ..rules import Rule
+from ..rules import RoadRule
 from ..ways import ABSENT, Ways, build_roads, corners_of
 from . import pbf
 from .osm_objects import Picker
@@ -79,7 +79,7 @@ def read_osm(formats: Mapping[Path, str], profile: Profile, area: Area | None) -
 
 def _read_objects(
     packed: Mapping[Path, Path], profile: Profile
-) -> tuple[list[Rule], list[WayBatch], list[Restriction], _Nodes] | None:
+) -> tuple[list[RoadRule], list[WayBatch], list[Restriction], _Nodes] | None:
     """Make both passes over the PBF file that stands for each map."""
     picker = Picker(profile)
     batches: list[WayBatch] = []
@@ -135,7 +135,7 @@ def _require_same_nodes(path: Path, ids: Ints, earlier: Ints, points: Ints) -> N
         )
 
 
-def _top_kmh(batch: WayBatch, nodes: _Nodes, rules: list[Rule]) -> float:
+def _top_kmh(batch: WayBatch, nodes: _Nodes, rules: list[RoadRule]) -> float:
     """Return the highest speed on any of the ways, even on a ferry with too short a duration."""
     numbers = np.unique(batch.rule).tolist()
     speeds = [max(rules[number].kmh) for number in numbers]

@@ -13,7 +13,7 @@ from ..arrays import Ints, firsts
 from ..restrictions import Restriction
 from ..ways import ABSENT
 from . import pbf
-from .pbf import Block, TagRows
+from .pbf import PrimitiveBlock, TagRows
 from .pbf_file import Blob
 from .protobuf import Messages
 from .way_batches import WayBatch
@@ -40,7 +40,7 @@ class Picker:
 
     def __init__(self, profile: Profile) -> None:
         self._profile, self._lock = profile, Lock()
-        self.rules: list[rules.Rule] = []
+        self.rules: list[rules.RoadRule] = []
         self._rule_of_digest: dict[int, int] = {}
         self._road_keys = {key.encode() for key in rules.road_keys(profile)}
         self._restriction_keys = {key.encode() for key in rules.restriction_keys(profile)}
@@ -48,7 +48,7 @@ class Picker:
         keys += [f"{key}:{ending}" for key in keys for ending in EXCEPTIONS]
         self._barrier_keys = {key.encode() for key in keys}
 
-    def ways_and_restrictions(self, block: Block) -> Found:
+    def ways_and_restrictions(self, block: PrimitiveBlock) -> Found:
         has_nodes = block.groups(pbf.DENSE) or block.groups(pbf.NODE)
         found = Found([], [], [block.blob] if has_nodes else [])
         found.ways.extend(self._ways(block, *group) for group in block.objects(pbf.WAY))
@@ -56,7 +56,7 @@ class Picker:
             found.restrictions.extend(self._restrictions(block, *group))
         return found
 
-    def nodes(self, block: Block, wanted: Ints, points: Ints) -> dict[int, Access]:
+    def nodes(self, block: PrimitiveBlock, wanted: Ints, points: Ints) -> dict[int, Access]:
         """Fill in the `points` of the `wanted` nodes, and return those that are obstacles."""
         barriers = {}
         for nodes in block.nodes():
@@ -68,7 +68,7 @@ class Picker:
                     barriers[int(nodes.ids[node])] = barrier_access(tags, self._profile)
         return {node: access for node, access in barriers.items() if access != Access.OPEN}
 
-    def _ways(self, block: Block, messages: Messages, rows: TagRows) -> WayBatch:
+    def _ways(self, block: PrimitiveBlock, messages: Messages, rows: TagRows) -> WayBatch:
         ids = messages.numbers(pbf.ID)
         is_road = np.zeros(len(ids), bool)
         is_road[rows.owner[block.among((b"highway", b"route"))[rows.key]]] = True
@@ -91,7 +91,7 @@ class Picker:
         is_line = np.diff(nodes.first) > 1
         return batch if is_line.all() else batch.take(np.flatnonzero(is_line))
 
-    def _rules(self, block: Block, rows: TagRows) -> Ints:
+    def _rules(self, block: PrimitiveBlock, rows: TagRows) -> Ints:
         """Return the rule of each owner of the rows.
 
         Without names and the like, few sets of tags differ, and each is judged once. A set is
@@ -116,7 +116,9 @@ class Picker:
                     self.rules += [rule] if rule else []
         return np.array([self._rule_of_digest[one] for one in sets.tolist()], np.int32)[of_way]
 
-    def _restrictions(self, block: Block, messages: Messages, rows: TagRows) -> list[Restriction]:
+    def _restrictions(
+        self, block: PrimitiveBlock, messages: Messages, rows: TagRows
+    ) -> list[Restriction]:
         suspects = rows.owner[block.among(self._restriction_keys)[rows.key]]
         tags = block.tags(rows.take(np.isin(rows.owner, suspects)))
         kinds = {one: rules.restriction_kind(tags[one], self._profile) for one in tags}

@@ -59,7 +59,7 @@ class HistoryError(ValueError):
 
 
 class TagRows(NamedTuple):
-    """A row for each tag, in the order of the objects. Texts are numbers in `Block.strings`."""
+    """A row for each tag, by object. Texts are numbers in `PrimitiveBlock.strings`."""
 
     owner: Ints
     key: Ints
@@ -78,7 +78,7 @@ class Nodes(NamedTuple):
     tags: Callable[[], TagRows]
 
 
-class Block:
+class PrimitiveBlock:
     """Some thousands of objects, which share a table of strings."""
 
     def __init__(self, blob: Blob) -> None:
@@ -208,12 +208,12 @@ class Block:
         return Nodes(ids, lambda some: self.points(lon[some], lat[some]), lambda: tags)
 
 
-def each_block(work: Callable[[Block], Result], some: Iterable[Blob]) -> Iterator[Result]:
+def each_block(work: Callable[[PrimitiveBlock], Result], some: Iterable[Blob]) -> Iterator[Result]:
     """Work on a few blocks at once, and yield the results in order."""
     waiting: deque[Future[Result]] = deque()
     with ThreadPoolExecutor(_THREADS) as pool:
         for blob in some:
-            waiting.append(pool.submit(lambda one: work(Block(one)), blob))
+            waiting.append(pool.submit(lambda one: work(PrimitiveBlock(one)), blob))
             if len(waiting) > 2 * _THREADS:
                 yield waiting.popleft().result()
         yield from (job.result() for job in waiting)
@@ -251,7 +251,7 @@ def find_points(path: Path, ids: Ints) -> Ints:
     wanted, place = np.unique(ids, return_inverse=True)
     points = np.full((len(wanted), 2), ABSENT, np.int32)
 
-    def fill(block: Block) -> None:
+    def fill(block: PrimitiveBlock) -> None:
         for nodes in block.nodes():
             locate(nodes, wanted, points)
 
