@@ -1,6 +1,7 @@
 """Write a matrix in the format that the file's name asks for."""
 
 import os
+import re
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -14,7 +15,7 @@ from ...config.messages import listed, progress
 from ..tables.projections import Floats
 from .hubs import hub_headers
 from .reading import minutes_file
-from .writers import HubRows, Matrix
+from .writers import PAIR_COLUMNS, HubRows, Matrix
 
 _SUFFIXES = (".csv", ".csv.gz", ".tsv", ".tsv.gz", ".parquet", ".xlsx", ".omx")
 
@@ -25,15 +26,40 @@ def write_matrix(
     *,
     minutes: pd.DataFrame | None = None,
     layout: Literal["square", "long"] = "square",
+    units: Literal["km", "miles"] = "km",
 ) -> list[Path]:
     """Write distances by id, whole or not at all, and return the files. NaN means no route.
 
     A square CSV or Parquet file holds one table, so the minutes of `matrix.csv` go to
-    `matrix-minutes.csv`.
+    `matrix-minutes.csv`. With `units`, the km are written as miles, and the file says so.
     """
     path = Path(path)
     suffix = matrix_suffix(path, layout)
-    return _write_files(path, suffix, _checked(km, minutes), layout)
+    return _write_files(path, suffix, _in_units(_checked(km, minutes), units), layout)
+
+
+def write_pairs(
+    path: str | os.PathLike[str], pairs: pd.DataFrame, *, units: Literal["km", "miles"] = "km"
+) -> list[Path]:
+    """Write what `Router.pair_distances` gives in the long layout, as `write_matrix` would."""
+    path = Path(path)
+    suffix = matrix_suffix(path, "long")
+    (row, origins), (column, destinations) = (pd.factorize(pairs[end]) for end in PAIR_COLUMNS)
+    matrix = Matrix(
+        [str(site) for site in origins.tolist()],
+        [str(site) for site in destinations.tolist()],
+        {str(name): pairs[name].to_numpy(float) for name in pairs if name not in PAIR_COLUMNS},
+        pairs.attrs.get("openstreetmap", True),
+        listed=(row, column),
+    )
+    return _write_files(path, suffix, _in_units(matrix, units), "long")
+
+
+def _in_units(matrix: Matrix, units: str) -> Matrix:
+    if units not in ("km", "miles"):
+        raise InputError(f"units cannot be {units!r}. Choose km or miles.", key="units")
+    tables = {re.sub("km$", units, name): table for name, table in matrix.tables.items()}
+    return matrix._replace(tables=tables)
 
 
 def write_hub_matrix(
@@ -53,7 +79,7 @@ def write_hub_matrix(
 def _write_files(path: Path, suffix: str, matrix: Matrix, layout: str) -> list[Path]:
     files = {path: matrix}
     if "minutes" in matrix.tables and layout == "square" and suffix not in (".xlsx", ".omx"):
-        files = {path: matrix.only("km"), minutes_file(path): matrix.only("minutes")}
+        files = dict(zip((path, minutes_file(path)), map(matrix.only, matrix.tables), strict=True))
     with progress("Writing the matrix"), ExitStack() as stack:
         for target, content in files.items():
             _write(stack.enter_context(whole_file(target)), suffix, content, layout == "long")
@@ -68,7 +94,7 @@ def matrix_suffix(path: Path, layout: str) -> str:
     if layout not in ("square", "long"):
         raise InputError(f"layout cannot be {layout!r}. Choose square or long.")
     if suffix == ".omx" and layout == "long":
-        raise InputError(f"{path}: OMX is always square.\nLeave out --layout, or write CSV.")
+        raise InputError(f"{path}: OMX is always square.\nWrite pairs as CSV or Parquet.")
     return suffix
 
 

@@ -25,6 +25,7 @@ def load_network(
     *,
     profile: File = "car",
     avoid: Iterable[str] = (),
+    avoid_areas: "File | GeoDataFrame | None" = None,
     layer: str | None = None,
     oneway_column: str | None = None,
     speed_column: str | None = None,
@@ -37,12 +38,25 @@ def load_network(
             is joined into one network.
         profile: `car`, `van`, `truck`, `cargo-bike`, or a profile file.
         avoid: `ferries`, `tolls`, or both.
+        avoid_areas: Polygons that routes may start or end in, but not cross. Those with a
+            `speed_factor` are slower instead.
         layer: Which layer of a file holds the lines.
         oneway_column: The column of the lines that says which way they may be driven.
         speed_column: The column of the lines that holds km/h.
     """
     vehicle = read_profile(profile, avoid)
-    return Network(read_roads(source, vehicle, layer, oneway_column, speed_column))
+    roads = read_roads(source, vehicle, layer, oneway_column, speed_column)
+    if avoid_areas is None:
+        return Network(roads)
+    from .avoided import avoiding
+    from .sources.polygons import read_areas
+
+    is_file = isinstance(avoid_areas, str | os.PathLike)
+    if not (is_file or hasattr(avoid_areas, "geometry")):
+        message = f"Areas must be a file or a GeoDataFrame, not {type(avoid_areas).__name__}."
+        raise InputError(message, key="avoid_areas")
+    areas: Any = avoid_areas
+    return Network(avoiding(roads, read_areas(Path(areas) if is_file else areas)))
 
 
 def read_roads(

@@ -12,6 +12,8 @@ from .rules import FERRY
 
 #: Positions are whole numbers of this part of a degree, as in OpenStreetMap: about 1 cm.
 PER_DEGREE = 10_000_000
+#: The speed factor of an area that routes may start or end in, but not cross.
+CLOSED = 0.0
 
 
 class Roads(NamedTuple):
@@ -46,6 +48,8 @@ class Roads(NamedTuple):
     motorway: Bools
     #: Whether the edge is a ferry with no tag that says that it carries vehicles.
     untagged_ferry: Bools
+    #: What avoided areas leave of the speed, which `at` applies: 1 outside them, or `CLOSED`.
+    area_factor: Floats
     length_m: Floats
     first_point: Ints
 
@@ -93,12 +97,13 @@ class Roads(NamedTuple):
 
     def at(self, speeds: str) -> "Roads":
         """Return these roads as they are timed at `typical` or at `free-flow` speeds."""
+        slowing = np.repeat(np.where(self.area_factor == CLOSED, 1, self.area_factor), 2)
         if speeds == "free-flow":
-            return self._replace(trip_minutes=np.array(0.0))
+            return self._replace(kmh=self.kmh * slowing, trip_minutes=np.array(0.0))
         of_edge = self.class_kmh[self.speed_class, self.surroundings]
         kmh = np.minimum(np.repeat(of_edge, 2), self.cap_kmh)
         top_kmh = max(float(self.top_kmh), kmh.max(initial=0), self.class_kmh[:-1].max())
-        return self._replace(kmh=kmh, top_kmh=np.array(top_kmh))
+        return self._replace(kmh=kmh * slowing, top_kmh=np.array(top_kmh))
 
     def lon_lat(self, points: Ints) -> Floats:
         """Return points in degrees."""

@@ -103,6 +103,7 @@ def build_roads(ways: Ways, profile: Profile) -> Roads:
         bridge=np.asarray(columns.bridge)[rule],
         motorway=np.asarray(columns.motorway)[rule],
         untagged_ferry=np.asarray(columns.untagged_ferry)[rule],
+        area_factor=np.ones(len(length_m), np.float32),
         length_m=length_m,
         first_point=first_point,
         points=points,

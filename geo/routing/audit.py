@@ -13,6 +13,7 @@ from ...config.scenario import KM_PER_MILE
 from ..network import earth
 from ..network.arrays import Bools, Floats, Ints
 from ..sites.faults import describe, place_of
+from .selection import MeasuredPairs
 from .settings import SETTINGS
 from .snapping import PassedOver, Snapping
 
@@ -49,8 +50,8 @@ class Measured(NamedTuple):
 class Audit:
     """Words the errors and warnings about some sites, with distances in `km` or `miles`."""
 
-    def __init__(self, sites: pd.DataFrame, units: str) -> None:
-        self._sites, self._units = sites, units
+    def __init__(self, sites: pd.DataFrame, units: str, *, closed_areas: bool = False) -> None:
+        self._sites, self._units, self._closed_areas = sites, units, closed_areas
         self._km_per_unit = KM_PER_MILE if units == "miles" else 1.0
 
     @cached_property
@@ -127,8 +128,29 @@ class Audit:
     def distances(self, tables: Sequence[Measured]) -> None:
         """Name the sites that lack routes, and those with long detours to most neighbours."""
         tables = [table for table in tables if table.km.size]
-        self._gaps([(rows, columns, np.isnan(km)) for rows, columns, km in tables])
+        gaps = [(rows, columns, np.isnan(km)) for rows, columns, km in tables]
+        self._gaps(*most_affected(gaps, len(self._sites)))
         self._detours(tables)
+
+    def pairs(self, pairs: MeasuredPairs, origins: Ints) -> None:
+        """Name the pairs that lack a route or go far round, and the `origins` that have no pair."""
+        gaps = np.isnan(pairs.km)
+        self._gaps(int(gaps.sum()), most_affected_by_pairs(pairs, gaps))
+        if alone := [self.names[site] for site in np.setdiff1d(origins, pairs.start).tolist()]:
+            log.warning(
+                f"No destination is within reach of {counted(len(alone), 'origin')}, which "
+                f"therefore get no row: {listed(alone)}."
+            )
+        in_space = earth.in_space(self._sites[["lon", "lat"]].to_numpy(float))
+        straight = earth.over_ground_m(in_space[pairs.end] - in_space[pairs.start]) / 1000
+        is_long = pairs.km > SETTINGS.detour_factor * straight + SETTINGS.detour_km
+        if long := _greatest_first(pairs.km - straight, is_long):
+            lines = [
+                f"{self.names[pairs.start[one]]}: {self._length(pairs.km[one])} to "
+                f"{self.names[pairs.end[one]]}, which is {self._length(straight[one])} away"
+                for one in long[:_MOST_NAMED]
+            ]
+            _warn_of_detours(counted(len(long), "pair"), lines)
 
     def _forbidding(self, legs_m: Floats, snapping: Snapping) -> str:
         """Advise the `max_snap` that forbids most of these legs, and still refuses no site."""
@@ -149,13 +171,14 @@ class Audit:
         hint = ". Its latitude and longitude seem swapped" if snapping.fits_swapped[site] else ""
         return f"the nearest road is {away} away; the limit is {limit:g} {self._units}{hint}"
 
-    def _gaps(self, gaps: list[tuple[Ints, Ints, Bools]]) -> None:
-        pairs, worst = most_affected(gaps, len(self._sites))
+    def _gaps(self, pairs: int, worst: list[int]) -> None:
         if pairs:
             log.warning(
                 f"There is no route for {counted(pairs, 'pair')} of sites; their cells are empty. "
                 f"Cut off from others: {listed([self.names[site] for site in worst])}. The map "
                 "may lack a road or a ferry, or the vehicle may not use it."
+                + " Or the only way crosses a closed area."
+                * self._closed_areas
             )
 
     def _detours(self, tables: Sequence[Measured]) -> None:
@@ -175,11 +198,7 @@ class Audit:
                     found.setdefault(sites[site], (road - straight, text))
         if found:
             lines = [line for _, line in sorted(found.values(), reverse=True)]
-            log.warning(
-                f"Road distances are implausibly long beside the straight line for "
-                f"{counted(len(lines), 'site')}. Look for water, a missing road or a wrong "
-                "position:\n" + listed(lines, _MOST_NAMED, "\n")
-            )
+            _warn_of_detours(counted(len(lines), "site"), lines)
 
     def _with_legs(self, sites: list[int], metres: Floats) -> str:
         legs = [f"{self.names[site]} {self._length(metres[site] / 1000)}" for site in sites]
@@ -204,7 +223,24 @@ def most_affected(tables: Sequence[tuple[Ints, Ints, Bools]], sites: int) -> tup
     return pairs, _greatest_first(share, share >= min(0.5, share.max())) if pairs else []
 
 
-def _greatest_first(values: Floats, chosen: Bools) -> list[int]:
+def most_affected_by_pairs(pairs: MeasuredPairs, marked: Bools) -> list[int]:
+    """Find the sites that have most of their pairs marked, those with the most marked first."""
+    if not marked.any():
+        return []
+    ends = np.concatenate([pairs.start, pairs.end])
+    count = np.bincount(ends, np.tile(marked, 2))
+    share = count / np.maximum(np.bincount(ends), 1)
+    return _greatest_first(count, share >= min(0.5, share.max()))
+
+
+def _warn_of_detours(how_many: str, lines: list[str]) -> None:
+    log.warning(
+        f"Road distances are implausibly long beside the straight line for {how_many}. "
+        "Look for water, a missing road or a wrong position:\n" + listed(lines, _MOST_NAMED, "\n")
+    )
+
+
+def _greatest_first(values: Floats | Ints, chosen: Bools) -> list[int]:
     sites = np.flatnonzero(chosen)
     return list(sites[np.argsort(-values[sites], kind="stable")].tolist())
 

@@ -5,8 +5,9 @@ import pandas as pd
 
 from ...config.messages import counted, listed, log
 from ..network.arrays import Bools, Ints
-from .audit import most_affected
+from .audit import most_affected, most_affected_by_pairs
 from .points import PointRouter
+from .selection import MeasuredPairs
 from .settings import SETTINGS
 
 
@@ -35,6 +36,19 @@ def audit_ferries(
     if not pairs:
         return
     starts, ends = np.concatenate([_sample(*table) for table in tables], axis=1)
+    _warn(router, starts, ends, pairs, [names[site] for site in most])
+
+
+def audit_ferry_pairs(router: PointRouter, names: list[str], pairs: MeasuredPairs) -> None:
+    """Say which of some pairs use a ferry."""
+    if len(afloat := np.flatnonzero(pairs.by_ferry)):
+        sample = afloat[:: 1 + len(afloat) // SETTINGS.ferry_routes]
+        most = [names[site] for site in most_affected_by_pairs(pairs, pairs.by_ferry)]
+        _warn(router, pairs.start[sample], pairs.end[sample], len(afloat), most)
+
+
+def _warn(router: PointRouter, starts: Ints, ends: Ints, pairs: int, most: list[str]) -> None:
+    """Warn that so many `pairs` use a ferry, of which `starts` and `ends` are a sample."""
     ferries = crossings(router, starts, ends).drop_duplicates("ferry")
     doubtful = [f"way {way}" for way in ferries["ferry"][~ferries["admits_vehicles"]]]
     used = ("at least " if len(starts) < pairs else "") + counted(len(ferries), "ferry", "ferries")
@@ -45,7 +59,7 @@ def audit_ferries(
     )
     log.warning(
         f"A ferry is part of the route for {counted(pairs, 'pair')} of sites, above all to and "
-        f"from {listed([names[site] for site in most])}. They use {used}, {tags}. Waiting and "
+        f"from {listed(most)}. They use {used}, {tags}. Waiting and "
         "fares are not counted. Check the sailings, or forbid them with --avoid ferries."
     )
 

@@ -10,6 +10,8 @@ from ..tables.limits import MATRIX_CELLS
 _MOST_CORES = 8  # Each needs its own arrays for the whole network.
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 _SHARE_OF_MEMORY = 0.6
+#: What a pair takes as a row with its ids, while it is measured and audited.
+_BYTES_IN_ROW = 150
 
 
 def cores() -> int:
@@ -18,10 +20,10 @@ def cores() -> int:
     return min(len(allowed) or os.cpu_count() or 1, _MOST_CORES)
 
 
-def require_room(origins: int, destinations: int, *, minutes: bool) -> None:
+def require_room(origins: int, destinations: int, *, minutes: bool, as_rows: bool = False) -> None:
     """Refuse a matrix that cannot be held, before any work is spent on it."""
     cells = origins * destinations
-    needed = cells * (16 if minutes else 8)
+    needed = cells * (_BYTES_IN_ROW if as_rows else 16 if minutes else 8)
     if cells > MATRIX_CELLS:
         fault = f"the limit is {MATRIX_CELLS:,} pairs"
     elif needed > _SHARE_OF_MEMORY * (memory := _memory_bytes()):

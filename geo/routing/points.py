@@ -70,6 +70,11 @@ class PointRouter:
     def graph(self) -> TurnGraph:
         return self.network.prepared("turns", TurnGraph, lambda: expand_turns(self.network.roads))
 
+    @cached_property
+    def position(self) -> Ints:
+        """A number for each site, which it shares with those at the very same place."""
+        return np.unique(self.lon_lat[:, 0] + 1j * self.lon_lat[:, 1], return_inverse=True)[1]
+
     def origins(self, points: Ints) -> TripEnds:
         return origins_at(self.snapping.points.take(points), self.graph, self.costs)
 
@@ -106,6 +111,11 @@ class PointRouter:
         seconds = self.costs.seconds(costs) + 3.6 * legs_m / SETTINGS.leg_kmh
         seconds += 60 * self.costs.roads.trip_minutes
         return seconds / (60 * self.options.speed_factor)
+
+    def rounded(self, costs: Ints, legs_m: Floats, *, minutes: bool) -> list[Floats]:
+        """Return km to the metre, and then any minutes to two decimals, as results state them."""
+        km = np.rint(self.costs.metres(costs) + legs_m) / 1000
+        return [km, np.round(self.minutes(costs, legs_m), 2)] if minutes else [km]
 
     def routes(self, starts: Ints, ends: Ints) -> Routes:
         """Trace the route from each start to its end, both numbers of sites.

@@ -1,6 +1,6 @@
 """Sites on a network: where they join it, the distances between them, and the paths."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar, get_args
 
@@ -13,15 +13,18 @@ from ...config.messages import counted, listed, log, progress
 from ..network import Network
 from ..network.arrays import Floats, Ints
 from ..network.cache import NO_CACHE, Cache
+from ..network.roads import CLOSED
 from ..sites import as_sites
 from ..sites.faults import describe, place_of
 from .audit import Audit, Measured
 from .costs import NO_ROUTE
 from .drawing import line_points
-from .ferries import audit_ferries, crossings
+from .ferries import audit_ferries, audit_ferry_pairs, crossings
 from .machine import require_room
+from .pair_table import ExtraColumn, check_request, pair_table
 from .points import Options, PointRouter
 from .reach import roads_within
+from .selection import Selection, measure_around, measure_listed
 from .settings import SETTINGS
 from .table import measure_table
 
@@ -29,8 +32,6 @@ if TYPE_CHECKING:
     from shapely import LineString
 
 Result = TypeVar("Result")
-
-_PAIRS_AT_ONCE = 5_000
 
 
 class Distances(NamedTuple):
@@ -95,7 +96,8 @@ class Router:
         tables = [_placed(table) for table in (sites, destinations) if table is not None]
         everyone = pd.concat(tables, ignore_index=True)
         self.sites, self._cache, self._units = sites, cache, units
-        self._ids, self._audit = pd.Index(everyone["id"]), Audit(everyone, units)
+        self._ids = pd.Index(everyone["id"])
+        self._audit = Audit(everyone, units, closed_areas=CLOSED in network.roads.area_factor)
         self._origins = _numbered(tables[0], 0)
         self._destinations = _numbered(tables[-1], len(everyone) - len(tables[-1]))
 
@@ -142,6 +144,43 @@ class Router:
         require_room(2 * len(hubs), len(self._origins), minutes=minutes)
         there, back = self._measure([outward, inward], minutes)
         return there, back
+
+    def pair_distances(
+        self,
+        pairs: Sequence[tuple[str, str]] | None = None,
+        *,
+        nearest: int | None = None,
+        cutoff_km: float | None = None,
+        cutoff_minutes: float | None = None,
+        extra_columns: Collection[ExtraColumn] = (),
+    ) -> pd.DataFrame:
+        """Measure only the pairs that are wanted: a row of `from_id`, `to_id`, `km` and `minutes`.
+
+        Args:
+            pairs: Ids of origins and destinations, in place of all pairs. They keep their order.
+            nearest: Keep so many destinations of each origin, other than itself. They are the
+                nearest in km, or in minutes where routes are the fastest.
+            cutoff_km: Keep no longer route.
+            cutoff_minutes: Keep no slower route.
+            extra_columns: `toll` and `ferry` add `toll_km` and `ferry_km`. `snap` adds
+                `from_snap_km` and `to_snap_km`, each end's distance to its road.
+        """
+        selection = Selection(nearest, cutoff_km, cutoff_minutes)
+        check_request(selection, extra_columns)
+        rows, columns = _find(self._origins, None), _find(self._destinations, None)
+        if pairs is not None:
+            rows, columns = self._numbers(pairs)
+        elif selection == Selection():
+            require_room(len(rows), len(columns), minutes=True, as_rows=True)
+            rows, columns = np.repeat(rows, len(columns)), np.tile(columns, len(rows))
+        is_listed = pairs is not None or selection == Selection()
+        measure = measure_listed if is_listed else measure_around
+        found = self._on_enough_roads(lambda points: measure(points, rows, columns, selection))
+        self._audit.pairs(found, rows)
+        audit_ferry_pairs(self._points, self._audit.names, found)
+        table = pair_table(self._points, self._ids, found, extra_columns)
+        table.attrs["openstreetmap"] = bool(self.network.roads.from_openstreetmap)
+        return table
 
     def paths(self, pairs: Sequence[tuple[str, str]]) -> "list[LineString | None]":
         """Draw the route of each pair of ids in WGS 84, or give None where there is none."""
@@ -202,8 +241,8 @@ class Router:
     ) -> list[tuple[int, Result]]:
         """Work on the starts and ends of some pairs at a time. Each result follows its place."""
         starts, ends = self._numbers(pairs)
-        places = range(0, max(len(pairs), 1), _PAIRS_AT_ONCE)
-        batches = [slice(first, first + _PAIRS_AT_ONCE) for first in places]
+        places = range(0, max(len(pairs), 1), SETTINGS.paths_at_once)
+        batches = [slice(first, first + SETTINGS.paths_at_once) for first in places]
         return self._on_enough_roads(
             lambda points: [(one.start, work(points, starts[one], ends[one])) for one in batches]
         )

@@ -49,6 +49,18 @@ class Settings(NamedTuple):
     level_weight: float = 0.5
     #: A larger table is measured again sooner than it is written to the cache and read back.
     most_cached_cells: int = 10_000_000
+    #: So many routes are traced together.
+    paths_at_once: int = 5_000
+
+    # Selected pairs
+    #: Tracing one route takes about as long as so many cells of a table.
+    cells_per_path: int = 5_000
+    #: A tile of origins is sized for at least the first number of cells, and measured in parts of
+    #: at most the second.
+    least_tile_cells: int = 250_000
+    most_tile_cells: int = 4_000_000
+    #: For each nearest destination that is wanted, so many are tried first, by the straight line.
+    neighbours_tried: int = 3
 
     # The part of a large map that is read
     #: The first margin around the sites, by kind of route: a share of their diagonal, plus metres.

@@ -31,12 +31,15 @@ class MeasuredTable(NamedTuple):
 
 
 def measure_table(
-    router: PointRouter, rows: Ints, columns: Ints, *, minutes: bool
+    router: PointRouter, rows: Ints, columns: Ints, *, minutes: bool, quietly: bool = False
 ) -> MeasuredTable:
-    """Measure between the sites with these numbers."""
+    """Measure between the sites with these numbers, and show progress unless `quietly`."""
     measuring = _Measuring(router, rows, columns, minutes, router.coverage)
-    with progress("Measuring distances", len(measuring.sources)) as advance:
-        table = measuring.run(advance)
+    if quietly:
+        table = measuring.run()
+    else:
+        with progress("Measuring distances", len(measuring.sources)) as advance:
+            table = measuring.run(advance)
 
     piece, own = router.snapping.piece, router.snapping.own_point
     shared = np.setdiff1d(np.intersect1d(piece[rows], piece[columns]), [NOT_CUT_OFF])
@@ -45,14 +48,13 @@ def measure_table(
     if (rows[starts[row]] != columns[ends[column]]).any():
         # Sites on one cut-off piece keep to its roads, where those lead from one to the other.
         points = own[rows[starts]], own[columns[ends]]
-        local = _Measuring(router, *points, minutes, coverage=None).run(lambda _rows: None)
+        local = _Measuring(router, *points, minutes, coverage=None).run()
         has_route = ~np.isnan(local.values[0, row, column])
         row, column = row[has_route], column[has_route]
         table.values[:, starts[row], ends[column]] = local.values[:, row, column]
         table.by_ferry[starts[row], ends[column]] = local.by_ferry[row, column]
 
-    _, position = np.unique(router.lon_lat[:, 0] + 1j * router.lon_lat[:, 1], return_inverse=True)
-    table.values[:, *matches(position[rows], position[columns])] = 0
+    table.values[:, *matches(router.position[rows], router.position[columns])] = 0
     return table
 
 
@@ -88,7 +90,7 @@ class _Measuring:
         shape = len(self.sources), len(self.targets)
         self.table = MeasuredTable(np.empty((1 + minutes, *shape)), np.zeros(shape, bool))
 
-    def run(self, advance: Advance) -> MeasuredTable:
+    def run(self, advance: Advance = lambda _rows: None) -> MeasuredTable:
         every = range(len(self.sources))
         size = max(1, min(_ROWS_AT_ONCE, _CELLS_AT_ONCE // max(len(self.targets), 1)))
         blocks = [every[first : first + size] for first in every[::size]]
@@ -117,9 +119,8 @@ class _Measuring:
 
         values = self.table.values[:, block]
         legs_m = router.leg_m[self.sources[block], None] + router.leg_m[self.targets]
-        values[0] = np.rint(router.costs.metres(costs) + legs_m) / 1000
-        if len(values) > 1:
-            values[1] = np.round(router.minutes(costs, legs_m), 2)
+        for place, rounded in enumerate(router.rounded(costs, legs_m, minutes=len(values) > 1)):
+            values[place] = rounded
         values[:, costs == NO_ROUTE] = np.nan
         return len(some)
 

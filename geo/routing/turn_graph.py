@@ -13,7 +13,7 @@ import numpy as np
 
 from ..network.access import Access
 from ..network.arrays import Bools, Floats, Ints, firsts, matches
-from ..network.roads import Roads
+from ..network.roads import CLOSED, Roads
 from .settings import SETTINGS
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ class _Arcs(NamedTuple):
 
 
 def expand_turns(roads: Roads) -> TurnGraph:
-    """Build the graph in which turn restrictions and the rule on private roads hold."""
+    """Build the graph that keeps turn restrictions, closed areas and the rule on private roads."""
     nodes, links = len(roads.node_id), np.flatnonzero(roads.is_open)
     banned = roads.banned_sequences()
     watched = _watched_nodes(roads)
@@ -67,7 +67,15 @@ def expand_turns(roads: Roads) -> TurnGraph:
         np.concatenate([free, after]),
     )
     arcs = _with_histories(arcs, arrival, banned, first_state=nodes + len(head))
-    return _with_trip_ends(arcs, arrival, roads)
+    # Closed areas play no part in the components, so that no site is moved to get round one.
+    component = _components(arcs, _states(arcs, arrival), arrival, roads.is_open)
+    in_closed_area = np.repeat(roads.area_factor == CLOSED, 2)
+    if in_closed_area.any():
+        arcs, arrival, crosses = _with_trip_ends(arcs, arrival, in_closed_area)
+        arcs = _Arcs._make(column[~crosses] for column in arcs)
+    is_private = roads.is_open & (roads.access != Access.OPEN)
+    arcs, start, trespass = _with_trip_ends(arcs, arrival, is_private)
+    return TurnGraph(*arcs, trespass, start, component)
 
 
 def sparse_graph(
@@ -138,14 +146,18 @@ def _with_histories(
     return _Arcs(*np.concatenate([[arcs.tail, head, arcs.link], more], axis=1))
 
 
-def _with_trip_ends(arcs: _Arcs, arrival: Ints, roads: Roads) -> TurnGraph:
-    """Copy the private roads: once for leaving the origin, and once for after a public road.
+def _states(arcs: _Arcs, arrival: Ints) -> int:
+    return int(max(arcs.tail.max(initial=0), arcs.head.max(initial=0), arrival.max())) + 1
 
-    An arc from the second copy back to a public road is a trespass.
+
+def _with_trip_ends(arcs: _Arcs, arrival: Ints, is_private: Bools) -> tuple[_Arcs, Ints, Bools]:
+    """Copy the links that serve only trip ends: for leaving the origin, and for after a public one.
+
+    Returns the arcs, the state at each link's end for a trip that begins on it, and which arcs
+    lead from the second copy back to a public link.
     """
-    size = int(max(arcs.tail.max(initial=0), arcs.head.max(initial=0), arrival.max())) + 1
+    size = _states(arcs, arrival)
     public, leaving, arriving = 0, size, 2 * size
-    is_private = roads.is_open & (roads.access != Access.OPEN)
     private = is_private[arcs.link]
     after_private = np.zeros(size, bool)
     after_private[arrival[is_private]] = after_private[arcs.head[private]] = True
@@ -160,14 +172,8 @@ def _with_trip_ends(arcs: _Arcs, arrival: Ints, roads: Roads) -> TurnGraph:
     used = np.zeros(3 * size, bool)
     used[tail] = used[head] = used[start] = True
     number = (np.cumsum(used) - 1).astype(np.int32)
-    return TurnGraph(
-        number[tail],
-        number[head],
-        arcs.link[arc].astype(np.int32),
-        (stage == arriving) & ~private[arc],
-        number[start],
-        _components(arcs, size, arrival, roads.is_open),
-    )
+    staged = _Arcs(number[tail], number[head], arcs.link[arc].astype(np.int32))
+    return staged, number[start], (stage == arriving) & ~private[arc]
 
 
 def _components(arcs: _Arcs, states: int, arrival: Ints, is_open: Bools) -> Ints:

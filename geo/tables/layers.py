@@ -4,6 +4,8 @@ import json
 import re
 import tempfile
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -27,6 +29,13 @@ def read_zipped_layer(
     path: Path, layer: str | None, encoding: str | None, crs: str | None
 ) -> Table:
     """Read a Shapefile from any folder of a zip file."""
+    with unzipped_shapefile(path, layer) as shapefile:
+        return read_layer(shapefile, None, encoding, crs, shown=path)
+
+
+@contextmanager
+def unzipped_shapefile(path: Path, layer: str | None) -> Iterator[Path]:
+    """Unpack the chosen Shapefile, or the only one, for the time of the block."""
     with tempfile.TemporaryDirectory() as folder:
         with open_archive(path) as archive:
             members = {Path(name): name for name in archive.namelist() if "__MACOSX" not in name}
@@ -42,7 +51,7 @@ def read_zipped_layer(
                 suffix = part.suffix.lower()
                 if suffix in _SHAPEFILE_PARTS and part.with_suffix("") == chosen.with_suffix(""):
                     Path(folder, "layer" + suffix).write_bytes(archive.read(name))
-        return read_layer(Path(folder, "layer.shp"), None, encoding, crs, shown=path)
+        yield Path(folder, "layer.shp")
 
 
 def read_layer(

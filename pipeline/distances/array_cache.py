@@ -16,7 +16,7 @@ from ...config.messages import log, noting
 from ...geo.network.cache import Arrays
 
 #: Raise this with any change to what the cached arrays hold or mean.
-FORMAT = 4
+FORMAT = 5
 #: Beyond this, the files that were used longest ago are deleted.
 MOST_BYTES = 5_000_000_000
 

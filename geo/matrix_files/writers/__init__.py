@@ -6,10 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ....config.messages import ATTRIBUTION
+from ....config.scenario import KM_PER_MILE
 from ...network.arrays import Floats, Ints
 
-DECIMALS = {"km": 3, "minutes": 2}
 PAIR_COLUMNS = ("from_id", "to_id")
+
+
+def decimals(name: str) -> int:
+    """Return how many decimals a table or a column of this name is written with."""
+    return 2 if name == "minutes" else 3
 
 
 class HubRows(NamedTuple):
@@ -23,12 +28,14 @@ class HubRows(NamedTuple):
 
 
 class Matrix(NamedTuple):
-    """Tables named `km` and `minutes`, or one of them, with their ids."""
+    """Tables by name, such as `km` and `minutes`, with their ids. Lengths are held as km."""
 
     origins: list[str]
     destinations: list[str]
     tables: Mapping[str, Floats | HubRows]
     from_openstreetmap: bool
+    #: The origin and the destination of some pairs. If given, a table has a value for each.
+    listed: tuple[Ints, Ints] | None = None
 
     @property
     def attribution(self) -> str:
@@ -50,11 +57,29 @@ class Matrix(NamedTuple):
             span, values = slice(first, first + step), {}
             for unit, table in self.tables.items():
                 block = table.rows(span) if isinstance(table, HubRows) else table[span]
-                values[unit] = np.ascontiguousarray(block).round(DECIMALS[unit])
-                values[unit][np.isinf(values[unit])] = np.nan
+                values[unit] = _for_file(unit, block)
             yield rows, values
 
-    def pairs(self, rows: Ints) -> tuple[Ints, Ints]:
-        """Return the row and the column of each cell of a block."""
-        columns = np.arange(len(self.destinations))
-        return np.repeat(rows, len(columns)), np.tile(columns, len(rows))
+    @property
+    def pair_count(self) -> int:
+        return len(self.listed[0]) if self.listed else len(self.origins) * len(self.destinations)
+
+    def pairs(self, cells: int = 500_000) -> Iterator[tuple[Ints, Ints, list[Floats]]]:
+        """Yield some pairs at a time: their origins, destinations, and values in each table."""
+        if self.listed is None:
+            columns = np.arange(len(self.destinations))
+            for rows, values in self.blocks(cells):
+                flat = [table.ravel() for table in values.values()]
+                yield np.repeat(rows, len(columns)), np.tile(columns, len(rows)), flat
+            return
+        for first in range(0, self.pair_count, cells):
+            span = slice(first, first + cells)
+            flat = [_for_file(name, np.asarray(one)[span]) for name, one in self.tables.items()]
+            yield self.listed[0][span], self.listed[1][span], flat
+
+
+def _for_file(name: str, values: Floats) -> Floats:
+    values = values / KM_PER_MILE if name.endswith("miles") else values
+    values = np.ascontiguousarray(values).round(decimals(name))
+    values[np.isinf(values)] = np.nan
+    return values

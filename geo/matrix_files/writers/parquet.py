@@ -1,10 +1,12 @@
 """Parquet. No route is null."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.parquet
 
+from ...network.arrays import Floats
 from . import PAIR_COLUMNS, Matrix
 
 _CELLS_IN_GROUP = 8_000_000
@@ -20,15 +22,18 @@ def write_parquet(path: Path, matrix: Matrix, *, long: bool) -> None:
         [*((name, pa.string()) for name in texts), *((name, pa.float64()) for name in numbers)],
         metadata={"units": ", ".join(matrix.tables), "attribution": matrix.attribution},
     )
-    origins, destinations = pa.array(matrix.origins), pa.array(matrix.destinations)
     with pyarrow.parquet.ParquetWriter(path, schema, use_dictionary=list(texts)) as writer:
-        for rows, values in matrix.blocks(_CELLS_IN_GROUP // (8 if long else 1)):
-            if long:
-                row, column = matrix.pairs(rows)
-                ids = [origins.take(row), destinations.take(column)]
-                columns = [table.ravel() for table in values.values()]
-            else:
-                (table,) = values.values()
-                ids, columns = [origins.take(rows)], list(table.T)
+        for ids, columns in _groups(matrix, long):
             arrays = [*ids, *(pa.array(one, from_pandas=True) for one in columns)]
             writer.write_table(pa.Table.from_arrays(arrays, schema=schema))
+
+
+def _groups(matrix: Matrix, long: bool) -> Iterator[tuple[list[pa.Array], list[Floats]]]:
+    origins, destinations = pa.array(matrix.origins), pa.array(matrix.destinations)
+    if long:
+        for row, column, values in matrix.pairs(_CELLS_IN_GROUP // 8):
+            yield [origins.take(row), destinations.take(column)], values
+    else:
+        for rows, tables in matrix.blocks(_CELLS_IN_GROUP):
+            (table,) = tables.values()
+            yield [origins.take(rows)], list(table.T)

@@ -1,6 +1,7 @@
 """CSV and TSV. Arrow turns the numbers into text, several times faster than Python would."""
 
 import gzip
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ import pyarrow.compute as pc
 
 from ...network.arrays import Floats
 from ...tables import defuse
-from . import DECIMALS, PAIR_COLUMNS, Matrix
+from . import PAIR_COLUMNS, Matrix, decimals
 
 
 def write_text(path: Path, matrix: Matrix, delimiter: str, *, long: bool) -> None:
@@ -23,16 +24,29 @@ def write_text(path: Path, matrix: Matrix, delimiter: str, *, long: bool) -> Non
     packed = path.suffix.lower() == ".gz"
     with gzip.GzipFile(path, "wb", compresslevel=1, mtime=0) if packed else path.open("wb") as file:
         file.write(f"{mark}{delimiter.join(header)}\n".encode())
-        for rows, values in matrix.blocks():
-            numbers = [_numbers(values[unit], DECIMALS[unit]) for unit in units]
-            if long:
-                row, column = matrix.pairs(rows)
-                cells = [origins.take(row), destinations.take(column), *numbers]
-            else:
-                cells = [origins.take(rows), _joined(numbers[0], len(destinations), delimiter)]
+        for cells in (
+            _pair_cells(matrix, origins, destinations)
+            if long
+            else _square_cells(matrix, origins, delimiter)
+        ):
             lines = pc.binary_join_element_wise(*cells, delimiter)
             file.write(_joined(lines, len(lines), "\n")[0].as_buffer())
             file.write(b"\n")
+
+
+def _pair_cells(
+    matrix: Matrix, origins: pa.Array, destinations: pa.Array
+) -> Iterator[list[pa.Array]]:
+    for row, column, values in matrix.pairs():
+        numbers = map(_numbers, values, map(decimals, matrix.tables))
+        yield [origins.take(row), destinations.take(column), *numbers]
+
+
+def _square_cells(matrix: Matrix, origins: pa.Array, delimiter: str) -> Iterator[list[pa.Array]]:
+    for rows, values in matrix.blocks():
+        ((unit, table),) = values.items()
+        numbers = _numbers(table, decimals(unit))
+        yield [origins.take(rows), _joined(numbers, len(matrix.destinations), delimiter)]
 
 
 def _cell(site: str) -> str:
@@ -41,10 +55,10 @@ def _cell(site: str) -> str:
     return '"' + text.replace('"', '""') + '"' if needs_quotes else text
 
 
-def _numbers(values: Floats, decimals: int) -> pa.Array:
+def _numbers(values: Floats, places: int) -> pa.Array:
     missing = np.isnan(values.ravel())
-    whole = np.rint(np.where(missing, 0, values.ravel()) * 10**decimals).astype(np.int64)
-    fixed = pa.array(whole, mask=missing).cast(pa.decimal128(19)).view(pa.decimal128(19, decimals))
+    whole = np.rint(np.where(missing, 0, values.ravel()) * 10**places).astype(np.int64)
+    fixed = pa.array(whole, mask=missing).cast(pa.decimal128(19)).view(pa.decimal128(19, places))
     return fixed.cast(pa.string()).fill_null("")
 
 

@@ -20,7 +20,9 @@ _EXCEL_ROWS, _EXCEL_COLUMNS = 1_048_576, 16_384
 def write_workbook(path: Path, matrix: Matrix, *, long: bool) -> None:
     """Write a sheet of pairs, or a sheet for each table."""
     height, width = len(matrix.origins), len(matrix.destinations)
-    rows, columns = (height * width + 1, 4) if long else (height + 1, width + 1)
+    rows, columns = (
+        (matrix.pair_count + 1, 2 + len(matrix.tables)) if long else (height + 1, width + 1)
+    )
     if rows > _EXCEL_ROWS or columns > _EXCEL_COLUMNS or rows * columns > limits.CELLS:
         raise InputError(
             f"{path.name}: {rows:,} rows of {columns:,} cells are too many for a workbook.\n"
@@ -46,9 +48,8 @@ def _square_rows(matrix: Matrix, unit: str) -> Iterator[Row]:
 
 def _pair_rows(matrix: Matrix) -> Iterator[Row]:
     yield [*PAIR_COLUMNS, *matrix.tables]
-    for rows, values in matrix.blocks():
-        numbers = np.column_stack([table.ravel() for table in values.values()]).tolist()
-        for row, column, cells in zip(*matrix.pairs(rows), numbers, strict=True):
+    for rows, columns, values in matrix.pairs():
+        for row, column, cells in zip(rows, columns, np.column_stack(values).tolist(), strict=True):
             yield [matrix.origins[row], matrix.destinations[column], *cells]
 
 
