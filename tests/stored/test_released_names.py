@@ -10,14 +10,15 @@ import pytest
 from depotwise.pipeline.cli import main
 
 LINES = Path(__file__).with_name("released-names.txt").read_text().splitlines()
-NAMES = {line.split()[0]: line.split()[1:] for line in LINES if line.startswith("depotwise.")}
-FLAGS = {line.split()[1]: line.split()[2:] for line in LINES if line.startswith("depotwise ")}
+NAMES = [line.split() for line in LINES if line.startswith("depotwise.")]
+FLAGS = [line.split()[1:] for line in LINES if line.startswith("depotwise ")]
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_a_released_call_still_binds(name):
+@pytest.mark.parametrize("line", NAMES, ids=lambda line: line[0])
+def test_a_released_call_still_binds(line):
+    name, *parameters = line
     found = pkgutil.resolve_name(re.sub(r"^(depotwise\.\w+)\.", r"\1:", name))
-    released = " ".join(NAMES[name])
+    released = " ".join(parameters)
     if not released:
         return
     signature = inspect.signature(found)
@@ -27,8 +28,9 @@ def test_a_released_call_still_binds(name):
     signature.bind(**{word: None for word in by_place + by_name if not word.endswith("=")})
 
 
-@pytest.mark.parametrize("command", FLAGS)
-def test_each_released_flag_is_still_taken(command, capsys):
+@pytest.mark.parametrize("line", FLAGS, ids=lambda line: line[0])
+def test_each_released_flag_is_still_taken(line, capsys):
+    command, *flags = line
     with pytest.raises(SystemExit):
         main([command, "--help"])
-    assert set(FLAGS[command]) <= set(re.findall(r"-[\w-]+", capsys.readouterr().out))
+    assert set(flags) <= set(re.findall(r"-[\w-]+", capsys.readouterr().out))

@@ -16,9 +16,19 @@ from ..pipeline.town import depotwise, plans_in
 IDS = ["F", "007", "NA", "=1+1"]
 
 
+def copy_of(folder, tmp_path):
+    return shutil.copytree(Path(__file__).parent / folder, tmp_path / "stored")
+
+
 @pytest.fixture(params=range(1, FORMAT + 1))
 def stored(request, tmp_path):
-    return shutil.copytree(Path(__file__).parent / f"format-{request.param}", tmp_path / "stored")
+    return copy_of(f"format-{request.param}", tmp_path)
+
+
+@pytest.fixture
+def vans(tmp_path):
+    """Written by 59e6aca, with vans, direct supply, hourly rates and miles."""
+    return copy_of("format-1-vans", tmp_path)
 
 
 def holds(new, old):
@@ -34,7 +44,9 @@ def outcomes(plans):
     return [(p["variant"], p["dcs"], p["max_round_trip_km"], p["objective"]) for p in plans]
 
 
-def test_a_plan_opens_whole_and_repeats(stored, caplog):
+@pytest.mark.parametrize("folder", sorted(p.name for p in Path(__file__).parent.glob("format-*")))
+def test_a_plan_opens_whole_and_repeats(folder, tmp_path, caplog):
+    stored = copy_of(folder, tmp_path)
     path = stored / "run" / "plan.json"
     document = json.loads(path.read_text(encoding="utf-8"))
     assert holds(read_plans(path), document | {"format": FORMAT})
@@ -61,3 +73,19 @@ def test_geocoding_results(stored):
     assert list(sites.index) == IDS
     found = sites.loc["=1+1", ["lon", "match", "matched", "Owner"]]
     assert found.tolist() == [10.0044916, "address", "North Street 5", "N/A"]
+
+
+def test_a_scenario_in_hours_means_what_it_did_on_its_stored_matrix(vans):
+    scenario = read_scenario(vans / "scenario.toml")
+    plans = run(scenario.model_copy(update={"matrix": vans / "run" / "matrix.csv"})).plans
+    stored = [plan["objective"] for plan in plans_in(vans / "run")]
+    assert [plan["objective"] for plan in plans] == pytest.approx(stored, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "name", ["run/matrix.csv", "matrix-long.csv", "matrix.omx", "matrix.parquet", "matrix.xlsx"]
+)
+def test_a_matrix_of_km_and_minutes(vans, name):
+    km, minutes = read_matrix(vans / name), read_matrix(vans / name, minutes=True)
+    assert km.loc["007"].tolist() == [3, 0, 1, 1.5, 2]
+    assert minutes.loc["007"].tolist() == pytest.approx([7.2, 0, 2.4, 3.6, 4.8])
