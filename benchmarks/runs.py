@@ -13,7 +13,7 @@ from unittest.mock import patch
 
 from benchmarks.matrices.processes import Cost, measured
 from depotwise.config import read_scenario
-from depotwise.optimize.warm_up import compile_everything
+from depotwise.optimize.engines.location_routing.warm_up import compile_everything
 from depotwise.pipeline import run
 
 THAILAND = Path(__file__).parents[1] / "config" / "thailand.toml"

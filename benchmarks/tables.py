@@ -41,7 +41,7 @@ from depotwise.config import Scenario
 from depotwise.geo.sites import as_sites
 from depotwise.geo.sites.strays import in_space
 from depotwise.pipeline.distances.pairs import Measures, Pairs
-from depotwise.pipeline.inputs.given_matrix import given_measures, write_measures
+from depotwise.pipeline.distances.given_matrix import given_measures, write_measures
 from scipy.spatial.distance import cdist
 lat, lon = np.random.default_rng(0).uniform([7, 98], [20, 105], ({SITES}, 2)).T
 ids = [f"C{{number}}" for number in range({SITES})]

@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
+from .kernel_cache import rebuild_if_damaged
 from .linking import compile_into_callers
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -27,6 +28,7 @@ def kernel(function: Function) -> Function:
     function.__qualname__ += "_" + sources_digest(function.__module__)
     try:
         compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+        rebuild_if_damaged(compiled)
         _cached_kernels.append(compiled)
     except RuntimeError:  # No folder can be written: compile again in each process.
         compiled = numba.njit(nogil=True, error_model="numpy")(function)

@@ -4,11 +4,12 @@ import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 ATTRIBUTION = "© OpenStreetMap contributors (ODbL), openstreetmap.org/copyright"
 
-#: A warning here is printed, and is repeated among the data-quality notes of the outputs.
-log = logging.getLogger("depotwise")
+#: Whoever shows messages attaches a handler here.
+logger = logging.getLogger("depotwise")
 
 Advance = Callable[[float], None]
 Listener = Callable[[str, float | None], AbstractContextManager[Advance]]
@@ -76,13 +77,17 @@ def _collect(collectors: Collectors, text: str) -> None:
             texts.append(text)
 
 
-def _note_warning(record: logging.LogRecord) -> bool:
-    if record.levelno >= logging.WARNING:
-        _collect(_notices, record.getMessage())
-    return True
+class _Log(logging.LoggerAdapter[logging.Logger]):
+    """Notes each warning before `logging` can drop it for its level."""
+
+    def log(self, level: int, msg: object, *args: object, **options: Any) -> None:
+        if level >= logging.WARNING:
+            _collect(_notices, str(msg) % args if args else str(msg))
+        self.logger.log(level, msg, *args, stacklevel=2, **options)
 
 
-log.addFilter(_note_warning)
+#: A warning here is printed, and is repeated among the data-quality notes of the outputs.
+log = _Log(logger)
 
 
 def listed(names: Sequence[str], most: int = 10, separator: str = ", ") -> str:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
 from .files import file_and_sheet
+from .rule_settings import COSTS, RULES
 
 Method = Literal["auto", "search", "exact", "paper", "genetic"]
 Route = Literal["shortest", "fastest"]
@@ -169,8 +170,11 @@ class Rules(_Checked):
     @property
     def uses_minutes(self) -> bool:
         """Whether a limit or a price here depends on driving times."""
-        limits = self.max_round_trip_minutes, self.max_tour_minutes, self.max_route_minutes
-        return any((*limits, self.retailer_hour_rate, self.tour_hour_rate))
+        return any(getattr(self, each.key) for each in RULE_SETTINGS if each.needs_minutes)
+
+
+#: The description of each field of `Rules`.
+RULE_SETTINGS = tuple(each for each in (*RULES, *COSTS) if each.key in Rules.model_fields)
 
 
 class Variant(Rules):

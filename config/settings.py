@@ -1,16 +1,7 @@
 """The help of every scenario key, written once for flags, the manual and forms."""
 
-from typing import NamedTuple
-
-
-class Setting(NamedTuple):
-    """`value` names the flag's argument; a flag without one is a switch, with a --no- form."""
-
-    key: str
-    value: str | None
-    help: str
-    repeats: bool = False
-
+from .rule_settings import COSTS, RULES
+from .setting import Setting
 
 TABLES = (
     Setting("facilities", "FILE", "a separate table of facilities"),
@@ -81,68 +72,6 @@ INPUTS = (
         "matrix_unit", "km|m|miles", "the matrix's unit, where its file names none (default: km)"
     ),
     Setting("symmetric", None, "a direction that the matrix lacks equals the other"),
-)
-RULES = (
-    Setting("dcs", "N|A..B|auto", "DCs to open in each region (default: as many as today)"),
-    Setting(
-        "max_round_trip", "KM", "a retailer's longest round trip; 200,250 tries both", repeats=True
-    ),
-    Setting("over_limit_rate", "X", "allow longer round trips, at this price for each km over"),
-    Setting("max_moved", "N|A..B", "the most DCs that may open where none stands today"),
-    Setting(
-        "dc_sites",
-        "any|candidates",
-        "DCs open at any site (default), or only at candidates, today's DCs and must sites",
-    ),
-    Setting("facilities_serve", None, "facilities serve retailers themselves (default: yes)"),
-    Setting("supply", "tours|direct|none", "how DCs get their goods (default: tours)"),
-    Setting(
-        "delivery", "direct|routes", "retailers get a trip each (default), or share van routes"
-    ),
-    Setting("current_supply", "direct|tours", "how today's DCs get theirs (default: direct)"),
-    Setting("demand_factor", "X", "multiplies demand and trips, for growth (default: 1)"),
-    Setting("max_round_trip_minutes", "MIN", "a retailer's longest round trip in time"),
-    Setting("capacity", "X", "the demand that a DC can serve, where the table gives none"),
-    Setting(
-        "vehicles", "N", "tours that a facility may run, where the table gives none (default: 1)"
-    ),
-    Setting("max_tour", "KM", "the greatest length of a tour, or of a truckload's round trip"),
-    Setting("truck_capacity", "X", "the greatest load of a tour, or one truckload"),
-    Setting("max_tour_minutes", "MIN", "the longest time that a tour may take"),
-    Setting("van_capacity", "X", "the greatest load of a van route"),
-    Setting("max_route", "KM", "the greatest length of a van route"),
-    Setting("max_route_minutes", "MIN", "the longest time that a van route may take"),
-    Setting("rounds", "X", "how often the van routes are driven in a period (default: 1)"),
-    Setting(
-        "stop_minutes", "MIN", "spent at each stop of a tour or route, where the table gives none"
-    ),
-    Setting("ignore_regions", None, "plan all sites as one region"),
-)
-COSTS = (
-    Setting(
-        "retailer_rate",
-        "X",
-        "the cost of one km to a retailer, on its trip or a van route (default: 1)",
-    ),
-    Setting("tour_rate", "X", "the cost of one km of a truck (default: 1)"),
-    Setting("outbound_rate", "X", "the cost of carrying one unit one km to a retailer"),
-    Setting(
-        "inbound_rate", "X", "the cost of carrying one unit one km to a DC, with direct supply"
-    ),
-    Setting(
-        "handling_cost", "X", "for each unit that a site hands out, where the table gives none"
-    ),
-    Setting("retailer_hour_rate", "X", "the cost of an hour on a retailer's trip or a van route"),
-    Setting("tour_hour_rate", "X", "the cost of an hour of a truck"),
-    Setting("truck_cost", "X", "the cost of each tour or truckload"),
-    Setting("van_cost", "X", "the cost of each van route, each time it is driven"),
-    Setting("fixed_cost", "X", "the cost of a DC, where the table gives none"),
-    Setting("open_cost", "X", "the one-off cost of a new DC"),
-    Setting("close_cost", "X", "the one-off cost of closing one of today's"),
-    Setting("horizon", "N", "spread those one-off costs over this many periods (default: 1)"),
-    Setting("currency", "LABEL", "what the costs are in"),
-    Setting("retailer_co2", "KG", "CO2 for one km to a retailer"),
-    Setting("tour_co2", "KG", "CO2 for one km of a truck"),
 )
 SOLVER = (
     Setting("method", "NAME", "auto (default), search, exact, paper or genetic"),

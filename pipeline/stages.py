@@ -1,11 +1,11 @@
 """A study from its scenario to its plans: the job of `depotwise run`.
 
 prepare   sites ─► locate ─► snap ─► distance matrix
-solve     regions, variants and sweeps ─► today ─► optimise ─► check
+solve     regions, variants and sweeps ─► today ─► optimise ─► evaluate
 """
 
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,30 +16,33 @@ from ..config.files import checksum
 from ..config.messages import noting, remarking
 from ..config.scenario import Scenario
 from ..geo import Router
-from ..optimize.warm_up import compile_ahead
+from ..optimize.engines.location_routing.warm_up import compile_ahead
+from .distances.given_matrix import given_measures
 from .distances.measure import measure_study
 from .distances.pairs import Measures
 from .export.plan_file import plan_entry, start_entries
-from .inputs.doubt import warn_of_doubt
-from .inputs.given_matrix import given_measures
 from .inputs.locating import locate_sites, locate_without_map
 from .inputs.maps import find_maps
+from .inputs.regions import only_region
 from .inputs.sites import load_sites
 from .planning.borders import plan_regions_apart
-from .planning.cases import sweeps
+from .planning.cases import Sweep, sweeps
 from .planning.cautions import warn_of_plans
+from .planning.doubt import warn_of_doubt
 from .planning.needs import Measurements, needs_of
 from .planning.notices import warn_of_interruption, warn_of_regions, warn_of_settings
-from .planning.regions import only_region
+from .planning.proposals import check_proposal
 from .planning.request import check_request
-from .planning.results import Results
+from .planning.results import RegionPlan, Results
 from .planning.rules import with_changes
-from .planning.solving import solve_sweeps
+from .planning.solving import evaluate_sweeps, solve_sweeps
 from .planning.workers import Workers
 from .study import Study
 
 OnPlan = Callable[[dict[str, Any]], None]
 Confirm = Callable[[str], bool]
+#: The cases that were asked for, and the regions planned apart.
+_Found = tuple[tuple[RegionPlan, ...], tuple[RegionPlan, ...]]
 
 
 def run(
@@ -199,21 +202,72 @@ class PreparedStudy:
         Raises:
             InputError: A rule is unknown, contradicts another, or would change the sites or roads.
         """
-        scenario = with_changes(self._scenario, changed_rules)
-        sites, road_files, router, measurements = self._survey
+        scenario, sites = with_changes(self._scenario, changed_rules), self._survey.sites
         starts = start_entries(start.plans if isinstance(start, Study) else start)
         report = None if on_plan is None else lambda case: on_plan(plan_entry(case))
+
+        def work(wanted: list[Sweep], measures: Measures, workers: Workers) -> _Found:
+            plans = solve_sweeps(
+                wanted, measures, scenario.solver, workers, starts=starts, on_plan=report
+            )
+            return plans, plan_regions_apart(scenario, sites, measures, workers)
+
+        return self._study(scenario, work, executor, stop)
+
+    def evaluate(
+        self,
+        design: Mapping[str, Any],
+        *,
+        stop: threading.Event | None = None,
+        executor: Executor | None = None,
+        **changed_rules: Any,
+    ) -> Study:
+        """Price a design of your own beside today, and list the rules that it breaks.
+
+        Args:
+            design: `open_dcs`, and any of `served_by`, `tours`, `supply` and `routes`, as a plan
+                in plan.json has them. What it leaves out is chosen at its best. With a `region`,
+                as in a plan, only that region is priced.
+            stop: As for `solve`.
+            executor: As for `solve`.
+            **changed_rules: Scenario keys for this call alone. The number of DCs is a rule only
+                where `dcs` is set. Of several limits the first counts, and variants are left out.
+
+        Returns:
+            A study with a plan for each region. Its status is `violates` if it has `violations`.
+
+        Raises:
+            InputError: The design names an unknown site or contradicts itself.
+        """
+        check_proposal(design, self._survey.sites["id"].tolist())
+        scenario = with_changes(self._scenario, changed_rules)
+        changes = {"variants": {}, "max_round_trip": scenario.max_round_trip[:1]}
+        scenario = scenario.model_copy(update=changes | {"dcs": scenario.dcs or "auto"})
+
+        def work(wanted: list[Sweep], measures: Measures, workers: Workers) -> _Found:
+            own = [sweep for sweep in wanted if sweep.region == design.get("region")] or wanted
+            return evaluate_sweeps(own, design, measures, scenario.solver, workers), ()
+
+        return self._study(scenario, work, executor, stop, hubs=design["open_dcs"])
+
+    def _study(
+        self,
+        scenario: Scenario,
+        work: Callable[[list[Sweep], Measures, Workers], _Found],
+        executor: Executor | None,
+        stop: threading.Event | None,
+        hubs: Iterable[str] = (),
+    ) -> Study:
+        """Check and measure what the scenario asks for, do the work, and gather its warnings."""
+        sites, road_files, router, measurements = self._survey
         with noting() as notices, remarking() as remarks:
             check_request(sites, scenario)
             wanted = sweeps(sites, scenario)
             warn_of_settings(wanted, scenario)
-            needs = needs_of(sites, scenario, from_roads=router is not None)
+            needs = needs_of(sites, scenario, from_roads=router is not None, hubs=hubs)
             measures = measurements.covering(needs)
             with Workers(executor, stop or threading.Event()) as workers:
-                plans = solve_sweeps(
-                    wanted, measures, scenario.solver, workers, starts=starts, on_plan=report
-                )
-                within_borders = plan_regions_apart(scenario, sites, measures, workers)
+                plans, within_borders = work(wanted, measures, workers)
             warn_of_interruption([*plans, *within_borders])
             cautions = warn_of_plans(plans, scenario)
             warn_of_regions(plans, sites)

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ..config.messages import progress
+from .distances.given_matrix import write_measures
 from .export.plan_file import plan_document, plan_entry
-from .export.publish import whole_folder
-from .inputs.given_matrix import write_measures
+from .export.publish import MATRIX_FILES, SUPERSEDED, whole_folder
 from .planning.results import Results
 from .views import Views
 
@@ -111,7 +111,8 @@ class Study:
         from .export.outputs import write_outputs
 
         folder, results = Path(folder), self._results
-        with progress("Writing the outputs"), whole_folder(folder) as scratch:
+        superseded = SUPERSEDED if results.router is None else (*SUPERSEDED, *MATRIX_FILES)
+        with progress("Writing the outputs"), whole_folder(folder, superseded) as scratch:
             text = json.dumps(plan_document(results, folder), indent=1, ensure_ascii=False)
             (scratch / "plan.json").write_text(text + "\n", encoding="utf-8")
             if results.router is not None:

@@ -15,6 +15,13 @@ MAY_IMPORT = {
     "optimize": {"config"},
     "pipeline": {"config", "data", "geo", "optimize"},
 }
+#: The parts of a package, lowest first. A new part must be given its place.
+LAYERS = {
+    "geo": "_http tables sites network matrix_files routing backdrop maps geocoding",
+    "optimize": "model rules engines analysis",
+    "optimize/engines": "clock threads engine location_routing baselines choice",
+    "pipeline": "inputs distances planning views export study stages calibration qgis_plugin cli",
+}
 
 
 def test_the_wheel_holds_every_file_of_every_package(tmp_path):
@@ -36,12 +43,43 @@ def test_the_wheel_holds_every_file_of_every_package(tmp_path):
         assert {name for name in wheel.namelist() if ".dist-info/" not in name} == expected
 
 
+def imports_of(path):
+    """Yield the dotted path of each name that a module takes from depotwise, lazily or not."""
+    package = path.relative_to(ROOT).parts[:-1]
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            parts = node.module.split(".") if node.module else []
+            if node.level or parts[0] == "depotwise":
+                base = (
+                    [*package[: len(package) - node.level + 1], *parts] if node.level else parts[1:]
+                )
+                yield from ((*base, alias.name) for alias in node.names)
+
+
 @pytest.mark.parametrize("package", MAY_IMPORT)
 def test_a_package_imports_only_those_below_it(package):
-    imported = set()
-    for path in (ROOT / package).rglob("*.py"):
-        depth = len(path.relative_to(ROOT).parts)
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == depth:
-                imported.add(node.module.partition(".")[0])
+    imported = {name[0] for path in (ROOT / package).rglob("*.py") for name in imports_of(path)}
     assert imported <= MAY_IMPORT[package] | {package}
+
+
+@pytest.mark.parametrize("package", LAYERS)
+def test_a_part_of_a_package_imports_only_the_parts_before_it(package):
+    home, layers = tuple(package.split("/")), LAYERS[package].split()
+    against_the_flow = []
+    for path in (ROOT / package).rglob("*.py"):
+        part = path.relative_to(ROOT / package).parts[0].removesuffix(".py")
+        if part.startswith("__"):
+            continue
+        below = layers[: layers.index(part) + 1]
+        against_the_flow += [
+            f"{path.relative_to(ROOT)} imports {'.'.join(name)}"
+            for name in imports_of(path)
+            if name[: len(home)] == home and name[len(home)] in set(layers) - set(below)
+        ]
+    assert against_the_flow == []
+
+
+def test_the_views_and_exports_know_no_engine():
+    paths = [*(ROOT / "pipeline/views").rglob("*.py"), *(ROOT / "pipeline/export").rglob("*.py")]
+    used = {name[2] for p in paths for name in imports_of(p) if name[:2] == ("optimize", "engines")}
+    assert used <= {"engine"}

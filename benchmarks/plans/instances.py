@@ -16,8 +16,8 @@ from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 
 from benchmarks import DATA
-from depotwise.optimize.arrays import Floats
-from depotwise.optimize.problem import Problem
+from depotwise.optimize.engines.location_routing.problem import Problem
+from depotwise.optimize.model.arrays import Floats
 
 SETS = DATA / "benchmarks"
 THAILAND = DATA / "thailand"

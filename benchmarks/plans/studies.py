@@ -9,7 +9,8 @@ from benchmarks import DATA
 from depotwise.config import SolverSettings
 from depotwise.geo import distance_matrix, load_network
 from depotwise.optimize import Problem, solve
-from depotwise.optimize.plan import site_loads
+from depotwise.optimize.engines.location_routing.totals import design_of
+from depotwise.optimize.model.activity import Activity
 
 from .instances import THAILAND, Case, pmed, thai_regions, thai_sites
 
@@ -111,6 +112,6 @@ def _with_headroom(case: Case) -> Problem:
     plan = solve(problem, SolverSettings(method="search")).plan
     assert plan is not None
     capacity = np.full(len(problem.km), np.inf)
-    mean_load = site_loads(problem, plan)[list(plan.open_dcs)].mean()
+    mean_load = Activity(problem, design_of(plan)).loads[list(plan.open_dcs)].mean()
     capacity[problem.candidates] = np.ceil(HEADROOM * mean_load)
     return problem.but(capacity=capacity)

@@ -16,7 +16,7 @@ import numpy as np
 from benchmarks.plans.instances import Case
 from depotwise.config import SolverSettings
 from depotwise.optimize import Plan, Problem, solve
-from depotwise.optimize.routes import prepare
+from depotwise.optimize.engines.location_routing.routes import prepare
 
 from . import thailand
 from .instances import cases

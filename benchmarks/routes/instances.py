@@ -13,8 +13,8 @@ from scipy.spatial.distance import cdist
 
 from benchmarks import DATA
 from benchmarks.plans.instances import Case
-from depotwise.optimize.arrays import Floats
-from depotwise.optimize.problem import Problem
+from depotwise.optimize.engines.location_routing.problem import Problem
+from depotwise.optimize.model.arrays import Floats
 
 SETS = DATA / "benchmarks" / "lrp"
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from depotwise.config import SolverSettings
 from depotwise.optimize import Plan, Problem, solve
-from depotwise.optimize.check import check_plan
-from depotwise.optimize.totals import Visits, build_plan, supplies_of
+from depotwise.optimize.engines.location_routing.check import check_plan
+from depotwise.optimize.engines.location_routing.totals import Visits, build_plan, supplies_of
 
 #: The share of the time in which the sites are chosen.
 SITES_SHARE = 1 / 6

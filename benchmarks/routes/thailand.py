@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks import DATA
-from depotwise.optimize.problem import Problem
+from depotwise.optimize.engines.location_routing.problem import Problem
 
 THAILAND = DATA / "thailand"
 #: In inhabitants. The first holds the largest district, and each makes routes of 8 to 17 stops.

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from depotwise.config.settings import GROUPS, MATRIX, Setting
+from depotwise.config.setting import Setting
+from depotwise.config.settings import GROUPS, MATRIX
 
 PAGE = Path(__file__).parents[1] / "settings.md"
 

@@ -14,10 +14,15 @@ _SHARE_OF_MEMORY = 0.6
 _BYTES_IN_ROW = 150
 
 
-def cores() -> int:
-    """Return how many threads to compute with."""
+def usable_cores() -> int:
+    """Return how many cores this process may run on."""
     allowed = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ()
-    return min(len(allowed) or os.cpu_count() or 1, _MOST_CORES)
+    return len(allowed) or os.cpu_count() or 1
+
+
+def cores() -> int:
+    """Return how many threads to search the roads with."""
+    return min(usable_cores(), _MOST_CORES)
 
 
 def require_room(origins: int, destinations: int, *, minutes: bool, as_rows: bool = False) -> None:

@@ -8,7 +8,8 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from ...config.settings import GROUPS, Setting
+from ...config.setting import Setting
+from ...config.settings import GROUPS
 from .businesses import BUSINESSES
 
 _PURPOSES = {

@@ -8,7 +8,7 @@ from ...config.errors import InputError
 from ...config.messages import ATTRIBUTION, counted, log
 from ...config.scenario import Scenario
 from ...config.scenario_file import build_scenario
-from ..export.publish import SUPERSEDED, check_writable
+from ..export.publish import MATRIX_FILES, SUPERSEDED, check_writable
 from .arguments import Request
 from .json_lines import emit_plan
 from .starters import copy_demo, write_starter
@@ -100,7 +100,7 @@ def qgis_plugin(request: Request, stop: Stop) -> int:
 
 def run(request: Request, stop: Stop) -> int:
     scenario, folder = _scenario(request), request.output
-    outputs = SUPERSEDED if scenario.matrix else (*SUPERSEDED, "matrix.csv")
+    outputs = SUPERSEDED if scenario.matrix else (*SUPERSEDED, *MATRIX_FILES)
     check_writable(folder, outputs, scenario.input_files)
 
     from ..stages import run as run_study

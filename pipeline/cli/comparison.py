@@ -79,8 +79,8 @@ def _plan(comparison: Comparison, units: Units) -> dict[str, str]:
 
 
 def _network(totals: Totals, comparison: Comparison, units: Units) -> dict[str, str]:
-    def length(km: float, decimals: int = units.km_decimals) -> str:
-        return number(units.distance(km), decimals)
+    def length(km: float | None, decimals: int = units.km_decimals) -> str:
+        return "" if km is None else number(units.distance(km), decimals)
 
     rules, unit = comparison.cases[0].rules, units.length
     cells = {" van routes": f"{totals.routes:,}"} if rules.delivery == "routes" else {}
@@ -94,7 +94,9 @@ def _network(totals: Totals, comparison: Comparison, units: Units) -> dict[str, 
         cells[" over the limit"] = str(totals.over_limit)
     if units.measure == "cost":
         cells[units.in_currency(" cost")] = number(totals.cost, units.cost_decimals)
-    return cells
+    if totals.penalty:
+        cells[" penalty, not cash"] = number(totals.penalty, units.cost_decimals)
+    return {label: cell for label, cell in cells.items() if cell}
 
 
 def _cases(cases: Sequence[RegionPlan], views: Views) -> Table:
@@ -110,7 +112,7 @@ def _cases(cases: Sequence[RegionPlan], views: Views) -> Table:
             "" if case.dcs is None else str(case.dcs),
             *("any" if case.max_moved is None else str(case.max_moved) for _ in moves),
             limit_words([case], units),
-            number(case.plan.objective, units.amount_decimals) if case.plan else "",
+            number(case.plan.running_cost, units.amount_decimals) if case.plan else "",
             percent(saving.percent if saving else None),
             comparison.nearness,
         )

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ...config.messages import Listener, listening, log
+from ...config.messages import Listener, listening, logger
 
 
 @contextmanager
@@ -15,15 +15,15 @@ def reporting(*, as_json: bool) -> Iterator[None]:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # A legacy console cannot show every site name.
     handler, listener = _audience(as_json)
-    level = log.level
-    log.addHandler(handler)
-    log.setLevel(logging.INFO)
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
     try:
         with listening(listener):
             yield
     finally:
-        log.removeHandler(handler)
-        log.setLevel(level)
+        logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 def _audience(as_json: bool) -> tuple[logging.Handler, Listener]:

@@ -8,8 +8,8 @@ from ...config.scenario import Scenario
 from ...geo import Distances
 from ..inputs.locating import locate_sites
 from ..inputs.maps import find_maps
+from ..inputs.regions import only_region
 from ..inputs.sites import load_destinations, load_sites
-from ..planning.regions import only_region
 from .measure import measure
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 if TYPE_CHECKING:
-    from ...optimize.arrays import Floats, HubMatrix
+    from ...optimize.model.arrays import Floats, HubMatrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,9 @@ class Pairs:
 
     def among(self, ids: Sequence[str]) -> "Floats | HubMatrix":
         """Return the matrix that a `Problem` takes, for these sites in this order."""
-        from ...optimize.arrays import HubMatrix  # `depotwise matrix` should not load the solver.
+        from ...optimize.model.arrays import (
+            HubMatrix,  # `depotwise matrix` should not load the solver.
+        )
 
         if self.is_square:
             return self.outward.loc[list(ids), list(ids)].to_numpy()

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from ...optimize.model.rule import Account
+from ...optimize.rules import ACCOUNTS
 from ..views.comparison import Comparison, Totals
-from ..views.labels import COST_PARTS
 from ..views.units import Units
 from .fields import PER_UNIT_FIGURES, figures
 
@@ -28,7 +29,7 @@ class Block(NamedTuple):
 
 def steps(comparison: Comparison, units: Units) -> Block | None:
     """Today, today's DCs at their best, and the plan, with the change from first to last."""
-    change = bool(comparison.today and comparison.plan)
+    change = comparison.saving() is not None
     networks = list(comparison.steps.items())
     return side_by_side(networks, units, change=change) if networks else None
 
@@ -56,15 +57,21 @@ def side_by_side(
 
         return line(words if strong else f"{words} ({units.length})", decimals, converted, strong)
 
-    def cost(part: str, words: str) -> Line:
-        label = units.in_currency(f"Cost: {words}")
-        return line(label, units.cost_decimals, lambda t: getattr(t.costs, part))
+    def cost(account: Account) -> Line:
+        label = units.in_currency(f"Cost: {account.title}")
+        return line(label, units.cost_decimals, lambda t: t.costs[account])
+
+    def amount(words: str, measure: Callable[[Totals], float]) -> Line:
+        return line(units.in_currency(words), units.cost_decimals, measure)
 
     dearest = max((totals.cost_per_unit or 0 for totals in columns if totals), default=0)
     whole_loads = all(totals.truckloads % 1 == 0 for totals in columns if totals)
     costs = [
-        *(cost(part, words) for part, words in COST_PARTS.items()),
+        *(cost(account) for account in ACCOUNTS if account.kind == "running"),
         line(units.amount_label, units.cost_decimals, lambda t: t.cost, strong=True),
+        amount("Of that, unallocated", lambda t: t.unallocated),
+        amount("Opening and closing DCs, once", lambda t: t.one_off_cost),
+        amount("Penalty, not cash", lambda t: t.penalty),
         line(
             units.in_currency("Running cost for a unit"),
             figures(dearest, PER_UNIT_FIGURES),
@@ -88,5 +95,5 @@ def side_by_side(
         line("Sites over capacity", 0, lambda t: t.overloaded),
     ]
     headings = ["", *(name for name, _ in networks), *(["Change"] if change else [])]
-    in_use = [each for each in lines if each.strong or any(each.values)]
+    in_use = [each for each in lines if any(each.values) or (each.strong and 0 in each.values)]
     return Block(headings, [line("DCs", 0, lambda t: t.dcs), *in_use], change)

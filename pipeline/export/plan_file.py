@@ -4,7 +4,6 @@ import json
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -14,8 +13,11 @@ from ...config.files import checksum
 from ...config.messages import ATTRIBUTION, log
 from ...config.scenario import Scenario
 from ...config.scenario_file import checked_scenario, read_text, with_paths
-from ...optimize.plan import Lane, Plan, Route, Tour, over_limit
-from ...optimize.today import Today
+from ...optimize.analysis.today import Today
+from ...optimize.engines.engine import gap
+from ...optimize.model.activity import Activity, Trips
+from ...optimize.model.evaluation import Evaluation
+from ...optimize.rules.round_trip import over_limit
 from ..distances.speeds import speeds_of
 from ..planning.results import RegionPlan, Results
 
@@ -23,6 +25,7 @@ FORMAT = 1
 MOST_BYTES = 500_000_000
 #: These say how a run was carried out on one machine. Consent to download is not passed on.
 _NOT_STORED = {"cache_dir", "yes"}
+_TOTALS = ("objective", "running_cost", "retailer_km", "tour_km", "costs")
 
 
 def plan_document(results: Results, folder: Path) -> dict[str, Any]:
@@ -95,7 +98,8 @@ def _seen_from(folder: Path, path: Path) -> Path:
 
 def plan_entry(case: RegionPlan) -> dict[str, Any]:
     """Return one case as plan.json has it."""
-    solution, plan, ids = case.solution, case.plan, case.site_ids
+    result, plan, ids = case.result, case.plan, case.site_ids
+    given = {"violations": _violations(plan, ids)} if case.given and plan else {}
     return {
         "region": case.region,
         "variant": case.variant,
@@ -103,21 +107,19 @@ def plan_entry(case: RegionPlan) -> dict[str, Any]:
         "max_round_trip_km": _rounded(case.max_round_trip_km),
         "max_moved": case.max_moved,
         "featured": case.featured,
-        "status": solution.status,
+        "status": result.status,
         "reason": case.reason,
-        "interrupted": solution.interrupted,
-        "objective": plan and _rounded(plan.objective),
-        "lower_bound": _rounded(solution.lower_bound),
-        "gap": _rounded(solution.gap),
-        "retailer_km": plan and _rounded(plan.retailer_km),
-        "tour_km": plan and _rounded(plan.tour_km),
-        "costs": plan and _costs(plan),
-        "open_dcs": [ids[site] for site in plan.open_dcs] if plan else [],
-        **_trips(plan, ids),
-        "served_by": {ids[shop]: ids[site] for shop, site in plan.served_by.items()}
-        if plan
-        else {},
-        "over_limit": [ids[site] for site in over_limit(case.problem, plan)] if plan else [],
+        "interrupted": result.interrupted,
+        "rushed": case.is_rushed,
+        "lower_bound": _rounded(result.lower_bound),
+        "gap": plan and _rounded(gap(plan.objective, result.lower_bound)),
+        **(_totals(plan) if plan else dict.fromkeys(_TOTALS)),
+        "unallocated_cost": plan and _rounded(plan.cost_to_serve.unallocated.sum()),
+        "open_dcs": [ids[site] for site in plan.design.open_dcs] if plan else [],
+        **(_trips(plan.activity, ids) if plan else {"tours": [], "supply": [], "routes": []}),
+        "served_by": _served_by(plan.activity, ids) if plan else {},
+        "over_limit": [ids[site] for site in over_limit(plan)] if plan else [],
+        **given,
         "current": case.today and _today(case.today, ids),
     }
 
@@ -136,62 +138,65 @@ def start_entries(start: object) -> list[Mapping[str, Any]]:
     return [entry for entry in entries if entry.get("status") not in ("infeasible", "unknown")]
 
 
-def _trips(plan: Plan | None, ids: tuple[str, ...]) -> dict[str, Any]:
+def _totals(plan: Evaluation) -> dict[str, Any]:
+    amounts = plan.objective, plan.running_cost, plan.activity.retailer_km, plan.activity.tour_km
+    costs = {account.name: _rounded(cost) for account, cost in plan.costs.items()}
+    return dict(zip(_TOTALS, [*map(_rounded, amounts), costs], strict=True))
+
+
+def _served_by(activity: Activity, ids: tuple[str, ...]) -> dict[str, str]:
+    servers = enumerate(activity.server_of.tolist())
+    return {ids[retailer]: ids[server] for retailer, server in servers if server >= 0}
+
+
+def _violations(plan: Evaluation, ids: tuple[str, ...]) -> list[dict[str, Any]]:
+    return [{"rule": one.rule, "sites": [ids[s] for s in one.sites]} for one in plan.violations]
+
+
+def _trips(activity: Activity, ids: tuple[str, ...]) -> dict[str, Any]:
     """List a plan's tours, lanes and van routes."""
 
-    def measures(trip: Tour | Lane | Route) -> dict[str, float | None]:
-        timed = {} if trip.minutes is None else {"minutes": _rounded(trip.minutes)}
-        return {"km": _rounded(trip.km), "load": _rounded(trip.load), **timed}
+    def measures(km: float, load: float, minutes: float) -> dict[str, float | None]:
+        timed = {} if activity.network.minutes is None else {"minutes": _rounded(minutes)}
+        return {"km": _rounded(km), "load": _rounded(load), **timed}
 
+    def circuits(trips: Trips, home_key: str) -> list[dict[str, Any]]:
+        each = zip(trips.circuits, trips.km, trips.loads, trips.minutes, strict=True)
+        return [
+            {home_key: ids[trip.home], "stops": [ids[stop] for stop in trip.stops]}
+            | measures(*figures)
+            for trip, *figures in each
+        ]
+
+    lanes = activity.supply
     return {
-        "tours": [
-            {"facility": ids[tour.facility], "stops": [ids[dc] for dc in tour.stops]}
-            | measures(tour)
-            for tour in (plan.tours if plan else ())
-        ],
+        "tours": circuits(activity.tours, "facility"),
         "supply": [
-            {"dc": ids[lane.dc], "facility": ids[lane.facility]}
-            | measures(lane)
-            | {"truckloads": _rounded(lane.truckloads)}
-            for lane in (plan.supply if plan else ())
+            {"dc": ids[lanes.destinations[at]], "facility": ids[lanes.origins[at]]}
+            | measures(lanes.km[at], activity.lane_loads[at], lanes.minutes[at])
+            | {"truckloads": _rounded(truckloads)}
+            for at, truckloads in enumerate(activity.truckloads)
         ],
-        "routes": [
-            {"server": ids[route.server], "stops": [ids[stop] for stop in route.stops]}
-            | measures(route)
-            for route in (plan.routes if plan else ())
-        ],
+        "routes": circuits(activity.vans, "server"),
     }
 
 
 def _today(today: Today, ids: tuple[str, ...]) -> dict[str, Any]:
-    actual = today.actual
-    best = today.best and {
-        "objective": _rounded(today.best.objective),
-        "retailer_km": _rounded(today.best.retailer_km),
-        "tour_km": _rounded(today.best.tour_km),
-        "costs": _costs(today.best),
-    }
-    return {
-        "objective": _rounded(actual.objective),
-        "retailer_km": _rounded(actual.retailer_km),
-        "direct_km": _rounded(today.direct.tour_km),
-        "tour_km": _rounded(today.toured.tour_km),
-        "over_limit": [ids[site] for site in today.over_limit],
-        "overloaded": [ids[site] for site in today.overloaded],
+    baseline, best = today.baseline, today.best and _totals(today.best)
+    return _totals(baseline) | {
+        "direct_km": _rounded(today.direct.activity.tour_km),
+        "tour_km": _rounded(today.toured.activity.tour_km),
+        "over_limit": [ids[site] for site in over_limit(baseline)],
+        "overloaded": [ids[site] for site in baseline.breaking("capacity")],
         "unreached": [ids[site] for site in today.unreached],
-        "farthest_km": _rounded(today.farthest_km),
-        "open_dcs": [ids[site] for site in actual.open_dcs],
-        "costs": _costs(actual),
+        "farthest_km": _rounded(baseline.activity.service.km.max(initial=0)),
+        "open_dcs": [ids[site] for site in baseline.design.open_dcs],
         "assumed": {"servers": today.assumed_servers, "facilities": today.assumed_facilities},
         "optimised": best if today.best_keeps_rules else None,
         "optimised_with_breaches": None if today.best_keeps_rules else best,
     }
 
 
-def _costs(plan: Plan) -> dict[str, float | None]:
-    return {part: _rounded(cost) for part, cost in asdict(plan.costs).items()}
-
-
 def _rounded(value: float | None) -> float | None:
     """Drop the noise of summing. JSON has no word for infinity, so that becomes null."""
-    return round(value, 6) if value is not None and math.isfinite(value) else None
+    return round(float(value), 6) if value is not None and math.isfinite(value) else None

@@ -28,6 +28,8 @@ SUPERSEDED = (
     "plan.xlsx",
     "report.html",
 )
+#: A run that measures its own distances replaces both, so that old minutes never meet new km.
+MATRIX_FILES = ("matrix.csv", "matrix-minutes.csv")
 _NEW = "new"
 _NOTE = "names.json"
 
@@ -103,8 +105,9 @@ def _recover(folder: Path) -> None:
         # Version 0.1 wrote no note, but it too set nothing aside before the new set was whole.
         if names or any((scratch / SET_ASIDE).glob("*")):
             # Only a study supersedes a study. A map of the sites leaves one alone.
-            for name in {*SUPERSEDED} - {*names} if {*SUPERSEDED} & {*names} else ():
-                (folder / name).unlink(missing_ok=True)
+            for kind in (SUPERSEDED, MATRIX_FILES):
+                for name in {*kind} - {*names} if {*kind} & {*names} else ():
+                    (folder / name).unlink(missing_ok=True)
             for path in sorted((scratch / _NEW).glob("*")):
                 path.replace(folder / path.name)
             _settle(scratch)

@@ -17,8 +17,8 @@ from ...geo.sites import COLUMNS
 from ..distances.measure import open_router
 from ..inputs.locating import has_lists, locate_sites, needs_geocoding
 from ..inputs.maps import find_maps
+from ..inputs.regions import only_region
 from ..inputs.sites import load_sites
-from ..planning.regions import only_region
 from ..views.maps.atlas import WGS84, Atlas
 from ..views.maps.reach import ashore, reach_areas
 from ..views.own_columns import field_names

@@ -1,12 +1,13 @@
 """The workbook: what its sheets hold."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
 
+from ...optimize.rules import ACCOUNTS
 from ..views import Views
-from ..views.labels import COST_PARTS
 from ..views.notes import credit, note_table, title
 from ..views.own_columns import location_columns, user_columns
 from ..views.summary import figures, summarise
@@ -28,7 +29,8 @@ _ASSIGNMENTS = (
 _DCS = (
     *("id", "name", "region", "status", "replaces", "replaced_by", "facility_name", "tour", "stop"),
     *("retailers", "farthest_km", "load", "current_load", "capacity", "fixed_cost"),
-    *("delivery_cost", "supply_cost", "server_cost", "server_cost_per_unit", *_PLACE),
+    *("delivery_cost", "supply_cost", "server_cost", "server_cost_per_unit"),
+    *("unallocated_cost", *_PLACE),
 )
 
 
@@ -110,7 +112,7 @@ def _by_region(views: Views) -> Iterator[Block]:
         table.loc[len(summary)] = pd.Series({"region": region} | figures(overall))
     measure = units.measure
     totals = {
-        "cost": ["current_cost", "optimised_cost", "objective"],
+        "cost": ["current_running_cost", "optimised_running_cost", "running_cost"],
         "km": ["current_total_km", "optimised_total_km", "total_km"],
     }[measure]
     parts = ("", "_percent", "_in_place", "_by_moving", "_by_tours", "_by_relocation")
@@ -118,6 +120,7 @@ def _by_region(views: Views) -> Iterator[Block]:
         *("region", "status", "retailers", "current_dcs", "dcs", *totals),
         *(f"saved_{measure}{part}" for part in parts),
         *("one_off_cost", "payback_periods") * bool(overall.payback),
+        *(field for field in ("current_penalty", "penalty") if summary[field].any()),
         *(["current_total_km"] if measure == "cost" else []),
         *("retailer_km", "tour_km", "gap_percent", "current_co2_kg", "co2_kg"),
     ]
@@ -129,7 +132,7 @@ def _by_region(views: Views) -> Iterator[Block]:
                 heading(str(field), units),
                 some[field].tolist(),
                 0 if field == "status" else decimals(str(field), values.dropna().tolist(), units),
-                strong=field in ("objective", "total_km", "total_miles"),
+                strong=field in ("running_cost", "total_km", "total_miles"),
             )
             for field, values in table.drop(columns="region").items()
         ]
@@ -137,14 +140,20 @@ def _by_region(views: Views) -> Iterator[Block]:
 
 
 def _costs(views: Views) -> Sheet:
-    """Each part of the cost beside today's, with a total for each region and one for all."""
+    """Each part of the cost beside today's. What is not a period's cash follows the total."""
     summary = views.summary
     cases = summary[summary["featured"] & (summary["variant"] == "")].set_index("region")
-    fields = {
-        words: [f"current_cost_{part}", f"cost_{part}"]
-        for part, words in COST_PARTS.items()
-        if cases[[f"cost_{part}", f"current_cost_{part}"]].any(axis=None)
-    } | {"Total": ["current_cost", "objective"]}
+
+    def parts(*kinds: str) -> dict[str, list[str]]:
+        pairs = {
+            each.title: [f"current_cost_{each.name}", f"cost_{each.name}"]
+            for each in ACCOUNTS
+            if each.kind in kinds
+        }
+        return {title: pair for title, pair in pairs.items() if cases[pair].any(axis=None)}
+
+    cash = parts("running") | {"Total": ["current_running_cost", "running_cost"]}
+    fields = cash | parts("one_off", "penalty")
     regions = list(cases.iterrows())
     if len(compared := [case.region for case in views.overall.cases]) > 1:
         name = "All regions" if len(compared) == len(cases) else "Regions compared"
@@ -154,11 +163,13 @@ def _costs(views: Views) -> Sheet:
         (region, words, *case[pair]) for region, case in regions for words, pair in fields.items()
     ]
     table = pd.DataFrame(rows, columns=["region", "topic", "current_cost", "objective"])
-    table = in_use(table.assign(saved_cost=table["current_cost"] - table["objective"]))
-    return Sheet("Costs", table, totals=range(len(fields) - 1, len(table), len(fields)))
+    is_saving = table["topic"].isin(cash) & (views.overall.saving() is not None)
+    saved = (table["current_cost"] - table["objective"]).where(is_saving)
+    table = in_use(table.assign(saved_cost=saved))
+    return Sheet("Costs", table, totals=range(len(cash) - 1, len(table), len(fields)))
 
 
 def _cases(views: Views, summary: pd.DataFrame) -> pd.DataFrame:
     if views.units.measure == "km":
-        return summary[[name for name in summary if "cost" not in str(name)]]
+        return summary[[name for name in summary if not re.search("cost|penalty", str(name))]]
     return summary

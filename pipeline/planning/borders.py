@@ -6,8 +6,8 @@ from ...config.errors import InputError
 from ...config.messages import log
 from ...config.scenario import Scenario
 from ..distances.pairs import Measures
+from ..inputs.regions import region_names
 from .cases import sweeps
-from .regions import region_names
 from .request import check_request
 from .results import RegionPlan
 from .rules import rule_sets

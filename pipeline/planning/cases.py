@@ -1,5 +1,6 @@
 """Turn sites and a scenario into what must be solved: regions, variants and sweeps."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
@@ -11,11 +12,14 @@ import pandas as pd
 from ...config.errors import InputError
 from ...config.messages import log
 from ...config.scenario import DcCounts, Rules, Scenario, Variant
-from ...optimize.problem import Problem
-from .problems import Matrices, build_problem, filled, is_current_dc
-from .regions import known_region, split_regions
+from ...optimize.model.given import filled
+from ...optimize.model.model import Model
+from ..inputs.regions import known_region, split_regions
+from .models import Matrices, is_current_dc, model_of
 from .rules import rule_sets
 
+#: The most cases of one sweep. Each is solved and reported, so more is surely a slip.
+MOST_CASES = 2000
 #: These rules say where DCs may stand, so they leave today's network as it is.
 _SITING = {"dcs", "max_moved", "dc_sites"}
 
@@ -73,18 +77,26 @@ class Sweep:
         rules = self.rules.model_dump(exclude={*_SITING, "max_round_trip"})
         return self.region, limit_km, *rules.values()
 
-    def problems(self, matrices: Matrices) -> Iterator[tuple[Case, Problem]]:
-        base = build_problem(self.sites, self.rules, matrices, km_per_unit=self.km_per_unit)
-        for case in self.cases:
-            limits = filled(self.sites["max_round_trip"], case.limit_km)
-            number = {} if case.dcs is None else {"min_dcs": case.dcs, "max_dcs": case.dcs}
-            yield case, base.but(max_round_trip_km=limits, max_moved=case.max_moved, **number)
+    def step_for(self, dcs: int) -> Case:
+        """The step to hold a given design against: the first limit, and the most moves."""
+        counts = [count for count in self.counts if count is not None]
+        nearest = min(counts, key=lambda count: abs(count - dcs), default=None)
+        return Case(self.limits_km[0], nearest, self.cases[-1].max_moved)
 
-    def todays_problem(self, matrices: Matrices, limit_km: float | None) -> Problem:
+    def models(self, matrices: Matrices, steps: list[Case]) -> Iterator[tuple[Case, Model]]:
+        base = model_of(self.sites, self.rules, matrices, self.km_per_unit)
+        for case in steps:
+            number = {} if case.dcs is None else {"min_dcs": case.dcs, "max_dcs": case.dcs}
+            yield case, self._limited(base, case.limit_km).but(max_moved=case.max_moved, **number)
+
+    def todays_model(self, matrices: Matrices, limit_km: float | None) -> Model:
         """Today's sites under this sweep's prices and limits."""
-        sites = self.todays_sites
-        problem = build_problem(sites, self.rules, matrices, km_per_unit=self.km_per_unit)
-        return problem.but(max_round_trip_km=filled(sites["max_round_trip"], limit_km))
+        model = model_of(self.todays_sites, self.rules, matrices, self.km_per_unit)
+        return self._limited(model, limit_km)
+
+    def _limited(self, model: Model, limit_km: float | None) -> Model:
+        own = self.sites["max_round_trip"].to_numpy(np.float64, na_value=np.nan)
+        return model.but(max_round_trip_km=filled(own, limit_km))
 
 
 def sweeps(sites: pd.DataFrame, scenario: Scenario) -> list[Sweep]:
@@ -102,12 +114,30 @@ def sweeps(sites: pd.DataFrame, scenario: Scenario) -> list[Sweep]:
             counts = _counts(asked.get(region), rows)
             varied = vary(rows, variant)
             found.append(Sweep(region, name, varied, rows, rules, counts, scenario.km_per_unit))
+            _check_size(found[-1])
     return found
 
 
+def _check_size(sweep: Sweep) -> None:
+    moves = sweep.rules.max_moved
+    steps = {
+        "dcs": len(sweep.counts),
+        "max_round_trip": len(sweep.limits_km),
+        "max_moved": len(moves) if isinstance(moves, tuple) else 1,
+    }
+    if (cases := math.prod(steps.values())) > MOST_CASES:
+        key = max(steps, key=steps.__getitem__)
+        raise InputError(
+            f"{key}: the sweep has {cases:,} cases, and the limit is {MOST_CASES:,}.\n"
+            "Give a shorter range or a list, such as 5,10,20. To find the best number of DCs, "
+            "use --dcs auto.",
+            key=key,
+        )
+
+
 def vary(rows: pd.DataFrame, variant: Variant) -> pd.DataFrame:
-    """Return the sites with a variant's changes of role."""
-    rows = rows.copy()
+    """Return the sites with a variant's changes of role. Their demand stays where it is."""
+    rows = rows.assign(has_demand=rows["role"] == "retailer")
     ids = rows["id"]
     rows.loc[ids.isin(variant.remove_facility), ["role", "dc"]] = ["candidate", "never"]
     rows.loc[ids.isin(variant.add_facility), "role"] = "facility"

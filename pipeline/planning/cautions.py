@@ -7,9 +7,11 @@ import numpy as np
 
 from ...config.messages import counted, listed, log
 from ...config.scenario import Scenario
-from ...optimize.arrays import SLACK
-from ...optimize.plan import Plan, service_of, site_loads
-from ...optimize.problem import Problem
+from ...optimize.model.arrays import SLACK
+from ...optimize.model.evaluation import Evaluation
+from ...optimize.rules.capacity import Capacity
+from ...optimize.rules.handling import Handling
+from ...optimize.rules.site_costs import FixedCost
 from .results import RegionPlan
 
 #: About what one driver may cover in a working week.
@@ -19,7 +21,7 @@ LARGEST_LIKELY_LOAD = 100
 #: A plant or a port may well be unable to take on more than this further share of the retailers.
 MOST_SHIFTED_TO_FACILITIES = 0.2
 
-Planned = Sequence[tuple[RegionPlan, Plan]]
+Planned = Sequence[tuple[RegionPlan, Evaluation]]
 
 
 class Caution(NamedTuple):
@@ -47,6 +49,7 @@ def warn_of_plans(plans: Sequence[RegionPlan], scenario: Scenario) -> tuple[str,
 
 
 def _cautions(planned: Planned, scenario: Scenario) -> Iterator[Caution]:
+    yield from _rushed(planned)
     yield from _unweighed_demand(planned)
     yield from _unlikely_trucks(planned, scenario)
     yield from _one_truckload(planned)
@@ -59,42 +62,46 @@ def _cautions(planned: Planned, scenario: Scenario) -> Iterator[Caution]:
     yield from _short_horizon(planned)
 
 
+def _rushed(planned: Planned) -> Iterator[Caution]:
+    if any(case.today and case.is_rushed for case, _ in planned):
+        yield Caution(
+            "The time limit was too short to plan so many retailers well, so no saving is given.",
+            "Raise --time-limit.",
+        )
+
+
 def _unweighed_demand(planned: Planned) -> Iterator[Caution]:
-    problems = [case.problem for case, _ in planned]
-    if any(p.demand[p.retailers].any() for p in problems) and not any(map(_weighs, problems)):
+    has_demand = any(plan.activity.delivered.any() for _, plan in planned)
+    if has_demand and not any(_weighs(case) for case, _ in planned):
         yield Caution(
             "Demand was not weighed: a trip costs the same whatever it carries.",
             "Set van_capacity, so that loads count."
-            if problems[0].delivery == "routes"
+            if planned[0][0].rules.delivery == "routes"
             else "Set outbound_rate, the price of a unit over a distance, or let trips follow it.",
         )
 
 
-def _weighs(problem: Problem) -> bool:
+def _weighs(case: RegionPlan) -> bool:
     """Whether moving demand from one retailer to another could change the plan."""
-    by_truckload = problem.supply == "direct" and problem.truck_capacity < np.inf
-    by_van = problem.delivery == "routes" and problem.van_capacity < np.inf
-    by_site = np.unique(problem.handling_cost[problem.servers]).size > 1
-    rates = problem.outbound_rate or problem.inbound_rate
-    return bool(rates or by_truckload or by_van or by_site or problem.has_loads)
+    model, rules, network = case.model, case.rules, case.model.network
+    by_truckload = rules.supply == "direct" and rules.truck_capacity
+    by_site = np.unique(model[Handling].handling_cost[network.servers]).size > 1
+    rates = rules.outbound_rate or rules.inbound_rate
+    limited = rules.van_capacity or model[Capacity].can_bind(network)
+    return bool(rates or by_truckload or by_site or limited)
 
 
 def _unlikely_trucks(planned: Planned, scenario: Scenario) -> Iterator[Caution]:
-    problem = planned[0][0].problem
-    loads = [tour.load for _, plan in planned for tour in plan.tours]
-    loads += [lane.load for _, plan in planned for lane in plan.supply]
-    if problem.truck_capacity == np.inf and max(loads, default=0) >= LARGEST_LIKELY_LOAD:
+    rules, activities = planned[0][0].rules, [plan.activity for _, plan in planned]
+    loads = [load for each in activities for load in (*each.tours.loads, *each.lane_loads)]
+    if rules.truck_capacity is None and max(loads, default=0) >= LARGEST_LIKELY_LOAD:
         yield Caution(
             f"One truck carries a load of {max(loads):,.0f}, as trucks have no capacity here.",
             "If no truck holds that, set truck_capacity"
-            + (
-                ', with supply = "direct" for full truckloads.'
-                if problem.supply == "tours"
-                else "."
-            ),
+            + (', with supply = "direct" for full truckloads.' if rules.supply == "tours" else "."),
         )
-    longest = max((tour.km for _, plan in planned for tour in plan.tours), default=0)
-    is_limited = min(problem.max_tour_km, problem.max_tour_minutes) < np.inf
+    longest = max(each.tours.km.max(initial=0) for each in activities)
+    is_limited = rules.max_tour or rules.max_tour_minutes
     if longest > LONGEST_LIKELY_TOUR_KM and not is_limited:
         yield Caution(
             f"One tour is {longest / scenario.km_per_unit:,.0f} {scenario.units} long, "
@@ -105,7 +112,7 @@ def _unlikely_trucks(planned: Planned, scenario: Scenario) -> Iterator[Caution]:
 
 def _one_truckload(planned: Planned) -> Iterator[Caution]:
     """On tours, a DC gets one delivery in a period, so the truck caps what it can serve."""
-    capped = [case.site_ids[dc] for case, plan in planned for dc in _capped(case.problem, plan)]
+    capped = [case.site_ids[dc] for case, plan in planned for dc in _capped(plan)]
     if capped:
         yield Caution(
             "On tours a DC gets at most one truckload, so retailers are served from farther away "
@@ -114,15 +121,16 @@ def _one_truckload(planned: Planned) -> Iterator[Caution]:
         )
 
 
-def _capped(problem: Problem, plan: Plan) -> list[int]:
-    if problem.tour_capacity == np.inf or not plan.open_dcs:
+def _capped(plan: Evaluation) -> list[int]:
+    model, activity, network = plan.model, plan.activity, plan.model.network
+    dcs, service = activity.open_dcs, activity.service
+    if network.tour_capacity == np.inf or not len(dcs):
         return []
-    dcs, service = np.array(plan.open_dcs), service_of(problem, plan)
-    there = problem.but(retailers=service.destinations).service(dcs)
+    there = model.service(dcs[:, None], service.destinations)
     nearer = there.allowed & (there.km < service.km - SLACK)
-    load = site_loads(problem, plan)[dcs, None] + problem.demand[service.destinations]
-    has_room = load <= problem.capacity[dcs, None] + problem.load_slack
-    overflows = load > problem.tour_capacity + problem.load_slack
+    load = activity.loads[dcs, None] + activity.delivered
+    has_room = ~network.overfills(load, model[Capacity].capacity[dcs, None])
+    overflows = network.overfills(load, network.tour_capacity)
     return list(map(int, dcs[(nearer & has_room & overflows).any(axis=1)]))
 
 
@@ -130,12 +138,12 @@ def _oversize_trips(planned: Planned) -> Iterator[Caution]:
     """Only trucks to DCs have a capacity, so a plan can gain by serving from a facility instead."""
     largest, count = 0.0, 0
     for case, _ in planned:
-        problem = case.problem
-        if problem.delivery == "routes" or problem.outbound_rate:
+        network = case.model.network
+        if network.delivery == "routes" or case.rules.outbound_rate:
             return
-        demand, trips = problem.demand[problem.retailers], problem.trips[problem.retailers]
+        demand, trips = network.demand[network.retailers], network.trips[network.retailers]
         loads = demand[trips > 0] / trips[trips > 0]
-        count += int((loads > problem.truck_capacity + problem.load_slack).sum())
+        count += int(network.overfills(loads, network.truck_capacity).sum())
         largest = max(largest, loads.max(initial=0))
     if count:
         yield Caution(
@@ -150,11 +158,11 @@ def _busier_facilities(planned: Planned) -> Iterator[Caution]:
     retailers = before = after = 0
     for case, plan in planned:
         if case.today:
-            facilities = case.problem.facilities
-            boundless = facilities[np.isinf(case.problem.capacity[facilities])]
-            retailers += len(plan.served_by)
-            before += int(np.isin(list(case.today.actual.served_by.values()), boundless).sum())
-            after += int(np.isin(list(plan.served_by.values()), boundless).sum())
+            facilities = case.model.network.facilities
+            boundless = facilities[np.isinf(case.model[Capacity].capacity[facilities])]
+            retailers += len(case.model.network.retailers)
+            before += int(np.isin(case.today.baseline.activity.server_of, boundless).sum())
+            after += int(np.isin(plan.activity.server_of, boundless).sum())
     if after - before > MOST_SHIFTED_TO_FACILITIES * retailers:
         yield Caution(
             f"Facilities with no capacity set serve {counted(after, 'retailer')} themselves, "
@@ -167,7 +175,7 @@ def _idle_dcs(planned: Planned) -> Iterator[Caution]:
     idle = [
         case.site_ids[dc]
         for case, plan in planned
-        for dc in sorted(set(plan.open_dcs) - set(plan.served_by.values()))
+        for dc in np.setdiff1d(plan.activity.open_dcs, plan.activity.service.origins).tolist()
     ]
     if idle:
         case = planned[0][0]
@@ -183,8 +191,9 @@ def _idle_dcs(planned: Planned) -> Iterator[Caution]:
 
 
 def _free_dcs(planned: Planned) -> Iterator[Caution]:
-    chosen = [case.problem for case, plan in planned if case.dcs_chosen and plan.open_dcs]
-    if chosen and not any(p.open_cost or p.fixed_cost[p.candidates].any() for p in chosen):
+    chosen = [c for c, plan in planned if c.dcs_chosen and plan.design.open_dcs and not c.given]
+    fixed = (case.model[FixedCost].fixed_cost[case.model.network.candidates] for case in chosen)
+    if chosen and not (chosen[0].rules.open_cost or any(map(np.any, fixed))):
         yield Caution(
             "The number of DCs was chosen as if a DC cost nothing to run.",
             "Set fixed_cost, or give --dcs a number or a range.",
@@ -192,12 +201,9 @@ def _free_dcs(planned: Planned) -> Iterator[Caution]:
 
 
 def _boundless_vans(planned: Planned) -> Iterator[Caution]:
-    problem = planned[0][0].problem
-    stops = max((len(route.stops) for _, plan in planned for route in plan.routes), default=0)
-    if (
-        stops > 1
-        and min(problem.van_capacity, problem.max_route_km, problem.max_route_minutes) == np.inf
-    ):
+    rules = planned[0][0].rules
+    stops = max((len(van.stops) for _, plan in planned for van in plan.design.routes), default=0)
+    if stops > 1 and not (rules.van_capacity or rules.max_route or rules.max_route_minutes):
         yield Caution(
             f"Vans have no limits here, and one makes {counted(stops, 'stop')}.",
             "Set van_capacity, max_route or max_route_minutes.",
@@ -205,13 +211,9 @@ def _boundless_vans(planned: Planned) -> Iterator[Caution]:
 
 
 def _free_moves(planned: Planned) -> Iterator[Caution]:
-    problem = planned[0][0].problem
-    changed = any(
-        set(plan.open_dcs) != set(case.problem.current_dcs.tolist())
-        for case, plan in planned
-        if case.today
-    )
-    if changed and not (problem.open_cost or problem.close_cost):
+    rules, activities = planned[0][0].rules, [plan.activity for c, plan in planned if c.today]
+    changed = any(len(each.new_dcs) or len(each.closed_dcs) for each in activities)
+    if changed and not (rules.open_cost or rules.close_cost):
         yield Caution(
             "Opening and closing DCs is counted at no price.",
             "Set open_cost and close_cost, or see what each move gains with --max-moved 0..3.",
@@ -222,7 +224,10 @@ def _short_horizon(planned: Planned) -> Iterator[Caution]:
     """A one-off cost that is set against one day's or week's driving bars nearly every move."""
     rules = planned[0][0].rules
     unmoved = all(
-        case.today and case.max_moved != 0 and plan.open_dcs == case.today.actual.open_dcs
+        case.today
+        and case.max_moved != 0
+        and not case.given
+        and plan.design.open_dcs == case.today.baseline.design.open_dcs
         for case, plan in planned
     )
     if unmoved and (rules.open_cost or rules.close_cost) and rules.horizon == 1:

@@ -1,13 +1,14 @@
 """Which pairs of sites a scenario's rules read, and whether they read minutes."""
 
 import threading
+from collections.abc import Iterable
 from typing import NamedTuple, Protocol
 
 import pandas as pd
 
 from ...config.scenario import Scenario
 from ..distances.pairs import Measures
-from .problems import is_dc_site
+from .models import is_dc_site
 from .rules import rule_sets
 
 #: Van routes are timed even where no rule asks, up to this many sites. It doubles their memory.
@@ -33,7 +34,10 @@ class Needs(NamedTuple):
         return has_pairs and not (self.minutes and measures.minutes is None)
 
 
-def needs_of(sites: pd.DataFrame, scenario: Scenario, *, from_roads: bool) -> Needs:
+def needs_of(
+    sites: pd.DataFrame, scenario: Scenario, *, from_roads: bool, hubs: Iterable[str] = ()
+) -> Needs:
+    """`hubs` are further sites where a DC may stand."""
     sets = rule_sets(scenario).values()
     vans = any(rules.delivery == "routes" for rules in sets)
     minutes = (
@@ -45,7 +49,7 @@ def needs_of(sites: pd.DataFrame, scenario: Scenario, *, from_roads: bool) -> Ne
     if vans or any(rules.dc_sites == "any" for rules in sets):
         return Needs(None, minutes)
     named = [site for own in scenario.variants.values() for site in (*own.open, *own.add_facility)]
-    is_hub = (sites["role"] == "facility") | is_dc_site(sites) | sites["id"].isin(named)
+    is_hub = (sites["role"] == "facility") | is_dc_site(sites) | sites["id"].isin([*named, *hubs])
     return Needs(sites["id"][is_hub].tolist(), minutes)
 
 

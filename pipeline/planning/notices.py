@@ -6,17 +6,16 @@ import pandas as pd
 
 from ...config.messages import counted, listed, log
 from ...config.scenario import Scenario
-from ...optimize.arrays import SLACK
-from ...optimize.plan import site_loads
+from ...optimize.model.arrays import SLACK
 from .cases import Sweep
-from .problems import todays_links
+from .models import todays_links
 from .results import RegionPlan
-from .rules import IDLE, unused_settings
+from .rules import unused_settings
 
 
 def warn_of_settings(sweeps: Sequence[Sweep], scenario: Scenario) -> None:
     """Warn of settings and columns that have no effect, and of links that regions cut."""
-    for key, clause in unused_settings(scenario, IDLE):
+    for key, clause in unused_settings(scenario, strict=False):
         log.warning("%s, so %s has no effect.", clause, key)
     for sweep in sweeps:
         sites, rules = sweep.sites, sweep.rules
@@ -33,11 +32,13 @@ def warn_of_settings(sweeps: Sequence[Sweep], scenario: Scenario) -> None:
         )
     if scenario.horizon != 1 and not any(s.rules.open_cost or s.rules.close_cost for s in sweeps):
         log.warning("horizon has no effect without an open_cost or a close_cost.")
-    _warn_of_cut_links([sweep.sites for sweep in sweeps if sweep.variant is None])
+    regions = [sweep.sites for sweep in sweeps if sweep.variant is None]
+    _warn_of_idle_demand(regions)
+    _warn_of_cut_links(regions)
 
 
 def warn_of_interruption(plans: Sequence[RegionPlan]) -> None:
-    if any(case.solution.interrupted for case in plans):
+    if any(case.result.interrupted for case in plans):
         log.warning("The solve was interrupted; the plans are the best found until then.")
 
 
@@ -46,6 +47,17 @@ def warn_of_regions(plans: Sequence[RegionPlan], sites: pd.DataFrame) -> None:
     own = [case for case in plans if case.featured and case.variant is None]
     _warn_of_unreached(own)
     _warn_of_shared_facilities(own, sites)
+
+
+def _warn_of_idle_demand(regions: Sequence[pd.DataFrame]) -> None:
+    rows = pd.concat(regions).drop_duplicates("id")
+    if ids := rows["id"][(rows["role"] != "retailer") & (rows["demand"] > 0)].tolist():
+        log.warning(
+            "The demand of %s is left out, since only retailers are served: %s. "
+            "Give that demand a retailer's row of its own.",
+            counted(len(ids), "facility or candidate", "facilities or candidates"),
+            listed(ids),
+        )
 
 
 def _warn_of_cut_links(regions: Sequence[pd.DataFrame]) -> None:
@@ -79,8 +91,8 @@ def _warn_of_shared_facilities(cases: Sequence[RegionPlan], sites: pd.DataFrame)
     loads: dict[str, float] = {}
     for case in cases:
         if case.plan:
-            load = site_loads(case.problem, case.plan)
-            for facility in case.problem.facilities:
+            load = case.plan.activity.loads
+            for facility in case.model.network.facilities:
                 site = case.site_ids[facility]
                 loads[site] = loads.get(site, 0) + load[facility]
     capacity = sites.set_index("id")["capacity"]

@@ -5,20 +5,16 @@ import pandas as pd
 
 from ...config.errors import InputError
 from ...config.messages import listed
-from ...config.scenario import Rules, Scenario, Variant
+from ...config.scenario import RULE_SETTINGS, Rules, Scenario, Variant
 from ...geo.sites.faults import describe, place_of, shown
+from ..inputs.regions import check_supplied, known_region, split_regions
 from .cases import vary
-from .problems import may_have_dc
-from .regions import check_supplied, known_region, split_regions
+from .models import has_demand, may_have_dc
 from .rules import check_settings, is_set, rule_sets
 
 #: An error lists this many rows, and counts the rest.
 _MOST_LINES = 10
-#: Settings that count units of demand. Some are columns too.
-_BY_DEMAND = (
-    *("capacity", "truck_capacity", "van_capacity"),
-    *("outbound_rate", "inbound_rate", "handling_cost"),
-)
+_BY_DEMAND = [each.key for each in RULE_SETTINGS if each.counts_demand]
 
 
 def check_request(sites: pd.DataFrame, scenario: Scenario) -> None:
@@ -126,7 +122,7 @@ def _check_variants(sites: pd.DataFrame, scenario: Scenario) -> None:
 
 
 def _check_demand(rows: pd.DataFrame, rules: Rules) -> None:
-    unknown = (rows["role"] == "retailer") & rows["demand"].isna()
+    unknown = has_demand(rows) & rows["demand"].isna()
     counting = [
         key for key in _BY_DEMAND if is_set(rules, key) or (key in rows and rows[key].notna().any())
     ]

@@ -8,9 +8,10 @@ import pandas as pd
 
 from ...config.scenario import Rules, Scenario
 from ...geo import Router
-from ...optimize.plan import Plan, Solution
-from ...optimize.problem import Problem
-from ...optimize.today import Today
+from ...optimize.analysis.today import Today
+from ...optimize.engines.engine import Result
+from ...optimize.model.evaluation import Evaluation
+from ...optimize.model.model import Model
 from ..distances.pairs import Measures
 
 
@@ -26,10 +27,11 @@ class RegionPlan:
         max_moved: The most DCs that may open at new sites, or None for any number.
         dcs_chosen: Whether the solver chose the number of DCs.
         rules: The scenario's or the variant's, as typed.
-        site_ids: The id of each site number that `problem`, `solution` and `today` use.
+        site_ids: The id of each site number that `model`, `result` and `today` use.
         today: Today's network, or None where the table marks no DC of today.
         reason: Why there is no plan, and what would help.
         featured: Whether this is the case that stands for its region and variant in a sweep.
+        given: Whether the user gave the design, and no solver chose its DCs.
     """
 
     region: str
@@ -40,15 +42,41 @@ class RegionPlan:
     dcs_chosen: bool
     rules: Rules
     site_ids: tuple[str, ...]
-    problem: Problem
-    solution: Solution
+    model: Model
+    result: Result
     today: Today | None
     reason: str | None
     featured: bool
+    given: bool = False
+
+    @cached_property
+    def plan(self) -> Evaluation | None:
+        """The design that was found or given, with its costs."""
+        return Evaluation(self.model, self.result.design) if self.result.design else None
 
     @property
-    def plan(self) -> Plan | None:
-        return self.solution.plan
+    def drives_to_retailers(self) -> bool:
+        """Whether trips to retailers are given or priced. Otherwise no km can be told."""
+        rules, network = self.rules, self.model.network
+        are_given = (network.trips[network.retailers] != rules.demand_factor).any()
+        return bool(
+            rules.delivery == "routes"
+            or rules.retailer_rate
+            or rules.retailer_hour_rate
+            or are_given
+        )
+
+    @property
+    def drives_to_dcs(self) -> bool:
+        """The same for trucks. A lane with a price for each unit alone has no number of trips."""
+        rules = self.rules
+        per_truck = rules.truck_capacity, rules.tour_rate, rules.tour_hour_rate, rules.truck_cost
+        return rules.supply != "direct" or any(per_truck)
+
+    @property
+    def is_rushed(self) -> bool:
+        """Whether time was too short for the plan and today to be compared fairly."""
+        return self.result.rushed or bool(self.today and self.today.rushed)
 
 
 @dataclass(frozen=True)

@@ -1,51 +1,14 @@
 """The rules of a scenario and of each variant, and the settings that contradict each other."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...config.errors import InputError
-from ...config.scenario import Rules, Scenario, SolverSettings
+from ...config.scenario import RULE_SETTINGS, Rules, Scenario, SolverSettings
 from ...config.scenario_file import checked_scenario
+from ...config.setting import Setting
 
-
-class Need(NamedTuple):
-    """A setting has a meaning only where the `choice` is one of the `values`."""
-
-    choice: str
-    values: tuple[str, ...]
-
-    def met_by(self, rules: Rules) -> bool:
-        return getattr(rules, self.choice) in self.values
-
-    def against(self, rules: Rules) -> str:
-        wanted = " or ".join(f'"{value}"' for value in self.values)
-        return (
-            f'needs {self.choice} = {wanted}, and {self.choice} is "{getattr(rules, self.choice)}"'
-        )
-
-
-_TRUCKS, _VANS = Need("supply", ("tours", "direct")), Need("delivery", ("routes",))
-#: Setting one of these where its need is not met is an error.
-NEEDS = {
-    "inbound_rate": Need("supply", ("direct",)),
-    **dict.fromkeys(["truck_capacity", "truck_cost", "tour_hour_rate", "current_supply"], _TRUCKS),
-    **dict.fromkeys(["max_tour", "max_tour_minutes"], _TRUCKS),
-    **dict.fromkeys(["van_capacity", "van_cost", "rounds"], _VANS),
-    **dict.fromkeys(["max_route", "max_route_minutes"], _VANS),
-}
-#: These then merely have no effect, which is worth a warning.
-IDLE = {
-    "outbound_rate": Need("delivery", ("direct",)),
-    "vehicles": Need("supply", ("tours",)),
-    "tour_rate": _TRUCKS,
-}
-#: Two totals, or two savings on today, can be compared only where these are the same.
-PRICES = (
-    *("retailer_rate", "tour_rate", "outbound_rate", "inbound_rate", "over_limit_rate"),
-    *("retailer_hour_rate", "tour_hour_rate", "truck_cost", "van_cost", "handling_cost"),
-    *("fixed_cost", "open_cost", "close_cost", "horizon"),
-    *("demand_factor", "rounds", "delivery", "supply", "facilities_serve", "current_supply"),
-)
+_NEEDS = {each.key: each.needs for each in RULE_SETTINGS if each.needs}
 #: What can change without reading, locating or routing the sites again.
 _CHANGEABLE = {
     *Rules.model_fields,
@@ -86,20 +49,22 @@ def rule_sets(scenario: Scenario) -> dict[str | None, Rules]:
 
 def check_settings(scenario: Scenario) -> None:
     """Refuse a setting that contradicts another, naming both."""
-    faults = list(unused_settings(scenario, NEEDS))
+    faults = list(unused_settings(scenario, strict=True))
     if faults:
         lines = "\n".join(f"{text}. Change one of the two." for _, text in faults)
         raise InputError(lines, key=faults[0][0])
 
 
-def unused_settings(scenario: Scenario, needs: dict[str, Need]) -> Iterator[tuple[str, str]]:
+def unused_settings(scenario: Scenario, *, strict: bool) -> Iterator[tuple[str, str]]:
     """Yield each key that was set and that no plan would use, with a clause that says why.
 
     The scenario may hold a setting for the sake of a variant, and a variant may inherit one that
     it has no use for.
     """
     sets = rule_sets(scenario)
-    for key, need in needs.items():
+    for key, need in _NEEDS.items():
+        if need.strict != strict:
+            continue
         heirs = [sets[None]]
         for name, variant in scenario.variants.items():
             if key not in variant.model_fields_set:
@@ -115,6 +80,19 @@ def is_set(rules: Rules, key: str) -> bool:
     return bool(getattr(rules, key) != Rules.model_fields[key].default)
 
 
+def in_km(rules: Rules, km_per_unit: float) -> Rules:
+    """Convert each distance, and each rate for a distance, from the unit that it was typed in."""
+
+    def converted(setting: Setting, value: Any) -> Any:
+        if isinstance(value, tuple):
+            return tuple(converted(setting, one) for one in value)
+        return value * km_per_unit if setting.unit == "distance" else value / km_per_unit
+
+    typed = [(each, getattr(rules, each.key)) for each in RULE_SETTINGS if "distance" in each.unit]
+    changes = {each.key: converted(each, value) for each, value in typed if value is not None}
+    return rules.model_copy(update=changes)
+
+
 def _without_unused(rules: Rules) -> Rules:
-    unused = [key for key, need in (NEEDS | IDLE).items() if not need.met_by(rules)]
+    unused = [key for key, need in _NEEDS.items() if not need.met_by(rules)]
     return rules.model_copy(update={key: Rules.model_fields[key].default for key in unused})

@@ -8,21 +8,26 @@ from functools import partial
 
 from ...config.messages import counted
 from ...config.scenario import SolverSettings
-from ...optimize.plan import Plan, Solution
-from ...optimize.problem import Problem
-from ...optimize.reasons import explain
-from ...optimize.solve import solve
-from ...optimize.today import Today
+from ...optimize.analysis.completion import complete
+from ...optimize.analysis.outline import Outline
+from ...optimize.analysis.reasons import explain_model
+from ...optimize.analysis.shared_routes import with_routes_of
+from ...optimize.analysis.today import CurrentSupply, Today, improved_by, measure_today
+from ...optimize.engines.choice import no_worse_than, solve_model
+from ...optimize.engines.clock import Clock
+from ...optimize.engines.engine import Job, Result
+from ...optimize.model.design import Design
+from ...optimize.model.model import Model
+from ...optimize.model.words import Words
 from ..distances.pairs import Measures
 from .cases import Case, Sweep
-from .problems import Matrices, is_current_dc, matrices_among, todays_links
+from .models import Matrices, is_current_dc, matrices_among, todays_links
+from .proposals import outline_of
 from .results import RegionPlan
-from .starts import Entry, closest_entry, no_worse_than, plan_of_entry
-from .today import improved_by, measure_today
+from .starts import Entry, closest_entry, start_of
 from .workers import Chain, Workers
 
 Todays = dict[tuple[object, ...], Today]
-_UNSOLVED = Solution("unknown", None, None, 0.0)
 
 
 def solve_sweeps(
@@ -63,10 +68,50 @@ def solve_sweeps(
         featured = _featured(plans, sweep)
         for case in plans:
             today = todays.get(sweep.today_key(case.max_round_trip_km))
-            found.append(
-                replace(case, variant=sweep.variant, today=today, featured=case is featured)
-            )
+            own_case = replace(case, variant=sweep.variant, featured=case is featured)
+            found.append(_beside(own_case, today))
     return tuple(found)
+
+
+def evaluate_sweeps(
+    sweeps: Sequence[Sweep],
+    design: Entry,
+    measures: Measures,
+    settings: SolverSettings,
+    workers: Workers,
+) -> tuple[RegionPlan, ...]:
+    """Complete and price a user's design in the region of each sweep, beside today."""
+    matrices = {s.region: matrices_among(list(s.sites["id"]), measures) for s in sweeps}
+    cases, outlines = {}, {}
+    for sweep in sweeps:
+        dcs = int(sweep.sites["id"].isin(design["open_dcs"]).sum())
+        ((step, model),) = sweep.models(matrices[sweep.region], [sweep.step_for(dcs)])
+        cases[sweep] = case = replace(_unsolved(sweep, step, model), dcs=dcs, given=True)
+        outlines[sweep] = outline_of(design, model.network, case.site_ids)
+    todays = _todays(sweeps, matrices, settings, workers, at_best=True)
+
+    def chain(sweep: Sweep) -> Chain[list[RegionPlan]]:
+        job = workers.submit(_completed, cases[sweep].model, outlines[sweep], settings)
+        yield job
+        return [replace(cases[sweep], result=job.result(), featured=True)]
+
+    solved = workers.drive({s: chain(s) for s in sweeps}, "Pricing the design", len(sweeps))
+    todays = _improved(todays, solved)
+    return tuple(
+        replace(case, today=todays.get(sweep.today_key(case.max_round_trip_km)))
+        for sweep in sweeps
+        for case in solved[sweep]
+    )
+
+
+def _beside(case: RegionPlan, today: Today | None) -> RegionPlan:
+    """Set a case beside today. Its vans take over any of today's routes that serve them better."""
+    plan = case.plan
+    if today and plan and plan.design.routes:
+        for lender in filter(None, (today.best, today.baseline)):
+            plan = with_routes_of(lender.design, plan)
+        case = replace(case, result=no_worse_than([plan], case.result, case.model))
+    return replace(case, today=today)
 
 
 def _todays(
@@ -81,9 +126,9 @@ def _todays(
         return {}
 
     def chain(sweep: Sweep, limit_km: float | None) -> Chain[Today]:
-        problem = sweep.todays_problem(matrices[sweep.region], limit_km)
+        model = sweep.todays_model(matrices[sweep.region], limit_km)
         links, supply = todays_links(sweep.todays_sites), sweep.rules.current_supply
-        job = workers.submit(measure_today, problem, links, supply, settings, at_best)
+        job = workers.submit(_today, model, links, supply, settings, at_best)
         yield job
         return job.result()
 
@@ -111,7 +156,7 @@ def _improved(todays: Todays, solved: dict[Sweep, list[RegionPlan]]) -> Todays:
     for sweep, cases in solved.items():
         for case in cases:
             if case.plan:
-                plans[sweep.today_key(case.max_round_trip_km)].append(case.plan)
+                plans[sweep.today_key(case.max_round_trip_km)].append(case.plan.design)
     return {key: improved_by(plans[key], today) for key, today in todays.items()}
 
 
@@ -135,14 +180,17 @@ class _Reporter:
     def __init__(self, on_plan: Callable[[RegionPlan], None] | None) -> None:
         self._on_plan = on_plan
         self._lock = threading.Lock()
-        self._least: dict[Problem, float] = {}
+        self._least: dict[Model, float] = {}
 
-    def __call__(self, case: RegionPlan, plan: Plan) -> None:
+    def __call__(self, case: RegionPlan, design: Design) -> None:
+        if self._on_plan is None:
+            return
+        found = replace(case, dcs=len(design.open_dcs), result=Result("feasible", design))
+        assert found.plan is not None
         with self._lock:
-            if self._on_plan and plan.objective < self._least.get(case.problem, float("inf")):
-                self._least[case.problem] = plan.objective
-                found = Solution("feasible", plan, None, 0.0)
-                self._on_plan(replace(case, dcs=len(plan.open_dcs), solution=found))
+            if found.plan.objective < self._least.get(case.model, float("inf")):
+                self._least[case.model] = found.plan.objective
+                self._on_plan(found)
 
 
 @dataclass(frozen=True)
@@ -155,36 +203,35 @@ class _SweepSolver:
 
     def chain(self, sweep: Sweep, matrices: Matrices) -> Chain[list[RegionPlan]]:
         """Solve the cases of a sweep one after another."""
-        ids = tuple(sweep.sites["id"])
         names = [
             f"{name} ({site})" if name and name != site else site
-            for site, name in zip(ids, sweep.sites["name"].tolist(), strict=True)
+            for site, name in zip(sweep.sites["id"], sweep.sites["name"].tolist(), strict=True)
         ]
         solved: dict[Case, RegionPlan] = {}
-        for step, problem in sweep.problems(matrices):
-            case = _unsolved(sweep, step, ids, problem)
+        for step, model in sweep.models(matrices, sweep.cases):
+            case = _unsolved(sweep, step, model)
             starts = _neighbours(step, solved) + self._given_start(case)
             today = self.todays.get(sweep.today_key(step.limit_km))
-            stay = [today.best] if today and today.best else []
+            stay = [today.best.design] if today and today.best else []
             # Routes take long to mature, so those of today's DCs are a start worth having.
-            starts += stay if problem.delivery == "routes" else []
-            arguments = problem, self.settings, starts, stay, names, sweep.km_per_unit
-            job = self.workers.submit(_answer, *arguments, on_plan=partial(self.report, case))
+            starts += stay if model.network.delivery == "routes" else []
+            arguments = model, self.settings, starts, stay, Words(names, sweep.km_per_unit)
+            job = self.workers.submit(_answer, *arguments, on_design=partial(self.report, case))
             yield job
-            solution, reason = job.result()
-            if solution.plan:
-                self.report(case, solution.plan)
-                case = replace(case, dcs=len(solution.plan.open_dcs))
-            solved[step] = replace(case, solution=solution, reason=reason)
+            result, reason = job.result()
+            if result.design:
+                self.report(case, result.design)
+                case = replace(case, dcs=len(result.design.open_dcs))
+            solved[step] = replace(case, result=result, reason=reason)
         return list(solved.values())
 
-    def _given_start(self, case: RegionPlan) -> list[Plan]:
-        entry = closest_entry(self.starts, case.region, case.variant, case.problem)
-        plan = plan_of_entry(entry, case.problem, case.site_ids) if entry else None
-        return [plan] if plan else []
+    def _given_start(self, case: RegionPlan) -> list[Design]:
+        entry = closest_entry(self.starts, case.region, case.variant, case.model)
+        design = start_of(entry, case.model, case.site_ids) if entry else None
+        return [design] if design else []
 
 
-def _unsolved(sweep: Sweep, step: Case, ids: tuple[str, ...], problem: Problem) -> RegionPlan:
+def _unsolved(sweep: Sweep, step: Case, model: Model) -> RegionPlan:
     return RegionPlan(
         region=sweep.region,
         variant=sweep.variant,
@@ -193,41 +240,55 @@ def _unsolved(sweep: Sweep, step: Case, ids: tuple[str, ...], problem: Problem) 
         max_moved=step.max_moved,
         dcs_chosen=step.dcs is None,
         rules=sweep.rules,
-        site_ids=ids,
-        problem=problem,
-        solution=_UNSOLVED,
+        site_ids=tuple(sweep.sites["id"]),
+        model=model,
+        result=Result("unknown"),
         today=None,
         reason=None,
         featured=False,
     )
 
 
-def _neighbours(step: Case, solved: dict[Case, RegionPlan]) -> list[Plan]:
+def _neighbours(step: Case, solved: dict[Case, RegionPlan]) -> list[Design]:
     """The plans of the same step at the limit before, and of the case just solved."""
     earlier = list(solved)
     alike = [other for other in earlier[:-1] if other._replace(limit_km=step.limit_km) == step]
-    return [plan for other in alike[-1:] + earlier[-1:] if (plan := solved[other].plan)]
+    return [plan for other in alike[-1:] + earlier[-1:] if (plan := solved[other].result.design)]
+
+
+# The jobs below may run in another process, where they get no `stop` and no `on_design`.
 
 
 def _answer(
-    problem: Problem,
+    model: Model,
     settings: SolverSettings,
-    starts: list[Plan],
-    fallbacks: list[Plan],
-    names: list[str],
-    km_per_unit: float,
+    starts: list[Design],
+    fallbacks: list[Design],
+    words: Words,
     *,
     stop: threading.Event | None = None,
-    on_plan: Callable[[Plan], None] | None = None,
-) -> tuple[Solution, str | None]:
+    on_design: Callable[[Design], None] | None = None,
+) -> tuple[Result, str | None]:
     """Solve one case, and say why if it has no plan."""
-    solution = solve(problem, settings, starts=starts, stop=stop, on_plan=on_plan)
-    solution = no_worse_than([*starts, *fallbacks], solution, problem, settings)
-    return solution, explain(
-        problem,
-        solution,
-        names=names,
-        time_limit=settings.time_limit,
-        stop=stop,
-        km_per_unit=km_per_unit,
-    )
+    job = Job(settings, starts, stop or threading.Event(), on_design)
+    result = solve_model(model, job, fallbacks)
+    return result, explain_model(model, result, words, Clock(settings.time_limit, stop))
+
+
+def _today(
+    model: Model,
+    links: Outline,
+    supply: CurrentSupply,
+    settings: SolverSettings,
+    at_best: bool,
+    *,
+    stop: threading.Event | None = None,
+) -> Today:
+    job = Job(settings, stop=stop or threading.Event())
+    return measure_today(model, links, supply, job, at_best=at_best)
+
+
+def _completed(
+    model: Model, outline: Outline, settings: SolverSettings, *, stop: threading.Event | None = None
+) -> Result:
+    return complete(model, outline, Job(settings, stop=stop or threading.Event()))

@@ -1,6 +1,5 @@
 """Run chains of jobs side by side on an executor, and turn Ctrl-C into a request to stop."""
 
-import os
 import threading
 from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
@@ -8,6 +7,7 @@ from contextvars import copy_context
 from typing import Any, Self, TypeVar
 
 from ...config.messages import progress
+from ...geo.routing.machine import usable_cores
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
@@ -25,7 +25,7 @@ class Workers:
     """
 
     def __init__(self, executor: Executor | None, stop: threading.Event) -> None:
-        self._threads = ThreadPoolExecutor(os.cpu_count() or 1)
+        self._threads = ThreadPoolExecutor(usable_cores())
         self._executor = executor or self._threads
         self._stop = stop
 

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 from ...config.scenario import Scenario
-from ...config.settings import GROUPS, Setting
+from ...config.setting import Setting
+from ...config.settings import GROUPS
 from . import labels
 
 Entry = dict[str, Any]

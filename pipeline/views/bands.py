@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...optimize.arrays import SLACK, Floats
-from ...optimize.plan import service_of
-from ...optimize.tables import Service
+from ...optimize.model.activity import Activity
+from ...optimize.model.arrays import SLACK, Floats
 from ..planning.results import RegionPlan, Results
-from .parts import Part, as_it_is, planned
+from .parts import Part, baseline, planned
 
 #: Bands that the scenario does not give are this many round steps, or fewer.
 _MOST_BANDS = 5
@@ -32,9 +31,11 @@ class Bands(NamedTuple):
 def choose_bands(results: Results) -> Bands:
     """Take the scenario's bands, or else round steps that suit the featured cases."""
     scenario = results.scenario
-    services = _services([part(case) for case in results.featured for part in (planned, as_it_is)])
-    typed = scenario.bands or _round_steps(_each(services, "outward_km") / scenario.km_per_unit)
-    minutes = scenario.bands_minutes or _round_steps(_each(services, "outward_minutes"))
+    activities = _activities(
+        [part(case) for case in results.featured for part in (planned, baseline)]
+    )
+    typed = scenario.bands or _round_steps(_each(activities, "outward_km") / scenario.km_per_unit)
+    minutes = scenario.bands_minutes or _round_steps(_each(activities, "outward_minutes"))
     return Bands(np.unique(typed) * scenario.km_per_unit, np.unique(minutes).astype(np.float64))
 
 
@@ -46,32 +47,33 @@ def band_of(values: Floats, edges: Floats) -> Floats:
 def band_table(cases: Sequence[RegionPlan], bands: Bands) -> pd.DataFrame:
     """Give each band a row. Shares are cumulative, and those of demand are missing without any."""
     networks = {
-        "": _services([*map(planned, cases)]),
-        "current_": _services([*map(as_it_is, cases)]),
+        "": _activities([*map(planned, cases)]),
+        "current_": _activities([*map(baseline, cases)]),
     }
     rows = []
     for unit, edges in bands._asdict().items():
         found = [{f"within_{unit}": edge} for edge in edges.tolist()]
-        for prefix, services in networks.items():
-            values = _each(services, f"outward_{unit}")
+        for prefix, activities in networks.items():
+            values = _each(activities, f"outward_{unit}")
             if not len(values):
                 continue
-            demand = np.concatenate([each.problem.demand[each.destinations] for each in services])
+            demand = np.concatenate([each.delivered for each in activities])
+            shares = np.concatenate([each.design.deliveries.shares for each in activities])
             for row, edge in zip(found, edges, strict=True):
                 within = values <= edge + SLACK
-                row[f"{prefix}retailers_percent"] = 100 * within.mean()
+                row[f"{prefix}retailers_percent"] = 100 * shares[within].sum() / shares.sum()
                 if demand.any():
                     row[f"{prefix}demand_percent"] = 100 * demand[within].sum() / demand.sum()
         rows += found
     return pd.DataFrame(rows, columns=COLUMNS).astype("float64").round(6)
 
 
-def _services(parts: Sequence[Part]) -> list[Service]:
-    return [service_of(problem, plan) for _, problem, plan in parts if plan]
+def _activities(parts: Sequence[Part]) -> list[Activity]:
+    return [part.plan.activity for part in parts if part.plan]
 
 
-def _each(services: Sequence[Service], figure: str) -> Floats:
-    return np.concatenate([np.zeros(0), *(getattr(service, figure) for service in services)])
+def _each(activities: Sequence[Activity], figure: str) -> Floats:
+    return np.concatenate([np.zeros(0), *(getattr(each.service, figure) for each in activities)])
 
 
 def _round_steps(values: Floats) -> tuple[float, ...]:

@@ -2,18 +2,21 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ...config.scenario import Scenario
-from ...optimize.arrays import Floats
-from ...optimize.plan import Costs, Plan, service_of, site_loads
-from ...optimize.problem import Problem
-from ...optimize.tables import Service
-from ...optimize.today import Today
+from ...config.scenario import RULE_SETTINGS, Scenario
+from ...optimize.analysis.today import Today
+from ...optimize.model.activity import Activity
+from ...optimize.model.arrays import Floats
+from ...optimize.model.evaluation import Evaluation
+from ...optimize.model.rule import Account
+from ...optimize.rules import ACCOUNTS
+from ...optimize.rules.round_trip import over_limit
 from ..planning.results import RegionPlan
+from ..planning.rules import is_set
 
 Measure = Literal["km", "cost"]
 
@@ -27,6 +30,10 @@ class Totals:
 
     Attributes:
         tours: How many tours, `routes` how many van routes a round, `truckloads` how many direct.
+        retailer_km: None, like `tour_km`, where the trips are neither given nor priced.
+        cost: The running cost: the cash of a period. The `objective` adds the `penalty`, and a
+            period's share of the `one_off_cost`.
+        unallocated: The part of the running cost that is in no retailer's cost to serve.
         co2_kg: None without the scenario's factors.
         over_limit: How many retailers lie beyond their limit, in km or in minutes.
         overloaded: How many sites serve more than their capacity.
@@ -39,9 +46,14 @@ class Totals:
     tours: int
     routes: int
     truckloads: float
-    retailer_km: float
-    tour_km: float
-    costs: Costs
+    retailer_km: float | None
+    tour_km: float | None
+    costs: dict[Account, float]
+    objective: float
+    cost: float
+    penalty: float
+    one_off_cost: float
+    unallocated: float
     co2_kg: float | None
     farthest_km: float
     farthest_minutes: float | None
@@ -52,22 +64,15 @@ class Totals:
     mean_minutes: float | None
 
     @property
-    def km(self) -> float:
+    def km(self) -> float | None:
+        if self.retailer_km is None or self.tour_km is None:
+            return None
         return self.retailer_km + self.tour_km
-
-    @property
-    def cost(self) -> float:
-        return self.costs.total
-
-    @property
-    def running_cost(self) -> float:
-        """The cost without the period's share of opening and closing DCs."""
-        return self.cost - self.costs.opening - self.costs.closing
 
     @property
     def cost_per_unit(self) -> float | None:
         """The running cost of a unit of demand."""
-        return self.running_cost / self.demand if self.demand else None
+        return self.cost / self.demand if self.demand else None
 
 
 @dataclass(frozen=True)
@@ -138,10 +143,14 @@ class Comparison:
         return {title: totals for title, totals in steps.items() if totals}
 
     def saving(self, measure: Measure = "cost") -> Saving | None:
-        """The saving in the objective, which `Units.amount` writes, or else in km."""
-        if not (self.plan and self.today):
+        """The saving in running cost, which `Units.amount` writes, or else in km.
+
+        It is withheld where time was too short for a fair comparison.
+        """
+        if not (self.plan and self.today) or any(case.is_rushed for case in self.cases):
             return None
-        today = getattr(self.today, measure)
+        if (today := getattr(self.today, measure)) is None:
+            return None
         return Saving(
             today,
             total=today - getattr(self.plan, measure),
@@ -150,30 +159,20 @@ class Comparison:
         )
 
     @property
-    def one_off_cost(self) -> float:
-        """All that the plan pays to open and close DCs. Its total holds one period's share."""
-        return sum(
-            (case.plan.costs.opening + case.plan.costs.closing) * case.rules.horizon
-            for case in self.cases
-            if case.plan
-        )
-
-    @property
     def reassigned(self) -> int:
         """How many retailers the plan gives another server than they have today."""
-        return sum(
-            case.plan.served_by[retailer] != server
-            for case in self.cases
-            if case.plan and case.today
-            for retailer, server in case.today.actual.served_by.items()
-            if retailer in case.plan.served_by
-        )
+        count = 0
+        for case in self.cases:
+            if case.plan and case.today:
+                before, after = case.today.baseline.activity.server_of, case.plan.activity.server_of
+                count += int(((before != after) & (before >= 0) & (after >= 0)).sum())
+        return count
 
     @property
     def payback(self) -> Payback | None:
-        if not (self.plan and self.today and self.one_off_cost):
+        if not (self.plan and self.today and self.plan.one_off_cost and self.saving()):
             return None
-        one_off, running = self.one_off_cost, self.plan.running_cost
+        one_off, running = self.plan.one_off_cost, self.plan.cost
 
         def periods(before: Totals | None) -> float | None:
             return one_off / (before.cost - running) if before and before.cost > running else None
@@ -186,8 +185,13 @@ class Comparison:
         return all(case.today and case.today.best_keeps_rules for case in self.cases)
 
     @property
+    def is_given(self) -> bool:
+        """Whether the plan is the user's own design."""
+        return any(case.given for case in self.cases)
+
+    @property
     def proven(self) -> bool:
-        return bool(self.plan) and all(case.solution.status == "optimal" for case in self.cases)
+        return bool(self.plan) and all(case.result.status == "optimal" for case in self.cases)
 
     @property
     def gap_percent(self) -> float | None:
@@ -197,21 +201,25 @@ class Comparison:
         """
         if self.proven:
             return 0.0
-        bounds = [case.solution.lower_bound for case in self.cases]
+        bounds = [case.result.lower_bound for case in self.cases]
         bound = sum(value for value in bounds if value is not None)
         if self.plan is None or None in bounds or bound <= 0:
             return None
         # Zero is kept for proof, however small the gap.
-        gap = max(math.ceil(10_000 * (self.plan.cost - bound) / bound), 1) / 100
-        has_vans = any(case.problem.delivery == "routes" for case in self.cases)
+        gap = max(math.ceil(10_000 * (self.plan.objective - bound) / bound), 1) / 100
+        has_vans = any(case.rules.delivery == "routes" for case in self.cases)
         return None if has_vans and gap > WIDEST_ROUTING_GAP_PERCENT else gap
 
     @property
     def nearness(self) -> str:
         """How near the plan is to the best possible, for a table's cell."""
         if self.plan is None:
-            failed = [case.solution.status for case in self.cases if case.plan is None]
+            failed = [case.result.status for case in self.cases if case.plan is None]
             return "impossible" if "infeasible" in failed else "not found"
+        if self.is_given:
+            return (
+                "breaks rules" if any(c.plan and c.plan.violations for c in self.cases) else "given"
+            )
         if self.proven:
             return "optimal"
         return "best found" if self.gap_percent is None else f"within {self.gap_percent:.2f}%"
@@ -219,7 +227,7 @@ class Comparison:
     @property
     def changes(self) -> dict[str, int]:
         """How many DCs are `new`, `kept` and `closed`."""
-        moves = [dc_changes(case.problem, case.plan) for case in self.cases if case.plan]
+        moves = [dc_changes(case.plan.activity) for case in self.cases if case.plan]
         return {kind: sum(len(move[kind]) for move in moves) for kind in ("new", "kept", "closed")}
 
     @property
@@ -231,19 +239,19 @@ class Comparison:
 def compare(cases: Sequence[RegionPlan], scenario: Scenario) -> Comparison:
     """Add up the plans of these cases, and today's network in the same regions."""
 
-    def added(networks: list[tuple[Problem, Plan | None]]) -> Totals | None:
-        found = [(problem, plan) for problem, plan in networks if plan]
-        return _totals(found, scenario) if found and len(found) == len(cases) else None
+    def added(designs: list[Evaluation | None]) -> Totals | None:
+        found = [design for design in designs if design]
+        return _totals(found, cases, scenario) if found and len(found) == len(cases) else None
 
-    def todays(network: Callable[[Today], Plan | None]) -> Totals | None:
-        return added([(case.today.problem, network(case.today)) for case in cases if case.today])
+    def todays(network: Callable[[Today], Evaluation | None]) -> Totals | None:
+        return added([network(case.today) for case in cases if case.today])
 
     return Comparison(
         cases=tuple(cases),
-        plan=added([(case.problem, case.plan) for case in cases]),
-        today=todays(lambda today: today.actual),
+        plan=added([case.plan for case in cases]),
+        today=todays(lambda today: today.baseline),
         best=todays(lambda today: today.best),
-        toured=todays(lambda today: today.toured if today.problem.supply == "tours" else None),
+        toured=todays(lambda t: t.toured if t.model.network.supply == "tours" else None),
     )
 
 
@@ -253,66 +261,61 @@ def comparable(cases: Sequence[RegionPlan]) -> Sequence[RegionPlan]:
     return [case for case in planned if case.today] or planned or cases
 
 
-def dc_changes(problem: Problem, plan: Plan) -> dict[str, list[int]]:
-    """Sort the DCs of today and of a plan into `new`, `kept` and `closed`."""
-    today, planned = set(problem.current_dcs.tolist()), set(plan.open_dcs)
+def dc_changes(activity: Activity) -> dict[str, list[int]]:
+    """Sort the DCs of today and of a design into `new`, `kept` and `closed`."""
     return {
-        "new": sorted(planned - today),
-        "kept": sorted(planned & today),
-        "closed": sorted(today - planned),
+        "new": activity.new_dcs.tolist(),
+        "kept": np.setdiff1d(activity.open_dcs, activity.new_dcs).tolist(),
+        "closed": activity.closed_dcs.tolist(),
     }
 
 
 def is_priced(case: RegionPlan) -> bool:
     """Whether the objective is anything but the total distance."""
-    rules, problem = case.rules, case.problem
-    prices = (
-        *(rules.open_cost, rules.close_cost, rules.over_limit_rate),
-        *(rules.outbound_rate, rules.inbound_rate, rules.truck_cost, rules.van_cost),
-        *(rules.retailer_hour_rate, rules.tour_hour_rate),
-        *(problem.fixed_cost.any(), problem.handling_cost.any()),
+    return any(
+        case.model.value(each.key).any() if each.by_site else is_set(case.rules, each.key)
+        for each in RULE_SETTINGS
+        if each.is_price
     )
-    return (rules.retailer_rate, rules.tour_rate) != (1, 1) or any(prices)
 
 
-def weights(services: Sequence[Service]) -> Floats:
-    """What each retailer counts for in a mean: its demand, or its trips where none has any."""
-    demand = np.concatenate([each.problem.demand[each.destinations] for each in services])
-    if demand.any():
-        return demand
-    return np.concatenate([each.problem.trips[each.destinations] for each in services])
-
-
-def _totals(networks: list[tuple[Problem, Plan]], scenario: Scenario) -> Totals:
-    plans = [plan for _, plan in networks]
-    services = [service_of(problem, plan) for problem, plan in networks]
-    weight = weights(services)
+def _totals(designs: list[Evaluation], cases: Sequence[RegionPlan], scenario: Scenario) -> Totals:
+    activities = [design.activity for design in designs]
 
     def each(figure: str) -> Floats:
-        return np.concatenate([getattr(service, figure) for service in services])
+        return np.concatenate([getattr(activity.service, figure) for activity in activities])
 
-    retailer_km = sum(plan.retailer_km for plan in plans)
-    tour_km = sum(plan.tour_km for plan in plans)
-    factors = scenario.retailer_co2, scenario.tour_co2
-    co2_kg = ((factors[0] or 0) * retailer_km + (factors[1] or 0) * tour_km) / scenario.km_per_unit
-    timed = all(problem.minutes is not None for problem, _ in networks)
+    # A retailer counts in a mean by its demand, or by its trips where none has any.
+    demand = np.concatenate([activity.delivered for activity in activities])
+    weight = demand if demand.any() else np.concatenate([a.delivery_trips for a in activities])
+    to_retailers = any(case.drives_to_retailers for case in cases)
+    to_dcs = any(case.drives_to_dcs for case in cases)
+    retailer_km = sum(activity.retailer_km for activity in activities) if to_retailers else None
+    tour_km = sum(activity.tour_km for activity in activities) if to_dcs else None
+    driving = (scenario.retailer_co2, retailer_km), (scenario.tour_co2, tour_km)
+    co2_kg = [
+        kg * km / scenario.km_per_unit for kg, km in driving if kg is not None and km is not None
+    ]
+    timed = all(activity.network.minutes is not None for activity in activities)
     return Totals(
-        dcs=sum(len(plan.open_dcs) for plan in plans),
-        tours=sum(len(plan.tours) for plan in plans),
-        routes=sum(len(plan.routes) for plan in plans),
-        truckloads=sum(lane.truckloads for plan in plans for lane in plan.supply),
+        dcs=sum(len(activity.open_dcs) for activity in activities),
+        tours=sum(len(activity.tours.circuits) for activity in activities),
+        routes=sum(len(activity.vans.circuits) for activity in activities),
+        truckloads=sum(float(activity.truckloads.sum()) for activity in activities) * to_dcs,
         retailer_km=retailer_km,
         tour_km=tour_km,
-        costs=Costs(*map(sum, zip(*(astuple(plan.costs) for plan in plans), strict=True))),
-        co2_kg=None if factors == (None, None) else co2_kg,
+        costs={one: sum(design.costs.get(one, 0) for design in designs) for one in ACCOUNTS},
+        objective=sum(design.objective for design in designs),
+        cost=sum(design.running_cost for design in designs),
+        penalty=sum(design.penalty for design in designs),
+        one_off_cost=sum(design.one_off_cost for design in designs),
+        unallocated=sum(float(design.cost_to_serve.unallocated.sum()) for design in designs),
+        co2_kg=sum(co2_kg) if co2_kg else None,
         farthest_km=_greatest(each("km")),
         farthest_minutes=_greatest(each("minutes")) if timed else None,
-        over_limit=int(each("beyond_limit").sum()),
-        overloaded=sum(
-            int((site_loads(problem, plan) > problem.capacity + problem.load_slack).sum())
-            for problem, plan in networks
-        ),
-        demand=sum(float(s.problem.demand[s.destinations].sum()) for s in services),
+        over_limit=sum(len(over_limit(design)) for design in designs),
+        overloaded=sum(len(design.breaking("capacity")) for design in designs),
+        demand=float(demand.sum()),
         mean_km=_mean(each("outward_km"), weight),
         mean_minutes=_mean(each("outward_minutes"), weight),
     )

@@ -7,12 +7,12 @@ import pandas as pd
 
 from ..planning.results import RegionPlan, Results
 from .bands import Bands
-from .parts import Part, as_it_is, planned
+from .parts import Part, baseline, planned
 from .tables import assignment_table, site_table
 from .trips import Fleet, lane_table
 
 
-class Design:
+class DesignTables:
     """At most one case for each region, with the tables that describe them together.
 
     `network` picks what to show of each case: its plan, today, or today's DCs at their best.
@@ -28,14 +28,14 @@ class Design:
     ) -> None:
         self.name = name
         self.cases = tuple(cases)
-        self.is_today = network is as_it_is
+        self.is_today = network is baseline
         self._results, self._bands = results, bands
         self._parts = [network(case) for case in cases]
 
     @property
     def has_routes(self) -> bool:
         """Whether vans deliver."""
-        return any(part.problem.delivery == "routes" for part in self._parts)
+        return any(part.model.network.delivery == "routes" for part in self._parts)
 
     @cached_property
     def sites(self) -> pd.DataFrame:

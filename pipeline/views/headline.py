@@ -10,7 +10,7 @@ from ..distances.speeds import minutes_count, speeds_sentence
 from ..planning.results import RegionPlan, Results
 from .comparison import Comparison, Totals, compare
 from .sweep_sentences import cheaper_cases, gains_of_moves, swapped_cases
-from .today_sentences import assumed, breaches, steps
+from .today_sentences import assumed, breaches, named_breaches, steps
 from .units import Units, brief, exact
 
 
@@ -24,9 +24,11 @@ def headline(results: Results, overall: Comparison, units: Units) -> tuple[str, 
             steps(overall, units),
             _changes(overall, plan),
             _payback(overall, units),
+            _penalty(overall, plan, units),
             _service(overall, plan, units),
             _mean_distance(overall, plan, units),
             *breaches(overall, results, units),
+            *_violations(overall, results),
             proof(overall, units),
             cheaper_cases(overall, results, units),
             gains_of_moves(results, units),
@@ -37,7 +39,7 @@ def headline(results: Results, overall: Comparison, units: Units) -> tuple[str, 
         sentences.append(speeds_sentence(results.scenario, from_roads=results.router is not None))
     if left_out := left_out_share(results.sites, results.scenario.region):
         sentences.append(left_out.sentence)
-    if any(case.solution.interrupted for case in results.plans):
+    if any(case.result.interrupted for case in results.plans):
         sentences.append("The run was interrupted, so it shows only what had been found by then.")
     return tuple(filter(None, sentences))
 
@@ -45,6 +47,8 @@ def headline(results: Results, overall: Comparison, units: Units) -> tuple[str, 
 def proof(comparison: Comparison, units: Units | None = None) -> str:
     """Say how near to the best possible a plan is, and among which plans."""
     among = terms(comparison, units) if units else "under these rules"
+    if comparison.is_given:
+        return "This design was given. What it left open was chosen at its best."
     if comparison.proven:
         return f"It is proven that no better plan exists {among}."
     if comparison.gap_percent is None:
@@ -72,7 +76,7 @@ def terms(comparison: Comparison, units: Units) -> str:
         parts.append(f"at most {counted(most, 'move')}{each}")
     limit = limit_words(cases, units)
     words = {"none": "no limit on round trips", "mixed": "each retailer's own round-trip limit"}
-    soft = "soft " if cases[0].problem.over_limit_rate is not None else ""
+    soft = "soft " if cases[0].rules.over_limit_rate is not None else ""
     last = words.get(limit, f"a {soft}round-trip limit of {limit}")
     return f"with {', '.join(parts)} and {last}"
 
@@ -92,7 +96,7 @@ def common_limit(cases: Sequence[RegionPlan], field: str = "max_round_trip_km") 
     limits: set[float] = {
         limit
         for case in cases
-        for limit in np.unique(getattr(case.problem, field)[case.problem.retailers]).tolist()
+        for limit in np.unique(case.model.value(field)[case.model.network.retailers]).tolist()
     }
     return None if len(limits) > 1 else max(limits, default=np.inf)
 
@@ -127,7 +131,7 @@ def _missing_plans(cases: Sequence[RegionPlan]) -> Iterator[str]:
         ("infeasible", "No plan can meet the rules"),
         ("unknown", "No plan was found in the time allowed"),
     ):
-        regions = [case.region for case in cases if case.solution.status == status]
+        regions = [case.region for case in cases if case.result.status == status]
         if regions:
             yield f"{words} in {listed(regions)}." if len(cases) > 1 else f"{words}."
 
@@ -145,11 +149,13 @@ def _outcome(overall: Comparison, plan: Totals, units: Units, subject: str) -> s
     saving = overall.saving()
     if saving is None or overall.today is None:
         rules = overall.cases[0].rules
-        drivers = "vans" if rules.delivery == "routes" else "retailers"
         trucks = {"tours": "tours", "direct": "trucks"}.get(rules.supply)
-        supply = f" and the {trucks} {units.km(plan.tour_km)}" if trucks else ""
-        if units.measure == "km" and not trucks:
+        if plan.retailer_km is None or (units.measure == "km" and not trucks):
             return f"{opening}."
+        drivers = "vans" if rules.delivery == "routes" else "retailers"
+        supply = ""
+        if trucks and plan.tour_km is not None:
+            supply = f" and the {trucks} {units.km(plan.tour_km)}"
         return f"{opening}: {drivers} drive {units.km(plan.retailer_km)}{supply}."
     if units.is_negligible(saving.total):
         sentence = f"{opening}, the same as today."
@@ -159,7 +165,7 @@ def _outcome(overall: Comparison, plan: Totals, units: Units, subject: str) -> s
             f"{opening} against {units.amount(saving.today)} today: "
             f"{units.part(saving.total, saving.today)} {direction}."
         )
-    if units.measure == "cost":
+    if units.measure == "cost" and plan.km is not None and overall.today.km is not None:
         sentence += f" It drives {units.km(plan.km)} against {units.km(overall.today.km)}."
     return sentence
 
@@ -181,12 +187,18 @@ def _changes(overall: Comparison, plan: Totals) -> str:
         + ("truckload" if round(plan.truckloads, 1) == 1 else "truckloads"),
         "none": "",
     }
-    return f"Open {counted(plan.dcs, 'DC')}{supply[overall.cases[0].rules.supply]}.{vans}"
+    how = "" if plan.tour_km is None else supply[overall.cases[0].rules.supply]
+    return f"Open {counted(plan.dcs, 'DC')}{how}.{vans}"
 
 
 def _payback(overall: Comparison, units: Units) -> str:
-    if (payback := overall.payback) is None:
+    if not (overall.plan and overall.plan.one_off_cost):
         return ""
+    opening = (
+        f"Opening and closing DCs costs a further {units.amount(overall.plan.one_off_cost)} once"
+    )
+    if (payback := overall.payback) is None:
+        return f"{opening}."
 
     def periods(count: float) -> str:
         if count < 1:
@@ -194,21 +206,33 @@ def _payback(overall: Comparison, units: Units) -> str:
         written = brief(count, 1)
         return f"{written} {'period' if written == '1' else 'periods'}"
 
-    horizon, once = overall.cases[0].rules.horizon, units.amount(payback.one_off)
-    opening = f"The plan's cost includes {once} once, to open and close DCs"
-    if horizon != 1:
-        opening = (
-            f"Opening and closing DCs costs {once} once, which the plan's cost spreads over "
-            f"{exact(horizon)} periods"
-        )
     if payback.periods is None:
-        return f"{opening}; it costs no less to run than today, so that is never paid back."
+        return f"{opening}; the plan costs no less to run than today, so that is never paid back."
     sentence = f"{opening}; lower running costs pay that back in {periods(payback.periods)}"
     if overall.best and payback.periods_on_best is None:
         return f"{sentence}, but the gain of moving alone never does."
     if not payback.periods_on_best or periods(payback.periods_on_best) == periods(payback.periods):
         return f"{sentence}."
     return f"{sentence}, and the gain of moving alone in {periods(payback.periods_on_best)}."
+
+
+def _penalty(overall: Comparison, plan: Totals, units: Units) -> str:
+    before = overall.today.penalty if overall.today else 0
+    if not (plan.penalty or before):
+        return ""
+    today = f", against {units.amount(before)} today" if overall.today else ""
+    return f"Penalties are not cash, and are counted apart: {units.amount(plan.penalty)}{today}."
+
+
+def _violations(overall: Comparison, results: Results) -> Iterator[str]:
+    """Name what a given design breaks."""
+    found = [(case, case.plan.violations) for case in overall.cases if case.given and case.plan]
+    for words, sites in named_breaches(found, results).items():
+        yield (
+            f"The design breaks a rule. {words[0].upper()}{words[1:]}"
+            + f": {sites}" * bool(sites)
+            + "."
+        )
 
 
 def _service(overall: Comparison, plan: Totals, units: Units) -> str:
@@ -225,7 +249,8 @@ def _service(overall: Comparison, plan: Totals, units: Units) -> str:
             sentence += " The plan has to keep a limit that today's network breaks."
         return sentence
     if plan.over_limit:
-        return f"The plan leaves {counted(plan.over_limit, 'retailer')} over {words}, at a price."
+        soft = ", at a penalty" if overall.cases[0].rules.over_limit_rate is not None else ""
+        return f"The plan leaves {counted(plan.over_limit, 'retailer')} over {words}{soft}."
     if plan.routes:
         return ""
     before = f", against {units.trip(today.farthest_km)} today" if today else ""

@@ -1,16 +1,7 @@
 """What a reader sees in place of each field's name and each status."""
 
+from ...optimize.rules import ACCOUNTS
 from .units import Units
-
-COST_PARTS = {
-    "retailers": "transport to retailers",
-    "tours": "supplying the DCs",
-    "fixed": "running the DCs",
-    "opening": "opening DCs",
-    "closing": "closing DCs",
-    "over_limit": "trips over the limit",
-    "handling": "handling",
-}
 
 STATUSES = {
     "facility": "Facility",
@@ -22,6 +13,7 @@ STATUSES = {
     "unplanned": "No plan",
     "optimal": "Proven best",
     "feasible": "Meets the rules",
+    "violates": "Breaks rules",
     "infeasible": "Impossible",
     "unknown": "Not found in time",
 }
@@ -145,6 +137,13 @@ _LABELS = {
 #: Fields in the unit of the objective: the currency, or a distance where nothing is priced.
 AMOUNTS = {
     "objective": "Total cost",
+    "running_cost": "Running cost",
+    "current_running_cost": "Today: running cost",
+    "optimised_running_cost": "Today's DCs at their best: running cost",
+    "penalty": "Penalty, not cash",
+    "current_penalty": "Today: penalty, not cash",
+    "unallocated_cost": "Unallocated cost",
+    "current_unallocated_cost": "Today: unallocated cost",
     "lower_bound": "No plan costs less than",
     "fixed_cost": "Fixed cost",
     "cost": "Cost",
@@ -166,8 +165,8 @@ AMOUNTS = {
     "supply_cost": "Cost of its supply",
     "server_cost": "Cost of serving its retailers",
     "server_cost_per_unit": "Cost for each unit that it serves",
-    **{f"cost_{part}": f"Cost: {words}" for part, words in COST_PARTS.items()},
-    **{f"current_cost_{part}": f"Today's cost: {words}" for part, words in COST_PARTS.items()},
+    **{f"cost_{each.name}": f"Cost: {each.title}" for each in ACCOUNTS},
+    **{f"current_cost_{each.name}": f"Today's cost: {each.title}" for each in ACCOUNTS},
 }
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from ...config.messages import ATTRIBUTION, counted, listed
-from ...config.scenario import Rules, Scenario, Variant
+from ...config.scenario import RULE_SETTINGS, Rules, Scenario, Variant
 from ..distances.speeds import speeds_sentence
 from ..planning.results import Results
 from ..planning.rules import is_set, rule_sets
@@ -15,67 +15,12 @@ from .parts import site_names
 from .units import exact
 from .views import Views
 
-#: How each rule reads when it differs from its default.
-_RULES = {
-    "over_limit_rate": "each {unit} over the limit costs a further {price}",
-    "max_round_trip_minutes": "a round trip takes at most {} minutes",
-    "max_moved": "at most {} of the DCs may be at new sites",
-    "demand_factor": "demand and trips are {} times the table's",
-    "retailer_rate": "a {unit} driven for retailers costs {price}",
-    "retailer_hour_rate": "an hour of that costs {price}",
-    "outbound_rate": "carrying a unit one {unit} to a retailer costs {price}",
-    "tour_rate": "a truck's {unit} costs {price}",
-    "tour_hour_rate": "a truck's hour costs {price}",
-    "truck_cost": "sending a truck out costs {price}",
-    "inbound_rate": "carrying a unit one {unit} to a DC costs {price}",
-    "van_cost": "sending a van out costs {price}",
-    "handling_cost": "handling a unit costs {price}",
-    "fixed_cost": "running a DC costs {price}",
-    "open_cost": "opening a DC costs {price}",
-    "close_cost": "closing a DC costs {price}",
-    "horizon": "one-off costs are spread over {} periods",
-    "capacity": "a DC serves a demand of at most {}",
-    "vehicles": "each facility has {} vehicles",
-    "max_tour": "a truck's trip is at most {} {units} long",
-    "max_tour_minutes": "a truck's trip takes at most {} minutes",
-    "truck_capacity": "a truck carries at most {}",
-    "van_capacity": "a van carries at most {}",
-    "max_route": "a van route is at most {} {units} long",
-    "max_route_minutes": "a van route takes at most {} minutes",
-    "rounds": "the van routes are driven {} times in a period",
-    "stop_minutes": "a stop takes {} minutes",
-}
-#: How each choice reads.
-_CHOICES: dict[str, dict[object, str]] = {
-    "delivery": {
-        "direct": "each retailer has trips of its own, to one server and back",
-        "routes": "vans deliver to the retailers on routes, each from one server",
-    },
-    "supply": {
-        "tours": "each DC is supplied on a closed tour from a facility",
-        "direct": "each DC gets as many truckloads as it needs from one facility",
-        "none": "the supply of the DCs is left out",
-    },
-    "facilities_serve": {True: "facilities serve retailers too", False: "only DCs serve retailers"},
-    "dc_sites": {
-        "any": "a DC may open at any site",
-        "candidates": "a DC may open only at a candidate or where one stands",
-    },
-    "current_supply": {
-        "direct": "today's DCs are supplied directly",
-        "tours": "today's DCs are supplied on tours",
-    },
-}
 _SITE_CHANGES = {
     "close": "no DC at",
     "open": "a DC at",
     "add_facility": "a facility at",
     "remove_facility": "no facility at",
 }
-_OWN_VALUES = (
-    *("max_round_trip", "max_round_trip_minutes", "fixed_cost", "handling_cost"),
-    *("capacity", "vehicles", "stop_minutes"),
-)
 
 
 def title(results: Results) -> str:
@@ -112,19 +57,18 @@ def assumptions(results: Results) -> list[str]:
     """Say how distances, today and the plan were worked out."""
     scenario, sites = results.scenario, results.sites
     rules = rule_sets(scenario)[None]
-    changed = {key for key in (*_RULES, "max_round_trip") if is_set(rules, key)}
-    choices = {"delivery", "supply", *(key for key in _CHOICES if is_set(rules, key))}
-    own = [column for column in _OWN_VALUES if sites[column].notna().any()]
+    changed = {each.key for each in RULE_SETTINGS if is_set(rules, each.key)}
+    choices = {each.key for each in RULE_SETTINGS if not isinstance(each.says, str)}
+    choices &= {"delivery", "supply", *changed}
+    own = [each.key for each in RULE_SETTINGS if each.by_site and sites[each.key].notna().any()]
     unit = _unit(scenario)
     factors = {"for retailers": scenario.retailer_co2, "to the DCs": scenario.tour_co2}
-    in_full = (rules.open_cost or rules.close_cost) and rules.horizon == 1
     sentences = [
         *scenario.notes,
         _sentence(list(_rules(rules, scenario, only=choices))),
-        "Totals are for one period, and count every trip in it"
-        + (", and one-off costs in full" if in_full else "")
-        + ". Each figure is rounded by itself, so a sum may differ in its last digit.",
-        _sentence(list(_rules(rules, scenario, only=changed))),
+        "Totals and savings are the cash of one period, without one-off costs or penalties. "
+        "Each figure is rounded by itself, so a sum may differ in its last digit.",
+        _sentence(list(_rules(rules, scenario, only=changed - choices))),
         f"Sites with a value of their own use it for: {', '.join(own)}." if own else "",
         _distances(results),
         speeds_sentence(scenario, from_roads=results.router is not None)
@@ -134,8 +78,9 @@ def assumptions(results: Results) -> list[str]:
         "keeps today's DCs, and lets the solver choose all else under the plan's rules."
         if any(case.today for case in results.plans)
         else "",
-        "The cost to serve shares each tour and route by load times distance, and a DC's own costs "
-        "by load. It leaves out one-off costs.",
+        "The cost to serve charges each stop to its own site. It shares the driving of a tour or "
+        "route by load times distance, and a DC's own costs by load. What a DC costs that serves "
+        "nobody is unallocated.",
         "CO₂: "
         + ", ".join(f"{exact(kg or 0)} kg for a {unit} driven {to}" for to, kg in factors.items())
         + "."
@@ -182,15 +127,19 @@ def note_table(views: Views) -> pd.DataFrame:
 
 
 def _rules(rules: Rules, scenario: Scenario, only: set[str]) -> Iterator[str]:
-    yield from (words[getattr(rules, key)] for key, words in _CHOICES.items() if key in only)
-    if "max_round_trip" in only:
-        limits = " or ".join(map(exact, rules.max_round_trip))
-        yield f"a round trip is limited to {limits} {scenario.units}" if limits else "no limit"
-    for key, words in _RULES.items():
-        if key in only and (value := getattr(rules, key)) is not None:
-            written = " or ".join(map(exact, value if isinstance(value, tuple) else [value]))
+    for setting in RULE_SETTINGS:
+        value, says = getattr(rules, setting.key), setting.says
+        if setting.key not in only or not says or value is None:
+            continue
+        if not isinstance(says, str):
+            yield says[value]
+        elif value == ():
+            yield "no limit"
+        else:
+            values = value if isinstance(value, tuple) else [value]
+            written = " or ".join(map(exact, values))
             price = f"{written} {scenario.currency or ''}".strip()
-            yield words.format(written, price=price, unit=_unit(scenario), units=scenario.units)
+            yield says.format(written, price=price, unit=_unit(scenario), units=scenario.units)
 
 
 def _unit(scenario: Scenario) -> str:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...optimize.plan import Plan
-from ...optimize.problem import Problem
+from ...optimize.model.evaluation import Evaluation
+from ...optimize.model.model import Model
 from ..planning.results import RegionPlan, Results
 
 #: Fields that count units of demand.
@@ -14,24 +14,24 @@ _LOADS = ["load", "current_load", "drop", "on_board"]
 
 
 class Part(NamedTuple):
-    """One region of a network: its case, and the plan to show with the problem that priced it."""
+    """One region of a network: its case, and the design to show with the model that priced it."""
 
     case: RegionPlan
-    problem: Problem
-    plan: Plan | None
+    model: Model
+    plan: Evaluation | None
 
 
 def planned(case: RegionPlan) -> Part:
-    return Part(case, case.problem, case.plan)
+    return Part(case, case.model, case.plan)
 
 
-def as_it_is(case: RegionPlan) -> Part:
+def baseline(case: RegionPlan) -> Part:
     today = case.today
-    return Part(case, today.problem, today.actual) if today else Part(case, case.problem, None)
+    return Part(case, today.model, today.baseline) if today else Part(case, case.model, None)
 
 
 def at_its_best(case: RegionPlan) -> Part:
-    return as_it_is(case)._replace(plan=case.today.best if case.today else None)
+    return baseline(case)._replace(plan=case.today.best if case.today else None)
 
 
 def site_names(results: Results) -> dict[str, str]:

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from ...config.errors import InputError
-from .design import Design
+from .design import DesignTables
 from .labels import STATUSES
 from .notes import credit
 from .palette import INK, OVER_LIMIT, ROAD, STATUS
@@ -25,7 +25,7 @@ _MARKERS = {"closed": "X", "kept": "o", "new": "D", "facility": "s"}
 _NUMBERED_DCS = 30
 
 
-def plot(views: Views, ax: Axes | None = None, *, design: Design | None = None) -> Axes:
+def plot(views: Views, ax: Axes | None = None, *, design: DesignTables | None = None) -> Axes:
     """Draw the service areas, routes and sites of a design, by default the plan."""
     if not views.has_map:
         raise InputError("The sites have no positions, so there is no map. Give lat and lon.")

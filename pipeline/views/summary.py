@@ -1,12 +1,11 @@
 """The table with a row for each case."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, fields
 
 import pandas as pd
 
 from ...config.scenario import Scenario
-from ...optimize.plan import Costs
+from ...optimize.rules import ACCOUNTS
 from ..planning.results import RegionPlan
 from .comparison import Comparison, Totals, compare
 
@@ -18,7 +17,8 @@ _COUNTS = (
     *("max_moved", "routes", "current_routes", "current_overloaded"),
 )
 _MEANS = ("mean_km", "mean_minutes", "cost_per_unit", "farthest_minutes", "routes", "truckloads")
-_COST_PARTS = [f"cost_{part.name}" for part in fields(Costs)]
+_COST_PARTS = [f"cost_{account.name}" for account in ACCOUNTS]
+_CASH = ("running_cost", "penalty", "unallocated_cost")
 
 COLUMNS = (
     *("region", "variant", "dcs", "max_round_trip_km", "featured", "status"),
@@ -36,6 +36,7 @@ COLUMNS = (
     *("current_overloaded", "optimised_cost", "optimised_total_km", "optimised_keeps_rules"),
     *("saved_cost_in_place", "saved_cost_by_moving", "saved_km_in_place", "saved_km_by_moving"),
     *("one_off_cost", "payback_periods", "payback_periods_by_moving"),
+    *(*_CASH, *(f"current_{name}" for name in _CASH), "optimised_running_cost"),
 )
 
 
@@ -62,10 +63,10 @@ def _settings(case: RegionPlan) -> dict[str, object]:
         "supply": case.rules.supply,
         "delivery": case.rules.delivery,
         "featured": case.featured,
-        "status": case.solution.status,
-        "lower_bound": case.solution.lower_bound,
-        "seconds": case.solution.seconds,
-        "interrupted": case.solution.interrupted,
+        "status": case.result.status,
+        "lower_bound": case.result.lower_bound,
+        "seconds": case.result.seconds,
+        "interrupted": case.result.interrupted,
         "reason": case.reason or "",
     }
 
@@ -74,24 +75,29 @@ def figures(comparison: Comparison) -> dict[str, object]:
     """The columns that can also be given for several regions together."""
     row: dict[str, object] = {
         "gap_percent": comparison.gap_percent,
-        "retailers": sum(len(case.problem.retailers) for case in comparison.cases),
+        "retailers": sum(len(case.model.network.retailers) for case in comparison.cases),
     }
     if plan := comparison.plan:
         row |= _network(plan, "")
-        row |= {"objective": plan.cost, "tour_km": plan.tour_km, "tours": plan.tours}
-        row["one_off_cost"] = comparison.one_off_cost
+        row |= {"objective": plan.objective, "tour_km": plan.tour_km, "tours": plan.tours}
+        row["one_off_cost"] = plan.one_off_cost
         row |= {f"dcs_{kind}": count for kind, count in comparison.changes.items()}
     if comparison.today:
         todays = [case.today for case in comparison.cases if case.today]
+        if comparison.today.tour_km is not None:
+            row["current_direct_km"] = sum(today.direct.activity.tour_km for today in todays)
+            row["current_tour_km"] = sum(today.toured.activity.tour_km for today in todays)
         row |= _network(comparison.today, "current_") | {
-            "current_direct_km": sum(today.direct.tour_km for today in todays),
-            "current_tour_km": sum(today.toured.tour_km for today in todays),
             "current_overloaded": comparison.today.overloaded,
-            "current_cost": comparison.today.cost,
+            "current_cost": comparison.today.objective,
             "current_unreached": comparison.unreached,
         }
     if best := comparison.best:
-        row |= {"optimised_cost": best.cost, "optimised_total_km": best.km}
+        row |= {
+            "optimised_cost": best.objective,
+            "optimised_running_cost": best.cost,
+            "optimised_total_km": best.km,
+        }
         row["optimised_keeps_rules"] = comparison.best_keeps_rules
     if payback := comparison.payback:
         row["payback_periods"] = payback.periods
@@ -118,8 +124,11 @@ def _network(totals: Totals, prefix: str) -> dict[str, object]:
         "farthest_km": totals.farthest_km,
         "over_limit": totals.over_limit,
         "co2_kg": totals.co2_kg,
+        "running_cost": totals.cost,
+        "penalty": totals.penalty,
+        "unallocated_cost": totals.unallocated,
         **{name: getattr(totals, name) for name in _MEANS},
         "routes": totals.routes or None,
         "truckloads": totals.truckloads or None,
-    } | {f"cost_{part}": cost for part, cost in asdict(totals.costs).items()}
+    } | {f"cost_{account.name}": cost for account, cost in totals.costs.items()}
     return {prefix + name: value for name, value in values.items()}

@@ -27,7 +27,7 @@ def swapped_cases(results: Results, units: Units) -> Iterator[str]:
                 f"{_no_plan(first)} with the limit of {units.limit(limits[0])}{where}, so "
                 f"this one keeps {units.limit(case.max_round_trip_km or 0)}."
             )
-        dcs_today = len(case.problem.current_dcs)
+        dcs_today = len(case.model.network.current_dcs)
         as_today = [
             other
             for other in sweep
@@ -45,9 +45,10 @@ def cheaper_cases(overall: Comparison, results: Results, units: Units) -> str:
     found = []
     for case in overall.cases:
         sweep = _sweep_of(case, results)
-        cost, best = min(((o.plan.objective, o) for o in sweep if o.plan), key=lambda pair: pair[0])
-        gain = case.plan.objective - cost if case.plan else 0
-        if not units.is_negligible(gain):
+        best, plan = min(((o, o.plan) for o in sweep if o.plan), key=lambda o: o[1].objective)
+        cost = plan.running_cost
+        gain = case.plan.running_cost - cost if case.plan else 0
+        if gain > 0 and not units.is_negligible(gain):
             where = f"{case.region} with " if len(results.featured) > 1 else ""
             name = step_name(best, swept(sweep), results)
             found.append(f"{where}{name}, at {units.amount(cost)} ({units.amount(gain)} less)")
@@ -83,10 +84,10 @@ def _gain_of_closing(results: Results, lines: list[pd.DataFrame], units: Units) 
     """Where DCs may close, the moves build on what that gains, and alone would not add up."""
     gain = 0.0
     for case, line in zip(results.featured, lines, strict=True):
-        unmoved = line["objective"].get(0)
+        unmoved = line["running_cost"].get(0)
         if unmoved is None or pd.isna(unmoved) or not (case.today and case.today.best):
             return ""
-        gain += case.today.best.objective - unmoved
+        gain += case.today.best.running_cost - unmoved
     if gain < 0 or units.is_negligible(gain):
         return ""
     return f"Closing DCs and opening none gains {units.amount(gain)}. "
@@ -111,5 +112,5 @@ def _sweep_of(case: RegionPlan, results: Results) -> list[RegionPlan]:
 
 
 def _no_plan(cases: list[RegionPlan]) -> str:
-    proven = all(case.solution.status == "infeasible" for case in cases)
+    proven = all(case.result.status == "infeasible" for case in cases)
     return "No plan exists" if proven else "No plan was found"

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...config.messages import counted
 from ..planning.results import RegionPlan, Results
+from .comparison import compare
 from .parts import site_names
 from .units import exact
 
@@ -24,6 +25,7 @@ _MOVE_TYPES = {
     "status": "object",
     **dict.fromkeys(["objective", "gain", "saved_cost"], "float64"),
     **dict.fromkeys(["opens", "closes"], "object"),
+    "running_cost": "float64",
 }
 
 
@@ -88,7 +90,7 @@ def first_that_works(line: list[RegionPlan], axis: Axis) -> tuple[RegionPlan, bo
     for place, case in enumerate(line):
         if case.plan:
             below = line[:place]
-            failed = all(other.solution.status == "infeasible" for other in below)
+            failed = all(other.result.status == "infeasible" for other in below)
             if axis == "max_round_trip_km":
                 return case, bool(below) and failed
             count = getattr(case, axis)
@@ -109,26 +111,27 @@ def move_table(results: Results) -> pd.DataFrame:
     for line in lines:
         before = _without_moves(line[0])
         for case in line:
-            plan, today = case.plan, case.today
+            plan = case.plan
             row = {key: getattr(case, key) for key in ("region", *AXES)}
-            row |= {"variant": case.variant or "", "status": case.solution.status}
+            row |= {"variant": case.variant or "", "status": case.result.status}
             if plan:
-                now, then = set(case.problem.current_dcs.tolist()), set(plan.open_dcs)
+                activity, saving = plan.activity, compare([case], results.scenario).saving()
                 row |= {
                     "objective": plan.objective,
-                    "gain": None if before is None else before - plan.objective,
-                    "saved_cost": today.actual.objective - plan.objective if today else None,
-                    "opens": "; ".join(names[case.site_ids[dc]] for dc in sorted(then - now)),
-                    "closes": "; ".join(names[case.site_ids[dc]] for dc in sorted(now - then)),
+                    "running_cost": plan.running_cost,
+                    "gain": None if before is None else before - plan.running_cost,
+                    "saved_cost": saving and saving.total,
+                    "opens": "; ".join(names[case.site_ids[dc]] for dc in activity.new_dcs),
+                    "closes": "; ".join(names[case.site_ids[dc]] for dc in activity.closed_dcs),
                 }
             rows.append(row)
-            before = plan.objective if plan else None
+            before = plan.running_cost if plan else None
     return pd.DataFrame(rows, columns=list(_MOVE_TYPES)).astype(_MOVE_TYPES).round(6)
 
 
 def _without_moves(first: RegionPlan) -> float | None:
-    today, problem = first.today, first.problem
+    today = first.today
     if first.max_moved != 1 or not (today and today.best and today.best_keeps_rules):
         return None
-    same_number = problem.min_dcs == problem.max_dcs == len(today.best.open_dcs)
-    return today.best.objective if same_number else None
+    same_number = not first.dcs_chosen and first.dcs == len(today.best.design.open_dcs)
+    return today.best.running_cost if same_number else None

@@ -6,20 +6,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...optimize.arrays import SLACK
-from ...optimize.plan import service_of, site_loads
+from ...optimize.model.lanes import Lanes
+from ...optimize.rules.capacity import Capacity
+from ...optimize.rules.round_trip import RoundTripLimit
+from ...optimize.rules.site_costs import FixedCost
 from ..planning.results import Results
 from .bands import Bands, band_of
 from .comparison import dc_changes
-from .cost_to_serve import cost_to_serve
-from .parts import Part, as_it_is, site_names, typed
+from .parts import Part, baseline, site_names, typed
 
 __all__ = ["OPEN", "assignment_table", "site_names", "site_table"]
 
 #: The statuses of the sites that serve retailers.
 OPEN = ("facility", "new", "kept")
 
-_SERVER_COSTS = ["delivery_cost", "supply_cost", "server_cost"]
+_SERVER_COSTS = ["delivery_cost", "supply_cost", "server_cost", "unallocated_cost"]
 #: What a retailer's row says beyond its round trip.
 _SERVICE = [
     *("round_trip_minutes", "distance_km", "distance_minutes", "band_km", "band_minutes"),
@@ -97,42 +98,47 @@ def _van_calls(route_stops: pd.DataFrame) -> pd.DataFrame:
 
 
 def _case_sites(part: Part) -> pd.DataFrame:
-    case, problem, plan = part
+    case, model, plan = part
+    network = model.network
     ids = np.array(case.site_ids, dtype=object)
     role = np.full(len(ids), "candidate", dtype=object)
-    role[problem.retailers] = "retailer"
-    if case.today and problem is case.today.problem:
-        role[np.intersect1d(case.today.unreached, case.problem.retailers).astype(int)] = "retailer"
-    role[problem.facilities] = "facility"
+    role[network.retailers] = "retailer"
+    if case.today and model is case.today.model:
+        unreached = np.intersect1d(case.today.unreached, case.model.network.retailers)
+        role[unreached.astype(int)] = "retailer"
     is_retailer = role == "retailer"
-    today = _service(as_it_is(case), ids)
+    role[network.facilities] = "facility"
+    has_trips = is_retailer & (network.delivery == "direct")
+    today = _service(baseline(case), ids)
     columns: dict[str, Any] = {
         "region": case.region,
         "role": role,
         "status": np.where(role == "facility", role, "unplanned"),
-        "max_round_trip_km": np.where(is_retailer, problem.max_round_trip_km, np.nan),
-        "trips": np.where(is_retailer & (problem.delivery == "direct"), problem.trips, np.nan),
-        "demand": problem.demand,
+        "max_round_trip_km": np.where(is_retailer, model[RoundTripLimit].max_round_trip_km, np.nan),
+        "trips": np.where(has_trips, network.trips, np.nan),
+        "demand": network.demand,
         **dict.fromkeys(["capacity", "fixed_cost"], np.nan),
         **_service(part, ids),
         **{f"current_{name}": values for name, values in today.items()},
     }
     if plan:
         status = role.copy()
-        for kind, sites in dc_changes(problem, plan).items():
+        for kind, sites in dc_changes(plan.activity).items():
             status[sites] = kind
         is_open = np.isin(status, OPEN)
         columns |= {
             "status": status,
-            "capacity": np.where(is_open, problem.capacity, np.nan),
-            "fixed_cost": np.where(is_open & (role != "facility"), problem.fixed_cost, np.nan),
+            "capacity": np.where(is_open, model[Capacity].capacity, np.nan),
+            "fixed_cost": np.where(
+                is_open & (role != "facility"), model[FixedCost].fixed_cost, np.nan
+            ),
         }
     return pd.DataFrame(columns, index=pd.Index(ids, name="id"))
 
 
 def _service(part: Part, ids: Any) -> dict[str, Any]:
     """The columns that depend on who serves whom. Without a plan, all are missing."""
-    _, problem, plan = part
+    _, model, plan = part
     names = (
         *("round_trip_km", "over_limit_km", "round_trip_minutes", "distance_km"),
         *("distance_minutes", "cost_to_serve", "retailers", "load", "own_load", *_SERVER_COSTS),
@@ -141,10 +147,11 @@ def _service(part: Part, ids: Any) -> dict[str, Any]:
     columns["served_by"] = np.full(len(ids), None, dtype=object)
     if plan is None:
         return columns
-    service, costs = service_of(problem, plan), cost_to_serve(problem, plan)
-    retailers, servers = service.destinations, service.origins
-    limit = problem.max_round_trip_km[retailers]
-    beyond = service.km > limit + SLACK
+    activity, costs = plan.activity, plan.cost_to_serve
+    retailers = np.flatnonzero(activity.server_of >= 0)
+    servers = activity.server_of[retailers]
+    service, rule = Lanes(model.network, servers, retailers), model[RoundTripLimit]
+    limit, beyond = rule.max_round_trip_km[retailers], rule.is_beyond(service)
     for name, values in {
         "served_by": ids[servers],
         "round_trip_km": service.km,
@@ -155,14 +162,15 @@ def _service(part: Part, ids: Any) -> dict[str, Any]:
         "cost_to_serve": costs.retailer[retailers],
     }.items():
         columns[name][retailers] = values
-    open_sites = [*problem.facilities, *plan.open_dcs]
+    open_sites = [*model.network.facilities, *activity.open_dcs]
     for name, values in {
-        "retailers": np.bincount(servers, minlength=len(ids)),
-        "load": site_loads(problem, plan),
-        "own_load": np.bincount(servers, problem.demand[retailers], len(ids)),
+        "retailers": np.bincount(activity.service.origins, minlength=len(ids)),
+        "load": activity.loads,
+        "own_load": activity.throughput,
         "delivery_cost": costs.delivery,
         "supply_cost": costs.supply,
         "server_cost": costs.server,
+        "unallocated_cost": np.where(costs.unallocated > 0, costs.unallocated, np.nan),
     }.items():
         columns[name][open_sites] = values[open_sites]
     return columns

@@ -1,10 +1,14 @@
 """What the headline says of today: what was assumed, the steps to the plan, and broken limits."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator, Sequence
 
 from ...config.messages import counted, listed
-from ...optimize.today import Today
-from ..planning.results import Results
+from ...optimize.analysis.today import Today
+from ...optimize.model.rule import Violation
+from ...optimize.rules.capacity import Capacity
+from ...optimize.rules.facilities_serve import FacilitiesServe
+from ...optimize.rules.round_trip import RoundTripLimit, RoundTripTime, over_limit
+from ..planning.results import RegionPlan, Results
 from .comparison import Comparison, Totals
 from .parts import site_names
 from .units import Units, brief
@@ -27,7 +31,7 @@ def assumed(overall: Comparison, results: Results, units: Units) -> tuple[str, .
         return ()
     clauses = list(_assumptions(todays, overall.today))
     sentences = [f"This assumes that today {_and(clauses)}." if clauses else ""]
-    if overall.toured and todays[0].supply == "direct":
+    if overall.toured and overall.saving() and todays[0].supply == "direct":
         sentences.append(_if_on_tours(overall.today, overall.toured, overall.plan, units))
     if (factor := overall.cases[0].rules.demand_factor) != 1:
         sentences.append(f"Today and the plan both carry {brief(factor, 6)} times today's demand.")
@@ -74,45 +78,64 @@ def steps(overall: Comparison, units: Units) -> str:
 
 def breaches(overall: Comparison, results: Results, units: Units) -> Iterator[str]:
     """Name the sites at which today breaks one of the plan's rules."""
-    todays = [(case.site_ids, case.today) for case in overall.cases if case.today]
-    names = site_names(results) if todays else {}
-
-    def named(sites: Callable[[Today], Iterable[int]]) -> list[str]:
-        return [names[ids[site]] for ids, today in todays for site in sites(today)]
-
-    overloads = [
-        f"{names[ids[site]]} ({brief(load, 2)} of {brief(today.problem.capacity[site], 2)})"
-        for ids, today in todays
-        for site, load in today.overloaded.items()
+    todays = [(case, case.today) for case in overall.cases if case.today]
+    far = RoundTripLimit.key, RoundTripTime.key
+    found = [
+        (case, [each for each in today.breaches if each.rule not in far]) for case, today in todays
     ]
-    found = {
-        "over capacity": overloads,
-        "beyond the round-trip limit": named(lambda today: today.over_limit),
-        "supplied by a trip that is longer than a tour may be": named(lambda t: t.on_long_tours),
-        "beyond the reach of a van route": named(lambda today: today.on_long_routes),
-        "served by a facility, which the plan rules out": named(lambda t: t.at_facilities),
-    }
-    for words, sites in found.items():
-        if sites:
-            yield f"Today {words}: {listed(sites, _NAMED, '; ')}."
+    # A soft limit is not broken, but those beyond it are named all the same.
+    found += [
+        (case, [Violation(far[0], tuple(sites), RoundTripLimit.breach)])
+        for case, today in todays
+        if (sites := over_limit(today.baseline))
+    ]
+    for words, names in named_breaches(found, results, today=True).items():
+        yield f"Today {words}" + f": {names}" * bool(names) + "."
+    overloads = overall.today and overall.today.overloaded
     saving = overall.saving()
     if overloads and saving and saving.total < 0 and not units.is_negligible(saving.total):
         yield "The plan has to keep a capacity that today's network exceeds."
 
 
+def named_breaches(
+    found: Sequence[tuple[RegionPlan, Sequence[Violation]]],
+    results: Results,
+    *,
+    today: bool = False,
+) -> dict[str, str]:
+    """Gather the cases' violations by their wording, each with a short list of its sites."""
+    names = site_names(results) if any(violations for _, violations in found) else {}
+    sites: dict[str, dict[str, None]] = {}
+    for case, violations in found:
+        design = case.today.baseline if today and case.today else case.plan
+        for rule, numbers, words in violations:
+            named = [names[case.site_ids[site]] for site in numbers]
+            if rule == Capacity.key and design:
+                loads, most = design.activity.loads, design.model[Capacity].capacity
+                named = [
+                    f"{name} ({brief(loads[site], 2)} of {brief(most[site], 2)})"
+                    for name, site in zip(named, numbers, strict=True)
+                ]
+            sites.setdefault(words, {}).update(dict.fromkeys(named))
+    return {words: listed([*named], _NAMED, "; ") for words, named in sites.items()}
+
+
 def _assumptions(todays: list[Today], totals: Totals) -> Iterator[str]:
-    problem = todays[0].problem
+    model, network = todays[0].model, todays[0].model.network
     servers = sum(today.assumed_servers for today in todays)
-    away = sum(shop != site for today in todays for shop, site in today.actual.served_by.items())
+    services = [today.baseline.activity.service for today in todays]
+    away = sum(int((each.origins != each.destinations).sum()) for each in services)
     if servers:
         who = "each retailer uses its" if servers >= away else _some(servers, "retailer", "server")
-        kinds = "DC or facility" if problem.facilities_serve and len(problem.facilities) else "DC"
+        both = model[FacilitiesServe].facilities_serve and len(network.facilities)
+        kinds = "DC or facility" if both else "DC"
         yield f"{who} nearest {kinds}"
     if facilities := sum(today.assumed_facilities for today in todays):
-        choosing = sum(len(t.problem.current_dcs) for t in todays if len(t.problem.facilities) > 1)
+        networks = [today.model.network for today in todays]
+        choosing = sum(len(each.current_dcs) for each in networks if len(each.facilities) > 1)
         who = "each DC uses its" if facilities >= choosing else _some(facilities, "DC", "facility")
         yield f"{who} nearest facility"
-    if totals.dcs and problem.supply != "none":
+    if totals.dcs and network.supply != "none":
         yield (
             "each DC is supplied by trucks of its own"
             if todays[0].supply == "direct"

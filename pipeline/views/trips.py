@@ -6,10 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...optimize.arrays import Floats, Ints
-from ...optimize.plan import Plan, site_loads
-from ...optimize.problem import Problem
-from ...optimize.tables import DirectSupply
+from ...optimize.model.activity import Trips
+from ...optimize.model.arrays import Floats, Ints
+from ...optimize.model.evaluation import Evaluation
 from ..planning.results import Results
 from .parts import Part, site_names, typed
 
@@ -68,34 +67,28 @@ class Trip(NamedTuple):
     truckloads: float | None = None
 
 
-def truck_trips(problem: Problem, plan: Plan) -> Iterator[Trip]:
+def truck_trips(plan: Evaluation) -> Iterator[Trip]:
     """Yield each tour, and then each lane as a tour with one stop."""
-    loads = site_loads(problem, plan)
-    for tour in plan.tours:
-        stops = np.array(tour.stops)
-        legs = problem.truck_legs(np.append(tour.facility, stops), np.append(stops, tour.facility))
-        outward = DirectSupply(problem, np.array([tour.facility]), stops).outward_km
-        # Only today can have both tours and a price for a unit-km.
-        carriage = problem.inbound_rate * loads[stops] @ outward if problem.inbound_rate else 0
-        cost = float(legs.cost.sum() + carriage)
-        yield Trip(tour.facility, stops, loads[stops], legs.km, legs.minutes, cost)
-    for lane in plan.supply:
-        ends = np.array([lane.facility, lane.dc])
-        both_ways = DirectSupply(problem, ends, ends[::-1])
-        carriage = problem.inbound_rate * lane.load * both_ways.outward_km[0]
-        cost = float(lane.truckloads * _truckload_cost(problem, ends) + carriage)
-        km, minutes = both_ways.outward_km, both_ways.outward_minutes
-        yield Trip(lane.facility, ends[1:], loads[ends[1:]], km, minutes, cost, lane.truckloads)
+    activity, lanes = plan.activity, plan.activity.supply
+    yield from _circuits(activity.tours, plan.running_costs("tour_legs"))
+    km = np.column_stack([lanes.outward_km, lanes.inward_km])
+    minutes = np.column_stack([lanes.outward_minutes, lanes.inward_minutes])
+    dcs, loads = lanes.destinations[:, None], activity.lane_loads[:, None]
+    costs, truckloads = plan.running_costs("lanes").tolist(), activity.truckloads.tolist()
+    yield from map(Trip, lanes.origins.tolist(), dcs, loads, km, minutes, costs, truckloads)
 
 
-def van_trips(problem: Problem, plan: Plan) -> Iterator[Trip]:
+def van_trips(plan: Evaluation) -> Iterator[Trip]:
     """Yield each van route. A full van has one stop, and leaves its whole load there."""
-    for route in plan.routes:
-        stops, place = np.array(route.stops), np.arange(len(route.stops) + 1)
-        starts, ends = np.append(route.server, stops), np.append(stops, route.server)
-        legs = problem.van_legs(starts, ends, departs=place == 0, calls=place < len(stops))
-        drops = problem.vanloads[1][stops] if len(stops) > 1 else np.array([route.load])
-        yield Trip(route.server, stops, drops, legs.km, legs.minutes, float(legs.cost.sum()))
+    return _circuits(plan.activity.vans, plan.running_costs("van_legs"))
+
+
+def _circuits(trips: Trips, leg_costs: Floats) -> Iterator[Trip]:
+    legs, end = trips.legs, 0
+    for (home, stops), cost in zip(trips.circuits, trips.total(leg_costs).tolist(), strict=True):
+        own, end = slice(end, end + len(stops) + 1), end + len(stops) + 1
+        drops = trips.drops[own][:-1]
+        yield Trip(home, np.array(stops), drops, legs.km[own], legs.minutes[own], cost)
 
 
 class Fleet:
@@ -103,12 +96,7 @@ class Fleet:
 
     def __init__(self, parts: Sequence[Part], results: Results, *, vans: bool) -> None:
         trips_of = van_trips if vans else truck_trips
-        self._trips = [
-            (case, trip)
-            for case, problem, plan in parts
-            if plan
-            for trip in trips_of(problem, plan)
-        ]
+        self._trips = [(case, trip) for case, _, plan in parts if plan for trip in trips_of(plan)]
         self._results, self._vans = results, vans
         self._names = site_names(results) if self._trips else {}
         self._trip, self._home = ("route", "server") if vans else ("tour", "facility")
@@ -165,9 +153,3 @@ def lane_table(tours: pd.DataFrame, results: Results) -> pd.DataFrame:
     lanes = tours[tours["truckloads"].notna()].rename(columns={"stops": "dc"})
     lanes = lanes.assign(dc_name=lanes["dc"].map(site_names(results))).reset_index(drop=True)
     return typed(lanes, _LANE_TYPES, results)
-
-
-def _truckload_cost(problem: Problem, ends: Ints) -> float:
-    """What the model charges for a lane whose truck takes any load is the price of one trip."""
-    any_load = problem.but(truck_capacity=np.inf)
-    return float(DirectSupply(any_load, ends[:1], ends[1:]).fixed_cost[0])

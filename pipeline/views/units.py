@@ -111,7 +111,7 @@ def choose_units(results: Results) -> Units:
     return Units(
         measure="cost" if priced else "km",
         currency=scenario.currency or "",
-        km_decimals=_decimals([each.km / scenario.km_per_unit for each in networks]),
+        km_decimals=_decimals([(each.km or 0) / scenario.km_per_unit for each in networks]),
         trip_decimals=_decimals([each.farthest_km / scenario.km_per_unit for each in networks]),
         cost_decimals=0 if any(network.cost >= 1000 for network in networks) else 2,
         length=scenario.units,

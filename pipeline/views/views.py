@@ -8,10 +8,10 @@ import pandas as pd
 from ..planning.results import Results
 from .bands import Bands, band_table, choose_bands
 from .comparison import Comparison, comparable, compare
-from .design import Design
+from .design import DesignTables
 from .headline import headline
 from .own_columns import field_names, location_columns, user_columns
-from .parts import as_it_is, at_its_best
+from .parts import at_its_best, baseline
 from .summary import summarise
 from .sweeps import move_table
 from .today_sentences import assumed
@@ -30,7 +30,7 @@ class Views:
 
     def __init__(self, results: Results) -> None:
         self.results = results
-        self._layers: dict[Design, Layers] = {}
+        self._layers: dict[DesignTables, Layers] = {}
 
     @cached_property
     def units(self) -> Units:
@@ -76,23 +76,27 @@ class Views:
         return move_table(self.results)
 
     @cached_property
-    def plan(self) -> Design:
-        return Design("Plan", self.results.featured, self.results, self.band_edges)
+    def plan(self) -> DesignTables:
+        return DesignTables("Plan", self.results.featured, self.results, self.band_edges)
 
     @cached_property
-    def today(self) -> Design | None:
+    def today(self) -> DesignTables | None:
         cases = [case for case in self.results.featured if case.today]
-        return Design("Today", cases, self.results, self.band_edges, as_it_is) if cases else None
+        return (
+            DesignTables("Today", cases, self.results, self.band_edges, baseline) if cases else None
+        )
 
     @cached_property
-    def best(self) -> Design | None:
+    def best(self) -> DesignTables | None:
         """Today's DCs at their best."""
         cases = [case for case in self.results.featured if case.today and case.today.best]
         name = "Today's DCs at their best"
-        return Design(name, cases, self.results, self.band_edges, at_its_best) if cases else None
+        return (
+            DesignTables(name, cases, self.results, self.band_edges, at_its_best) if cases else None
+        )
 
     @cached_property
-    def what_ifs(self) -> list[Design]:
+    def what_ifs(self) -> list[DesignTables]:
         return other_designs(self.results, self.band_edges)
 
     @property
@@ -106,7 +110,7 @@ class Views:
 
         return Atlas(self.results)
 
-    def layers(self, design: Design) -> "Layers":
+    def layers(self, design: DesignTables) -> "Layers":
         """Give a design its geometry. Its DCs keep the colours that they have in the plan."""
         from .maps.layers import Layers
 

@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from ...config.scenario import RULE_SETTINGS
 from ..planning.results import RegionPlan, Results
-from ..planning.rules import PRICES
 from .bands import Bands
-from .design import Design
+from .design import DesignTables
 from .headline import bordered_cases
 from .sweeps import Axis, Curve, curves, first_that_works, step_name, step_order, swept
 
@@ -33,10 +33,11 @@ def variants(results: Results) -> dict[str, list[RegionPlan]]:
 def other_prices(cases: Sequence[RegionPlan], results: Results) -> list[str]:
     """The keys for which these cases' totals are not on the same footing as the plan's."""
     own = results.featured[0].rules
-    return [key for key in PRICES if any(getattr(c.rules, key) != getattr(own, key) for c in cases)]
+    keys = (each.key for each in RULE_SETTINGS if each.is_price or each.rebases)
+    return [key for key in keys if any(getattr(c.rules, key) != getattr(own, key) for c in cases)]
 
 
-def other_designs(results: Results, bands: Bands) -> list[Design]:
+def other_designs(results: Results, bands: Bands) -> list[DesignTables]:
     """Every what-if that has a map: each variant, the borders kept, and each step of a sweep."""
     named = [*variants(results).items(), ("Regions planned apart", bordered_cases(results))]
     steps = defaultdict(list)
@@ -46,7 +47,7 @@ def other_designs(results: Results, bands: Bands) -> list[Design]:
             steps[step_name(case, swept(cases), results)].append(case)
     named += sorted(steps.items(), key=lambda step: step_order(step[1][0]))
     return [
-        Design(name, cases, results, bands)
+        DesignTables(name, cases, results, bands)
         for name, cases in named
         if any(case.plan for case in cases)
     ]

@@ -71,3 +71,23 @@ def test_inner_functions_serve_compiled_and_plain_callers_alike(monkeypatch, tri
         return (square(a) + square(b)) ** 0.5
 
     assert numba.njit(lambda: hypotenuse(3, b=4.0))() == hypotenuse(3, 4.0) == 5
+
+
+@pytest.mark.parametrize("ending", ["nbi", "nbc"])
+@pytest.mark.parametrize("damage", [lambda data: data[:40], lambda data: data[:-200] + bytes(200)])
+def test_a_damaged_cache_is_built_again(tmp_path, ending, damage):
+    def add_one(x):
+        return x + 1
+
+    def hits_of_a_fresh_load():
+        add_one.__qualname__ = "add_one"
+        compiled = kernel(add_one)
+        assert compiled(1) == 2
+        return len(compiled.stats.cache_hits)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+        assert hits_of_a_fresh_load() == 0
+        (path,) = tmp_path.rglob(f"*.{ending}")
+        path.write_bytes(damage(path.read_bytes()))
+        assert [hits_of_a_fresh_load() for _ in range(2)] == [0, 1]

@@ -1,3 +1,4 @@
+import logging
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -24,3 +25,9 @@ def test_a_warning_is_noted_once_and_a_remark_is_no_warning():
         log.warning("twice")
         remark("understood")
     assert (notices, remarks) == (["twice"], ["understood"])
+
+
+def test_notices_do_not_depend_on_the_log_level(caplog):
+    with caplog.at_level(logging.ERROR), noting() as notices:
+        log.warning("%s is far from a road.", "Site a")
+    assert (notices, caplog.text) == (["Site a is far from a road."], "")

@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from depotwise.config import InputError, Scenario, read_scenario
+from depotwise.config.scenario import RULE_SETTINGS, Rules
 from depotwise.config.scenario_file import build_scenario
 
 
@@ -118,3 +119,7 @@ def test_any_scenario_reads_or_gets_a_clear_error(tmp_path_factory, keys):
     except InputError as error:
         outcome = str(error)
     assert isinstance(outcome, Scenario) or outcome.startswith(str(path))
+
+
+def test_every_rule_is_described_once():
+    assert sorted(each.key for each in RULE_SETTINGS) == sorted(Rules.model_fields)

@@ -9,8 +9,8 @@ from itertools import combinations, pairwise, permutations, product
 
 import numpy as np
 
-from depotwise.optimize.arrays import HubMatrix
-from depotwise.optimize.problem import Problem
+from depotwise.optimize.engines.location_routing.problem import Problem
+from depotwise.optimize.model.arrays import HubMatrix
 
 #: What a case may have beyond the paper's model on a plane.
 OPTIONS = (

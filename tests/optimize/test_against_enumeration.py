@@ -6,9 +6,10 @@ import os
 import pytest
 
 from depotwise.config import SolverSettings
-from depotwise.optimize import check_plan, exact, solve
-from depotwise.optimize.clock import Clock
-from depotwise.optimize.incumbent import Incumbent
+from depotwise.optimize import check_plan, solve
+from depotwise.optimize.engines.clock import Clock
+from depotwise.optimize.engines.location_routing import exact
+from depotwise.optimize.engines.location_routing.incumbent import Incumbent
 
 from .enumeration import OPTIONS, optimum, random_problem
 

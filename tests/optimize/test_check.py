@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from depotwise.optimize import Problem, check_plan
-from depotwise.optimize.totals import build_plan
+from depotwise.optimize.engines.location_routing.totals import build_plan
 from tests.optimize.lines import on_a_line
 
 

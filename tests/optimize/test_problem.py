@@ -50,3 +50,29 @@ def test_a_soft_limit_prices_the_excess_on_every_trip():
 def test_a_missing_route_is_barred_even_at_no_cost_a_km():
     problem = Problem([[0, np.nan], [1, 0]], facilities=[0], dcs=0, retailer_rate=0)
     assert problem.service_cost(problem.facilities)[0, 0] == np.inf
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"retailer_rate": -1},
+        {"capacity": [1, 2]},
+        {"candidates": [9]},
+        {"candidates": [0]},
+        {"supply": "boat"},
+        {"tour_rate": "dear"},
+        {"inbound_rate": 1},
+        {"tour_hour_rate": 1},
+        {"min_dcs": 2},
+        {"km": np.zeros((2, 2))},
+    ],
+    ids=str,
+)
+def test_but_refuses_what_the_constructor_would(change):
+    with pytest.raises(InputError):
+        Problem(np.ones((3, 3)), facilities=[0], dcs=1).but(**change)
+
+
+def test_but_spreads_one_number_over_the_sites():
+    problem = Problem(np.ones((3, 3)), facilities=[0], dcs=1).but(capacity=5, trips=2)
+    assert (problem.capacity.tolist(), problem.trips.tolist()) == ([5, 5, 5], [2, 2, 2])

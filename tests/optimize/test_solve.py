@@ -8,10 +8,11 @@ import pytest
 
 from benchmarks.plans import instances
 from depotwise.config import SolverSettings
-from depotwise.optimize import Problem, check_plan, exact, solve
-from depotwise.optimize.clock import Clock
-from depotwise.optimize.incumbent import Incumbent
-from depotwise.optimize.search import search
+from depotwise.optimize import Problem, check_plan, solve
+from depotwise.optimize.engines.clock import Clock
+from depotwise.optimize.engines.location_routing import exact
+from depotwise.optimize.engines.location_routing.incumbent import Incumbent
+from depotwise.optimize.engines.location_routing.search import search
 
 from .lines import on_a_line
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from depotwise.optimize import Problem, solve
-from depotwise.optimize.arrays import HubMatrix
-from depotwise.optimize.folding import fold_direct_supply
+from depotwise.optimize.engines.location_routing.folding import fold_direct_supply
+from depotwise.optimize.model.arrays import HubMatrix
 
 from .lines import on_a_line
 

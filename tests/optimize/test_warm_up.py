@@ -7,7 +7,8 @@ import threading
 import pytest
 
 from depotwise.config import Scenario, SolverSettings
-from depotwise.optimize import solve, warm_up
+from depotwise.optimize import solve
+from depotwise.optimize.engines.location_routing import warm_up
 
 from .lines import on_a_line
 

@@ -84,7 +84,11 @@ def test_ctrl_c_while_writing_keeps_earlier_results(tmp_path, monkeypatch):
 
 
 def test_ctrl_c_before_any_plan_writes_nothing(tmp_path, monkeypatch):
-    monkeypatch.setattr(import_module("depotwise.optimize.solve"), "warm_up", lambda *_: False)
+    monkeypatch.setattr(
+        import_module("depotwise.optimize.engines.location_routing.solve"),
+        "warm_up",
+        lambda *_: False,
+    )
     # Today's DCs, which need no solver, would be a plan; but there are too many of them.
     assert depotwise("run", write_town(tmp_path, "dcs = 0"), "-o", tmp_path / "out") == 130
     assert not (tmp_path / "out").exists()

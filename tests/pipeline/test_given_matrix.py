@@ -9,8 +9,8 @@ from depotwise.config import InputError, Scenario
 from depotwise.config.messages import remarking
 from depotwise.geo import read_matrix, write_matrix
 from depotwise.geo.sites.strays import in_space
+from depotwise.pipeline.distances.given_matrix import given_measures, write_measures
 from depotwise.pipeline.distances.pairs import Measures, Pairs
-from depotwise.pipeline.inputs.given_matrix import given_measures, write_measures
 from depotwise.pipeline.inputs.sites import load_sites
 
 IDS = [f"s{number}" for number in range(12)]

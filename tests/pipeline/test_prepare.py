@@ -67,7 +67,7 @@ def test_a_stopped_solve_gives_a_plan_and_says_so():
 
 
 def test_a_solve_ends_no_worse_than_its_start(tmp_path, monkeypatch):
-    from depotwise.optimize import search
+    from depotwise.optimize.engines.location_routing import search
 
     road = prepared()
     road.solve().write(tmp_path)

@@ -158,11 +158,11 @@ def test_a_site_that_the_matrix_lacks_is_named():
 
 def test_a_plan_that_fails_the_check_is_never_returned(monkeypatch):
     from depotwise.config.errors import PlanCheckError
-    from depotwise.optimize import baselines
+    from depotwise.optimize.engines.baselines import figure_one
 
-    honest = baselines.paper
+    honest = figure_one.paper
     monkeypatch.setattr(
-        baselines, "paper", lambda *given, **named: replace(honest(*given, **named), tour_km=0)
+        figure_one, "paper", lambda *given, **named: replace(honest(*given, **named), tour_km=0)
     )
     with pytest.raises(PlanCheckError):
         study(method="paper")

@@ -8,7 +8,7 @@ from shapely import MultiLineString, MultiPolygon
 from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
-from ....optimize.arrays import Floats
+from ....optimize.model.arrays import Floats
 from ...views.maps.atlas import WGS84, polygons_of
 
 

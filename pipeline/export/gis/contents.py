@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from ...views import Views
-from ...views.design import Design
+from ...views.design import DesignTables
 from ...views.maps.atlas import WGS84, polygons_of
 from ...views.maps.layers import MOST_ROAD_TRIPS, Layers
 from ...views.notes import credit, note_table
@@ -173,7 +173,7 @@ def _without_today(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _stacked(views: Views, layer: str) -> pd.DataFrame:
-    def rows(design: Design) -> pd.DataFrame:
+    def rows(design: DesignTables) -> pd.DataFrame:
         table: pd.DataFrame = getattr(views.layers(design), layer)
         if layer == "sites" and len(table) > MOST_ROAD_TRIPS:
             return table[table["status"] != "retailer"]

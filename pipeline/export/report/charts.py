@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....optimize.arrays import SLACK, Floats
+from ....optimize.model.arrays import SLACK, Floats
 from ...views.palette import SERVERS, STATUS, UNSERVED
 from ...views.units import exact
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ....optimize.arrays import Floats
+from ....optimize.model.arrays import Floats
 from ...views import Views, palette
-from ...views.design import Design
+from ...views.design import DesignTables
 from ...views.labels import STATUSES
 from ...views.maps.layers import Layers
 from ...views.maps.volumes import Sizing
@@ -83,7 +83,7 @@ class _Drawing:
     def rows_of(self, ids: Any) -> list[int]:
         return [self._rows[site] for site in ids if site in self._rows]
 
-    def design(self, design: Design, *, with_flows: bool) -> dict[str, Any]:
+    def design(self, design: DesignTables, *, with_flows: bool) -> dict[str, Any]:
         layers, sites = self._views.layers(design), design.sites[self._shown]
         sizings, tours = layers.sizings, layers.tours
         unused = (sites["role"] == "candidate") & sites["status"].isin(["candidate", "unplanned"])

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ....config.messages import counted, listed
-from ....optimize.tables import Service
+from ....optimize.rules.siting import DcCount
 from ...planning.results import RegionPlan
 from ...views import Views
 from ...views.tables import site_names
@@ -31,13 +31,11 @@ def obstacles(views: Views) -> str:
 def stranded_retailers(cases: Sequence[RegionPlan]) -> Iterator[str]:
     """Yield the retailers of impossible cases that no facility or candidate is allowed to serve."""
     for case in cases:
-        if case.solution.status != "infeasible":
+        if case.result.status != "infeasible":
             continue
-        problem = case.problem
-        servers = problem.facilities
-        if problem.max_dcs:
-            servers = np.concatenate([servers, problem.candidates])
-        blocks = 1 + len(servers) * len(problem.retailers) // _PAIRS_AT_ONCE
-        for retailers in np.array_split(problem.retailers, blocks):
-            served = Service(problem, servers[:, None], retailers[None, :]).allowed.any(axis=0)
+        model, network = case.model, case.model.network
+        servers = network.servers if model[DcCount].max_dcs else network.facilities
+        blocks = 1 + len(servers) * len(network.retailers) // _PAIRS_AT_ONCE
+        for retailers in np.array_split(network.retailers, blocks):
+            served = model.service(servers[:, None], retailers).allowed.any(axis=0)
             yield from (case.site_ids[site] for site in retailers[~served])

@@ -66,7 +66,9 @@ def overview(views: Views, cells: Cells) -> Overview:
 
 def _tiles(overall: Comparison, plan: Totals, units: Units) -> list[Tile]:
     gap, among = overall.gap_percent, terms(overall, units)
-    if overall.proven:
+    if overall.is_given:
+        proof = Tile(overall.nearness.capitalize(), "", "your own design")
+    elif overall.proven:
         proof = Tile("Optimal", "", among)
     elif gap is None:
         proof = Tile("Best found", "", among)
@@ -106,17 +108,14 @@ def _share(saving: Saving, amount: float, gain: str, loss: str, units: Units) ->
 
 
 def _bars(overall: Comparison, units: Units) -> list[Bar]:
-    if len(networks := overall.steps) < _FEWEST_BARS:
+    if len(networks := overall.steps) < _FEWEST_BARS or overall.saving() is None:
         return []
     longest = max(totals.cost for totals in networks.values()) or 1
     bars = []
     for name, totals in networks.items():
-        costs = totals.costs
-        parts = {
-            "retailers": costs.retailers + costs.over_limit,
-            "supply": costs.tours,
-            "sites": costs.fixed + costs.opening + costs.closing + costs.handling,
-        }
+        costs = {account.name: cost for account, cost in totals.costs.items()}
+        parts = {"retailers": costs["retailers"], "supply": costs["tours"]}
+        parts["sites"] = round(totals.cost - sum(parts.values()), 6)
         shares = [(kind, 100 * cost / longest) for kind, cost in parts.items() if cost]
         bars.append(Bar(name, units.amount(totals.cost), shares))
     return bars
@@ -134,7 +133,7 @@ def _by_region(views: Views, cells: Cells) -> Table:
         rows.append(
             {
                 "Region": case.region,
-                "Retailers": f"{len(case.problem.retailers):,}",
+                "Retailers": f"{len(case.model.network.retailers):,}",
                 "DCs today": today and f"{today.dcs:,}",
                 "DCs": plan and f"{plan.dcs:,}",
                 "Limit": limit_words([case], units),

@@ -70,7 +70,7 @@ def region(case: RegionPlan, views: Views, cells: Cells) -> Region:
     layers = views.layers(views.plan)
     lanes, routes = (_of(case, trips(table), views) for table in (layers.supply, layers.routes))
     others = [each for each in views.results.featured if each is not case]
-    elsewhere = {each.site_ids[site] for each in others for site in each.problem.facilities}
+    elsewhere = {each.site_ids[site] for each in others for site in each.model.network.facilities}
     depot_headings, depots = _depots(sites, elsewhere, cells) if case.plan else ([], [])
     return Region(
         name=case.region,
@@ -107,7 +107,7 @@ def _tours(case: RegionPlan, views: Views, cells: Cells) -> list[Tour]:
         if pd.notna(tour["minutes"]):
             facts.append(f"{brief(tour['minutes'], 0)} minutes")
         if pd.notna(tour["load"]):
-            most = case.problem.truck_capacity
+            most = case.model.network.truck_capacity
             facts.append(f"load {brief(tour['load'], 2)}" + f" of {brief(most, 2)}" * (most < inf))
         if tour["ferry_km"] > 0:
             facts.append(f"{units.trip(tour['ferry_km'])} by ferry")

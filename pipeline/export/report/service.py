@@ -104,7 +104,7 @@ def _moves(views: Views, cells: Cells) -> Table | None:
             *(varied.rows[at] if varied else ()),
             step["max_moved"],
             *(_first_few(step[field]) for field in ("opens", "closes")),
-            "no plan" if pd.isna(step["objective"]) else cells.amount(step["objective"]),
+            "no plan" if pd.isna(step["running_cost"]) else cells.amount(step["running_cost"]),
             BLANK if pd.isna(step["gain"]) else signed(step["gain"], units.amount_decimals),
             cells.amount(step["saved_cost"]),
         ]

@@ -39,8 +39,8 @@ def sweep(curve: Curve, views: Views, cells: Cells) -> Sweep:
         place = getattr(case, curve.axis) or 0
         return Step(
             x=round(units.distance(place), 4) if by_limit else place,
-            y=case.plan.objective if case.plan else None,
-            status=case.solution.status,
+            y=case.plan.running_cost if case.plan else None,
+            status=case.result.status,
             featured=case.featured,
             mark=("tightest" if by_limit else "fewest") if any(case is m for m in marked) else "",
         )
@@ -55,7 +55,7 @@ def sweep(curve: Curve, views: Views, cells: Cells) -> Sweep:
         ],
         chart=trade_off(
             {name: [step(case) for case in line] for name, line in curve.lines.items()},
-            today=today.actual.objective if today else None,
+            today=today.baseline.running_cost if today else None,
             titles=(axis, units.amount_label),
         ),
         table=_steps(cases, views, cells),
@@ -81,7 +81,8 @@ def _finding(
     if axis == "max_round_trip_km":
         limit = units.limit(case.max_round_trip_km or 0)
         return f"{opening} tightest of these limits with a plan: {limit}."
-    cost, best = min((each.plan.objective, at) for at, each in enumerate(line) if each.plan)
+    plans = [(at, each.plan) for at, each in enumerate(line) if each.plan]
+    _, cost, best = min((plan.objective, plan.running_cost, at) for at, plan in plans)
     noun, among = "DC" if axis == "dcs" else "move", "" if proven else " among those solved"
     return (
         f"{opening} fewest {noun}s that work{among}: {getattr(case, axis)}. "

@@ -119,4 +119,4 @@ def _outcome(cases: list[RegionPlan], main: Sequence[RegionPlan], cells: Cells) 
 
 
 def _dcs(case: RegionPlan) -> list[str]:
-    return [case.site_ids[dc] for dc in case.plan.open_dcs] if case.plan else []
+    return [case.site_ids[dc] for dc in case.plan.design.open_dcs] if case.plan else []

@@ -6,7 +6,7 @@ import shapely
 from scipy.spatial import KDTree
 from shapely import Geometry, MultiPolygon
 
-from ....optimize.arrays import Floats
+from ....optimize.model.arrays import Floats
 from .atlas import Atlas, polygons_of
 
 #: The radius of the area around a site at sea, as a share of the study's width.

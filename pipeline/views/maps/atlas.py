@@ -20,7 +20,7 @@ from ....config.scenario import Scenario
 from ....geo import Router
 from ....geo.backdrop import Backdrop, load_backdrop
 from ....geo.backdrop.objects import Shapes
-from ....optimize.arrays import Floats
+from ....optimize.model.arrays import Floats
 
 WGS84 = "EPSG:4326"
 Bounds = tuple[float, float, float, float]

@@ -9,7 +9,7 @@ import pandas as pd
 from shapely import Geometry
 
 from ....geo.backdrop.objects import Shapes
-from ..design import Design
+from ..design import DesignTables
 from ..palette import (
     SERVERS,
     UNSERVED,
@@ -33,7 +33,7 @@ _MOST_UNRELATED, _FEWEST_FAMILIES = 3 * len(SERVERS), 3
 class Layers:
     """A design as GeoDataFrames. What has no position keeps its row, without a geometry."""
 
-    def __init__(self, design: Design, atlas: Atlas, main: "Layers | None" = None) -> None:
+    def __init__(self, design: DesignTables, atlas: Atlas, main: "Layers | None" = None) -> None:
         self.design = design
         self._atlas = atlas
         self._main = main

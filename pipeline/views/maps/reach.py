@@ -9,7 +9,7 @@ import shapely
 from scipy.ndimage import binary_fill_holes, distance_transform_edt
 from shapely import MultiPolygon
 
-from ....optimize.arrays import Floats
+from ....optimize.model.arrays import Floats
 from ..palette import reach_colours
 from .atlas import WGS84, Atlas, polygons_of
 

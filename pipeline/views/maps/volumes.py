@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from ....geo.backdrop.objects import Shapes
-from ....optimize.arrays import Floats
+from ....optimize.model.arrays import Floats
 from .atlas import Atlas
 
 #: Symbols reach their full size at this quantile, so that one giant does not shrink all others.

@@ -8,12 +8,13 @@ import math
 import numpy as np
 import pytest
 
-from depotwise.optimize import Problem, exact
-from depotwise.optimize.clock import Clock
-from depotwise.optimize.exact.cuts import Separator
-from depotwise.optimize.exact.rounding import plan_values
-from depotwise.optimize.incumbent import Incumbent
-from depotwise.optimize.totals import build_plan
+from depotwise.optimize import Problem
+from depotwise.optimize.engines.clock import Clock
+from depotwise.optimize.engines.location_routing import exact
+from depotwise.optimize.engines.location_routing.exact.cuts import Separator
+from depotwise.optimize.engines.location_routing.exact.rounding import plan_values
+from depotwise.optimize.engines.location_routing.incumbent import Incumbent
+from depotwise.optimize.engines.location_routing.totals import build_plan
 
 from ..lines import on_a_line
 

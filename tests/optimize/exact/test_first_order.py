@@ -6,13 +6,14 @@ import os
 import numpy as np
 import pytest
 
-from depotwise.optimize import Problem, exact
-from depotwise.optimize.clock import Clock
-from depotwise.optimize.exact import proof
-from depotwise.optimize.exact.first_order import tree
-from depotwise.optimize.incumbent import Incumbent
-from depotwise.optimize.plan import servers_of
-from depotwise.optimize.totals import build_plan, supplies_of
+from depotwise.optimize import Problem
+from depotwise.optimize.engines.clock import Clock
+from depotwise.optimize.engines.location_routing import exact
+from depotwise.optimize.engines.location_routing.exact import proof
+from depotwise.optimize.engines.location_routing.exact.first_order import tree
+from depotwise.optimize.engines.location_routing.incumbent import Incumbent
+from depotwise.optimize.engines.location_routing.plan import servers_of
+from depotwise.optimize.engines.location_routing.totals import build_plan, supplies_of
 
 from ..enumeration import optimum, random_problem
 from ..lines import on_a_line

@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
-from depotwise.optimize import Problem, exact
-from depotwise.optimize.arrays import HubMatrix
-from depotwise.optimize.clock import Clock
-from depotwise.optimize.exact import lagrangian, neighbours
-from depotwise.optimize.exact.costs import ShiftedCosts
-from depotwise.optimize.incumbent import Incumbent
+from depotwise.optimize import Problem
+from depotwise.optimize.engines.clock import Clock
+from depotwise.optimize.engines.location_routing import exact
+from depotwise.optimize.engines.location_routing.exact import lagrangian, neighbours
+from depotwise.optimize.engines.location_routing.exact.costs import ShiftedCosts
+from depotwise.optimize.engines.location_routing.incumbent import Incumbent
+from depotwise.optimize.model.arrays import HubMatrix
 
 from ..enumeration import optimum, random_problem
 from .test_first_order import BATCH, DEPTH

@@ -5,13 +5,13 @@ from scipy.spatial.distance import cdist
 
 from depotwise.config import SolverSettings
 from depotwise.optimize import Problem
-from depotwise.optimize.clock import Clock
-from depotwise.optimize.incumbent import Incumbent
-from depotwise.optimize.routes import plan_routes
-from depotwise.optimize.routes.drafts import Draft, outline_of
-from depotwise.optimize.routes.model import build_model
-from depotwise.optimize.routes.runs import Run, Scale, anneal
-from depotwise.optimize.totals import build_plan
+from depotwise.optimize.engines.clock import Clock
+from depotwise.optimize.engines.location_routing.incumbent import Incumbent
+from depotwise.optimize.engines.location_routing.routes import plan_routes
+from depotwise.optimize.engines.location_routing.routes.kernel_tables import build_model
+from depotwise.optimize.engines.location_routing.routes.runs import Run, Scale, anneal
+from depotwise.optimize.engines.location_routing.routes.solutions import RoutingSolution, outline_of
+from depotwise.optimize.engines.location_routing.totals import build_plan
 
 NEVER = 1e9
 
@@ -45,11 +45,11 @@ def plan_with(problem, supplies, routes):
     return build_plan(problem, supplies, servers[problem.retailers], routes)
 
 
-def draft_of(problem, plan):
-    empty = Draft(*build_model(problem))
+def solution_of(problem, plan):
+    empty = RoutingSolution(*build_model(problem))
     sites, itinerary = outline_of(problem, empty, plan)
     return carried_out(Run(empty, sites, 0, itinerary=itinerary))
 
 
 def carried_out(run):
-    return anneal(run, Scale(10, 10), Clock(NEVER)).draft
+    return anneal(run, Scale(10, 10), Clock(NEVER)).solution

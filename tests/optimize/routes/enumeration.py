@@ -107,7 +107,7 @@ class _Enumeration:
     def __init__(self, problem):
         self.p = problem
         self.facilities, self.retailers = problem.facilities.tolist(), problem.retailers.tolist()
-        self.serving, self.ring = cache(self._serving), cache(self._ring)
+        self.serving, self.route = cache(self._serving), cache(self._route)
 
     def optimum(self):
         p, best = self.p, math.inf
@@ -135,7 +135,7 @@ class _Enumeration:
                 best = min(best, cost + min(self._supplies(dcs, loads), default=math.inf))
         return best
 
-    def _ring(self, home, stops, van, stopping=True):
+    def _route(self, home, stops, van, stopping=True):
         """The cheapest order of these stops within the limits, the vehicle's own cost included."""
         p, best = self.p, math.inf
         rate, hourly, fee, max_km, max_minutes = (
@@ -172,9 +172,9 @@ class _Enumeration:
                 rests[r] = p.demand[r] / p.rounds
                 while rests[r] > p.van_capacity + ROUNDING:
                     rests[r] -= p.van_capacity
-                    cost += p.rounds * self.ring(server, (r,), True)
+                    cost += p.rounds * self.route(server, (r,), True)
         return cost + p.rounds * min(
-            sum(self.ring(server, route, True) for route in routes)
+            sum(self.route(server, route, True) for route in routes)
             for routes in _partitions(list(rests))
             if all(sum(rests[r] for r in route) <= p.van_capacity + ROUNDING for route in routes)
         )
@@ -198,7 +198,7 @@ class _Enumeration:
 
     def _supply(self, home, dcs, load, trucks):
         p = self.p
-        trip = self.ring(home, dcs, False, p.supply == "tours")
+        trip = self.route(home, dcs, False, p.supply == "tours")
         if p.supply == "tours":
             fits = load <= p.truck_capacity + ROUNDING and trucks <= p.vehicles[home]
             return trip if fits else math.inf

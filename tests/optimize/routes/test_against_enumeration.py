@@ -5,12 +5,12 @@ import pytest
 
 from depotwise.config import SolverSettings
 from depotwise.optimize import solve
-from depotwise.optimize.clock import Clock
-from depotwise.optimize.counts import dc_range
-from depotwise.optimize.incumbent import Incumbent
-from depotwise.optimize.routes import plan_routes
-from depotwise.optimize.routes.bound import lower_bound
-from depotwise.optimize.routes.proof import prove
+from depotwise.optimize.engines.clock import Clock
+from depotwise.optimize.engines.location_routing.counts import dc_range
+from depotwise.optimize.engines.location_routing.incumbent import Incumbent
+from depotwise.optimize.engines.location_routing.routes import plan_routes
+from depotwise.optimize.engines.location_routing.routes.bound import lower_bound
+from depotwise.optimize.engines.location_routing.routes.proof import prove
 
 from .enumeration import optimum, random_problem
 

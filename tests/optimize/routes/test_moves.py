@@ -5,33 +5,33 @@ from dataclasses import fields, replace
 import numpy as np
 import pytest
 
-from depotwise.optimize.routes.runs import Run
-from depotwise.optimize.routes.tuning import MOVES, Moves
+from depotwise.optimize.engines.location_routing.routes.runs import Run
+from depotwise.optimize.engines.location_routing.routes.tuning import MOVES, Moves
 
-from .cases import carried_out, draft_of, in_plane, plan_with
+from .cases import carried_out, in_plane, plan_with, solution_of
 
 GREENFIELD = {"supply": "none"}
 COLD = (1e-6, 1e-6)
 
 
-def ring(count, radius=10, x=0):
+def route(count, radius=10, x=0):
     angles = 2 * np.pi * np.arange(count) / count
     return np.column_stack([x + radius * np.cos(angles), radius * np.sin(angles)]).tolist()
 
 
 def a_route_that_crosses_itself():
-    problem = in_plane(ring(7), facilities=[0], dcs=0)
+    problem = in_plane(route(7), facilities=[0], dcs=0)
     return problem, [], [(0, [3, 1, 5, 2, 6, 4])], [], [(0, range(1, 7))]
 
 
 def a_tour_that_crosses_itself():
-    problem = in_plane(ring(7), facilities=[0], dcs=6)
+    problem = in_plane(route(7), facilities=[0], dcs=6)
     return problem, [(0, [3, 1, 5, 2, 6, 4])], [], [(0, range(1, 7))], []
 
 
 def a_long_route_from_the_wrong_home():
     """It is too long to be removed at once, and a second van costs more than it saves."""
-    problem = in_plane([(-50, 0), *ring(31)], facilities=[0, 1], dcs=0, van_cost=500)
+    problem = in_plane([(-50, 0), *route(31)], facilities=[0, 1], dcs=0, van_cost=500)
     return problem, [], [(0, range(2, 32))], [], [(1, range(2, 32))]
 
 
@@ -102,7 +102,7 @@ def annealed(kind, *switched_off):
     """Return the cost that annealing reaches, and that of the mended plan."""
     case, stand_ins = CASES[kind]
     problem, supplies, routes, *mended = case()
-    start = draft_of(problem, plan_with(problem, supplies, routes))
+    start = solution_of(problem, plan_with(problem, supplies, routes))
     moves = replace(MOVES, **dict.fromkeys([*stand_ins, *switched_off], 0))
     run = Run(start, start.sites, 0, 3e6, COLD, site_moves=True, moves=moves)
     return carried_out(run).plan(problem).objective, plan_with(problem, *mended).objective

@@ -5,15 +5,15 @@ import pytest
 
 from depotwise.config import SolverSettings
 from depotwise.optimize import solve
-from depotwise.optimize.check import check_plan
-from depotwise.optimize.clock import Clock
-from depotwise.optimize.reasons import explain
-from depotwise.optimize.routes import planner
-from depotwise.optimize.routes.bound import lower_bound
-from depotwise.optimize.routes.drafts import Draft
-from depotwise.optimize.routes.model import build_model
-from depotwise.optimize.routes.runs import Run
-from depotwise.optimize.totals import build_plan
+from depotwise.optimize.analysis.reasons import explain
+from depotwise.optimize.engines.clock import Clock
+from depotwise.optimize.engines.location_routing.check import check_plan
+from depotwise.optimize.engines.location_routing.routes import planner
+from depotwise.optimize.engines.location_routing.routes.bound import lower_bound
+from depotwise.optimize.engines.location_routing.routes.kernel_tables import build_model
+from depotwise.optimize.engines.location_routing.routes.runs import Run
+from depotwise.optimize.engines.location_routing.routes.solutions import RoutingSolution
+from depotwise.optimize.engines.location_routing.totals import build_plan
 
 from .cases import NEVER, carried_out, in_plane, searched, town
 from .enumeration import random_problem
@@ -45,9 +45,11 @@ def free_plan():
 def test_the_cost_that_annealing_keeps_is_that_of_its_plan(seed):
     problem = random_problem(seed, 30, limits=False)
     sites = np.arange(len(problem.candidates)) < max(problem.min_dcs, 1)
-    run = Run(Draft(*build_model(problem)), sites, seed, 1e5, (3, 0.1), site_moves=True)
-    draft = carried_out(run)
-    assert draft.rank + problem.base_cost == pytest.approx(draft.plan(problem).objective, rel=1e-5)
+    run = Run(RoutingSolution(*build_model(problem)), sites, seed, 1e5, (3, 0.1), site_moves=True)
+    solution = carried_out(run)
+    assert solution.penalised_cost + problem.base_cost == pytest.approx(
+        solution.plan(problem).objective, rel=1e-5
+    )
 
 
 def test_a_seed_gives_the_same_plan_on_one_thread_or_two(monkeypatch):

@@ -7,37 +7,37 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from depotwise.optimize.check import check_plan
-from depotwise.optimize.clock import Clock
-from depotwise.optimize.incumbent import Incumbent
-from depotwise.optimize.routes import race
-from depotwise.optimize.routes.drafts import Draft
-from depotwise.optimize.routes.field import Field
-from depotwise.optimize.routes.model import build_model
-from depotwise.optimize.routes.regions import joined, region_around
-from depotwise.optimize.routes.runs import Run, scale_of
-from depotwise.optimize.routes.trials import first_sites, try_sets
+from depotwise.optimize.engines.clock import Clock
+from depotwise.optimize.engines.location_routing.check import check_plan
+from depotwise.optimize.engines.location_routing.incumbent import Incumbent
+from depotwise.optimize.engines.location_routing.routes import race
+from depotwise.optimize.engines.location_routing.routes.elite_pool import ElitePool
+from depotwise.optimize.engines.location_routing.routes.kernel_tables import build_model
+from depotwise.optimize.engines.location_routing.routes.regions import joined, region_around
+from depotwise.optimize.engines.location_routing.routes.runs import Run, scale_of
+from depotwise.optimize.engines.location_routing.routes.solutions import RoutingSolution
+from depotwise.optimize.engines.location_routing.routes.trials import first_sites, try_sets
 
-from .cases import NEVER, carried_out, draft_of, in_plane, plan_with, searched, town
+from .cases import NEVER, carried_out, in_plane, plan_with, searched, solution_of, town
 
 
 @pytest.fixture
 def field_of():
-    """Make a field that holds the given plans, or else a greedy one with the first candidates."""
+    """Make a elite that holds the given plans, or else a greedy one with the first candidates."""
     with ThreadPoolExecutor(2) as pool:
 
         def make(problem, *plans):
-            field = Field(problem, Incumbent(problem), Clock(NEVER), 0, pool)
-            field.admit([draft_of(problem, plan) for plan in plans] or [greedy(problem)])
-            field.scale = scale_of(field.best)
-            return field
+            elite = ElitePool(problem, Incumbent(problem), Clock(NEVER), 0, pool)
+            elite.admit([solution_of(problem, plan) for plan in plans] or [greedy(problem)])
+            elite.scale = scale_of(elite.best)
+            return elite
 
         yield make
 
 
 def greedy(problem):
     sites = np.arange(len(problem.candidates)) < problem.min_dcs
-    return carried_out(Run(Draft(*build_model(problem)), sites, 0))
+    return carried_out(Run(RoutingSolution(*build_model(problem)), sites, 0))
 
 
 def three_villages():
@@ -53,17 +53,17 @@ def test_the_estimate_puts_a_dc_in_each_village(field_of):
 
 
 def test_trials_put_a_dc_in_each_village(field_of):
-    field = field_of(three_villages())
-    try_sets(field, 2e7, math.inf)
-    assert field.best.sites.reshape(3, 5).sum(axis=1).tolist() == [1, 1, 1]
+    elite = field_of(three_villages())
+    try_sets(elite, 2e7, math.inf)
+    assert elite.best.sites.reshape(3, 5).sum(axis=1).tolist() == [1, 1, 1]
 
 
 @pytest.mark.parametrize("stage", [race._race, race._perfect])
 def test_the_race_and_the_work_on_regions_each_gain_a_tenth_on_a_greedy_plan(field_of, stage):
-    field = field_of(town(100))
-    before = field.best.rank
-    stage(field, 2, 5e7, 0, math.inf)
-    assert field.best.rank < 0.9 * before
+    elite = field_of(town(100))
+    before = elite.best.penalised_cost
+    stage(elite, 2, 5e7, 0, math.inf)
+    assert elite.best.penalised_cost < 0.9 * before
 
 
 def test_recombination_takes_the_good_half_of_each_of_two_plans(field_of):
@@ -71,11 +71,11 @@ def test_recombination_takes_the_good_half_of_each_of_two_plans(field_of):
     problem = in_plane([0, *east, *west], facilities=[0], dcs=0, demand=1, van_capacity=2)
     pairs = [(1, 2), (3, 4), (5, 7), (6, 8)], [(1, 3), (2, 4), (5, 6), (7, 8)]
     plans = [plan_with(problem, [], [(0, stops) for stops in routes]) for routes in pairs]
-    field = field_of(problem, *plans)
+    elite = field_of(problem, *plans)
     for plan in plans:
-        field.routes.add(draft_of(problem, plan))
-    race._recombine(field, 0)
-    assert field.best.rank == 4 * (11 + 21) < min(plan.objective for plan in plans)
+        elite.routes.add(solution_of(problem, plan))
+    race._recombine(elite, 0)
+    assert elite.best.penalised_cost == 4 * (11 + 21) < min(plan.objective for plan in plans)
 
 
 def test_the_schedule_runs_every_stage(monkeypatch):
@@ -87,7 +87,7 @@ def test_the_schedule_runs_every_stage(monkeypatch):
     for name in stages:
         monkeypatch.setattr(race, name, noting(name, getattr(race, name)))
     monkeypatch.setattr(race, "TUNING", replace(race.TUNING, recombining_work=1))
-    searched(town(280, dcs=12))
+    searched(town(290, dcs=12))
     assert ran == set(stages)
 
 
@@ -104,18 +104,20 @@ def two_regions():
 
 
 def test_a_run_on_a_region_leaves_the_other_vans_as_they_are(two_regions):
-    _, base, regions, drafts = two_regions
+    _, base, regions, solutions = two_regions
     outside = np.intersect1d(base.vans, regions[0].frozen)
     assert len(outside)
-    assert drafts[0].rings(outside) == base.rings(outside)
-    assert drafts[0].rank < base.rank
+    assert solutions[0].routes(outside) == base.routes(outside)
+    assert solutions[0].penalised_cost < base.penalised_cost
 
 
 def test_two_regions_joined_have_the_gains_of_both(two_regions):
     problem, base, _, (one, other) = two_regions
-    empty = Draft(*build_model(problem))
+    empty = RoutingSolution(*build_model(problem))
     sites, itinerary = joined(empty, base, one, other)
     plan = carried_out(Run(empty, sites, 0, itinerary=itinerary)).plan(problem)
-    assert max(one.rank, other.rank) < base.rank
-    assert plan.objective == pytest.approx(one.rank + other.rank - base.rank)
+    assert max(one.penalised_cost, other.penalised_cost) < base.penalised_cost
+    assert plan.objective == pytest.approx(
+        one.penalised_cost + other.penalised_cost - base.penalised_cost
+    )
     assert not check_plan(problem, plan)

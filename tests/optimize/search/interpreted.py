@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from depotwise.optimize.clock import Clock
-from depotwise.optimize.search import iterated_local, large_neighbourhood
-from depotwise.optimize.search.data import search_data
-from depotwise.optimize.search.drafts import draft_of_sites
-from depotwise.optimize.search.runs import Run, state_for
+from depotwise.optimize.engines.clock import Clock
+from depotwise.optimize.engines.location_routing.search import iterated_local, large_neighbourhood
+from depotwise.optimize.engines.location_routing.search.data import search_data
+from depotwise.optimize.engines.location_routing.search.runs import Run, state_for
+from depotwise.optimize.engines.location_routing.search.solutions import solution_of_sites
 
 #: Several times what any case here needs.
 MOST_WORK = 1_000_000
@@ -97,7 +97,7 @@ class Call(NamedTuple):
 def watch(problem, moves, *, iterations, large=False, seed=0):
     """Search, and return the calls of each of `moves`, which are `(caller's module, name)`."""
     data = search_data(problem, Clock(math.inf))
-    start = draft_of_sites(data, range(problem.min_dcs))
+    start = solution_of_sites(data, range(problem.min_dcs))
     state = state_for(data, Run(start, iterations, guide=_guide(data, problem)), np.uint64(seed))
     calls = defaultdict(list)
 
@@ -123,11 +123,11 @@ def watch(problem, moves, *, iterations, large=False, seed=0):
         for module, name in moves:
             patch.setattr(module, name, watched(getattr(module, name)))
         kernel = large_neighbourhood if large else iterated_local
-        draft = start[:2] if large else start[:1]
-        kernel.advance.py_func(with_fields(data), with_fields(state), *draft, MOST_WORK)
+        solution = start[:2] if large else start[:1]
+        kernel.advance.py_func(with_fields(data), with_fields(state), *solution, MOST_WORK)
     assert state.run["done"], "the descent goes round in circles: some move misprices itself"
     return calls
 
 
 def _guide(data, problem):
-    return draft_of_sites(data, range(len(problem.candidates))[::-1][: problem.min_dcs])
+    return solution_of_sites(data, range(len(problem.candidates))[::-1][: problem.min_dcs])

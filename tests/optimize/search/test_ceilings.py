@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from depotwise.optimize import Problem
-from depotwise.optimize.clock import Clock
-from depotwise.optimize.search import search
+from depotwise.optimize.engines.clock import Clock
+from depotwise.optimize.engines.location_routing.search import search
 
 SITES = 202
 FLEET = {"demand": 1, "truck_capacity": 30, "vehicles": 5}

@@ -6,8 +6,12 @@ import numpy as np
 import pytest
 
 from depotwise.optimize import Problem
-from depotwise.optimize.search.iterated_local import iterate, perturbation, tour_moves
-from depotwise.optimize.search.large_neighbourhood import recreate, ruin
+from depotwise.optimize.engines.location_routing.search.iterated_local import (
+    iterate,
+    perturbation,
+    tour_moves,
+)
+from depotwise.optimize.engines.location_routing.search.large_neighbourhood import recreate, ruin
 
 from .interpreted import watch
 

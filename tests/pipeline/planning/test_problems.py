@@ -90,7 +90,7 @@ def test_with_candidates_only_their_distances_are_kept_and_used():
 
 def test_the_model_shares_the_distances_of_the_candidates_and_makes_no_copy():
     results = solved(dc_sites="candidates")._results
-    kept, used = results.measures.km, results.plans[0].problem.km
+    kept, used = results.measures.km, results.plans[0].model.network.km
     assert np.shares_memory(used.outward, kept.outward.to_numpy())
     assert np.shares_memory(used.inward, kept.inward.to_numpy())
 

@@ -64,9 +64,7 @@ def two_regions(**settings):
 
 def with_solution(views, **changes):
     """The same study, as if each solve had ended otherwise."""
-    plans = [
-        replace(case, solution=replace(case.solution, **changes)) for case in views.results.plans
-    ]
+    plans = [replace(case, result=replace(case.result, **changes)) for case in views.results.plans]
     return Views(replace(views.results, plans=tuple(plans)))
 
 

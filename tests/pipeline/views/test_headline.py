@@ -56,7 +56,7 @@ def test_totals_cover_only_the_regions_with_a_plan():
 
 
 def test_out_of_time_is_not_called_impossible():
-    views = with_solution(study(), status="unknown", plan=None, interrupted=True)
+    views = with_solution(study(), status="unknown", design=None, interrupted=True)
     assert views.headline[0] == "No plan was found in the time allowed."
     assert "interrupted" in views.headline[1]
 

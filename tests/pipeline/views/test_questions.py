@@ -45,15 +45,13 @@ def test_a_retailer_bears_its_trips_and_its_share_of_its_dc():
 def test_the_servers_costs_add_up_to_the_running_cost(rules):
     views = study(fixed(), **rules)
     for design, totals in ((views.plan, views.overall.plan), (views.today, views.overall.today)):
-        assert design.sites["server_cost"].sum() == pytest.approx(totals.running_cost)
+        assert design.sites["server_cost"].sum() == pytest.approx(totals.cost)
 
 
 def test_payback_counts_the_whole_one_off_cost_whatever_the_horizon():
     views = study(open_cost=4000, close_cost=600, horizon=52)
     assert views.overall.payback == pytest.approx((4600, 460, 10, 4600 / 420))
-    assert "4,600.00 once, which the plan's cost spreads over 52 periods" in " ".join(
-        views.headline
-    )
+    assert "a further 4,600.00 once" in " ".join(views.headline)
     assert views.summary["one_off_cost"].tolist() == [4600]
 
 

@@ -25,7 +25,8 @@ def test_costs_and_co2_are_broken_down_beside_todays():
     parts = ["cost_retailers", "cost_tours", "cost_fixed", "cost_opening", "cost_closing"]
     assert row[parts].tolist() == [152, 220, 20, 5, 3]
     assert row[[f"current_{part}" for part in parts]].tolist() == [1312, 100, 20, 0, 0]
-    assert (row["objective"], row["current_cost"], row["saved_cost"]) == (400, 1432, 1032)
+    assert (row["objective"], row["running_cost"], row["current_cost"]) == (400, 392, 1432)
+    assert row["saved_cost"] == 1432 - 392
     assert (row["co2_kg"], row["current_co2_kg"]) == (38 + 220, 328 + 100)
 
 

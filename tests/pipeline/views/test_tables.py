@@ -1,5 +1,4 @@
 import numpy as np
-import pandas as pd
 
 from depotwise.pipeline.views.what_if import curves, first_that_works
 
@@ -50,7 +49,7 @@ def test_a_variants_roles_are_its_own():
     sites = views.what_ifs[0].sites.set_index("id")
     assert sites.loc["e", ["role", "status"]].tolist() == ["facility", "facility"]
     assert sites.loc["F", "status"] == "closed"
-    assert pd.isna(sites.loc["e", "served_by"])
+    assert sites.loc["e", "served_by"] == "e"
     assert views.sites.set_index("id").loc["e", "role"] == "retailer"
 
 

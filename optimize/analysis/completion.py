@@ -1,0 +1,168 @@
+"""Choose at its best whatever an outline leaves out, keeping all that it gives."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..engines.choice import solve_model
+from ..engines.engine import Job, Result, Status
+from ..model.activity import Activity
+from ..model.arrays import Ints, exceeds
+from ..model.design import Design, Flows, circuits
+from ..model.evaluation import Evaluation
+from ..model.lanes import Lanes
+from ..model.model import Model
+from ..rules.pinned import PinnedSupply
+from ..rules.trip_limits import RouteLength, RouteTime
+from .outline import Outline, filled_in, stops_of
+
+
+def with_dcs(model: Model, dcs: Ints) -> Model:
+    """Leave the solver every choice but that of the DCs."""
+    count = len(dcs)
+    return model.but(candidates=dcs, must_open=dcs, min_dcs=count, max_dcs=count, max_moved=None)
+
+
+def widened(evaluation: Evaluation, keys: Collection[str] | None = None) -> Model:
+    """Widen each rule that a design breaks, or those of `keys`, to what the design does."""
+    model, activity = evaluation.model, evaluation.activity
+    keys = {one.rule for one in evaluation.violations} if keys is None else keys
+    return model.with_rules(rule.widened(activity) for rule in model.rules if rule.key in keys)
+
+
+def comparable_job(job: Job, share: float = 1.0) -> Job:
+    """The job with a share of its time limit. The search stands in for the paper's methods."""
+    settings = job.settings
+    method = "search" if settings.method in ("paper", "genetic") else settings.method
+    changes = {"method": method, "time_limit": share * settings.time_limit}
+    return replace(job, settings=settings.model_copy(update=changes), on_design=None)
+
+
+def complete(model: Model, outline: Outline, job: Job) -> Result:
+    """Return the best design with this outline. It has no bound, as it was not free to differ.
+
+    Where the outline cannot keep the rules, as few as will do are widened to what a quick design
+    needs, and the status is `violates`.
+    """
+    fixed = _pinned(with_dcs(model, outline.open_dcs), outline)
+    network = fixed.network
+    if network.delivery == "direct":  # Whom no open site can reach stays unserved.
+        reached = np.isfinite(Lanes(network, network.servers[:, None], network.retailers).km)
+        fixed = fixed.but(retailers=network.retailers[reached.any(axis=0)])
+    rest = _without_routed(fixed, outline)
+    quick = Evaluation(rest, filled_in(rest, outline._replace(routes=())))
+    job = replace(comparable_job(job), starts=[quick.design])
+    found = Result("unknown")
+    for attempt in _ever_looser(quick) if _leaves_a_choice(fixed, outline) else ():
+        found = solve_model(attempt, job)
+        if found.design or found.interrupted:
+            break
+    design = _with_routed(found.design or quick.design, fixed, outline)
+    status: Status = "violates" if Evaluation(model, design).violations else "feasible"
+    return replace(found, status=status, design=design, lower_bound=None)
+
+
+def rerouted(model: Model, design: Design, job: Job) -> Result:
+    """Route the vans of a design afresh, with its servers as they are.
+
+    A retailer keeps a van of its own if even that breaks a limit, or if a DC stands on its site.
+    """
+    network, activity = model.network, Evaluation(model, design).activity
+    servers, retailers = activity.service.origins, activity.service.destinations
+    trips = Lanes(network, servers, retailers)
+    alone = exceeds(trips.km, model[RouteLength].most, slack=0)
+    alone |= exceeds(
+        trips.minutes + network.stop_minutes[retailers], model[RouteTime].most, slack=0
+    )
+    alone |= np.isin(retailers, np.concatenate([network.facilities, activity.open_dcs]))
+    if alone.all():
+        return Result("feasible", design)
+    assigned, no_limit = activity.server_of.copy(), np.full(network.size, np.inf)
+    assigned[retailers[alone]] = -1
+    # Only the rules on routes bind here. What the servers and their supply break stays broken.
+    only_vans = widened(Evaluation(with_dcs(model, activity.open_dcs), design), _others(model)).but(
+        retailers=retailers[~alone],
+        assigned=assigned,
+        supply="none",
+        capacity=no_limit,
+        max_round_trip_km=no_limit,
+        over_limit_rate=None,
+    )
+    found = solve_model(only_vans, job)
+    if found.design is None:
+        return replace(found, design=design, rushed=found.status == "unknown")
+    kept = [route for route in design.routes if assigned[route.stops[0]] < 0]
+    return replace(found, design=replace(design, routes=circuits([*kept, *found.design.routes])))
+
+
+def _others(model: Model) -> set[str]:
+    return {rule.key for rule in model.rules} - {RouteLength.key, RouteTime.key}
+
+
+def _pinned(model: Model, outline: Outline) -> Model:
+    model = model.but(assigned=outline.servers)
+    if not (outline.tours or (outline.facilities >= 0).any()):
+        return model
+    before, after = np.full((2, model.network.size), -1)
+    for home, stops in outline.tours:
+        before[list(stops)], after[list(stops)] = (home, *stops[:-1]), (*stops[1:], home)
+    return model.with_rules([PinnedSupply(outline.facilities, before, after)])
+
+
+def _leaves_a_choice(model: Model, outline: Outline) -> bool:
+    network, dcs = model.network, outline.open_dcs
+    if not (len(dcs) or len(network.facilities)):
+        return False
+    servers = outline.servers[network.retailers]
+    unsupplied = np.setdiff1d(dcs[outline.facilities[dcs] < 0], stops_of(outline.tours))
+    unrouted = np.setdiff1d(
+        network.retailers[servers != network.retailers], stops_of(outline.routes)
+    )
+    return bool(
+        (servers < 0).any()
+        or (network.supply != "none" and len(unsupplied))
+        or (network.delivery == "routes" and len(unrouted))
+    )
+
+
+def _ever_looser(quick: Evaluation) -> Iterator[Model]:
+    """Yield the model, then with each one broken rule widened, and then with all of them."""
+    yield quick.model
+    broken = [one.rule for one in quick.violations]
+    if len(broken) > 1:
+        yield from (widened(quick, [key]) for key in broken)
+    if broken:
+        yield widened(quick)
+
+
+def _without_routed(model: Model, outline: Outline) -> Model:
+    """Move the demand on given routes to their servers' own sites, where it needs no van."""
+    if not outline.routes:
+        return model
+    network, stops = model.network, stops_of(outline.routes)
+    homes, demand = outline.servers[stops], network.product_demand.copy()
+    demand[np.setdiff1d(homes, network.retailers)] = 0
+    np.add.at(demand, homes, demand[stops])
+    totals, assigned = demand.sum(axis=1), outline.servers.copy()
+    assigned[stops] = -1
+    shares = demand / np.where(totals > 0, totals, 1)[:, None]
+    return model.but(
+        retailers=np.union1d(np.setdiff1d(network.retailers, stops), homes),
+        demand=totals,
+        product_shares=None if network.product_shares is None else shares,
+        assigned=assigned,
+    )
+
+
+def _with_routed(design: Design, model: Model, outline: Outline) -> Design:
+    """Put the given routes back, with their retailers."""
+    if not outline.routes:
+        return design
+    retailers = model.network.retailers
+    servers = np.where(
+        outline.servers < 0, Activity(model.network, design).server_of, outline.servers
+    )
+    retailers = retailers[servers[retailers] >= 0]
+    routes = circuits([*outline.routes, *design.routes])
+    return replace(design, deliveries=Flows.whole(servers[retailers], retailers), routes=routes)

@@ -1,0 +1,1 @@
+"""The methods that solve a model. `choice.py` has the table that chooses among them."""

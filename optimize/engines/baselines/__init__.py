@@ -1,0 +1,1 @@
+"""The two methods of Thumronglaohapun and Suwandechochai (2019), kept for comparison."""

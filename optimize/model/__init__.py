@@ -1,0 +1,1 @@
+"""What is given, what is chosen, and the one place where a design is priced."""

@@ -1,0 +1,127 @@
+"""Read a design that a user proposes. It may break rules, but must not contradict itself."""
+
+import difflib
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...config.errors import InputError
+from ...optimize.analysis.outline import Outline, only_dcs
+from ...optimize.model.design import Circuit, circuits
+from ...optimize.model.network import Network
+from .starts import Entry
+
+_SHAPES = {
+    "open_dcs": 'a list of ids, such as ["A", "B"]',
+    "served_by": 'a mapping from retailer to server, such as {"S1": "A"}',
+    "tours": 'a list such as [{"facility": "F", "stops": ["A", "B"]}]',
+    "supply": 'a list such as [{"dc": "A", "facility": "F"}]',
+    "routes": 'a list such as [{"server": "A", "stops": ["S1", "S2"]}]',
+}
+#: For each list of trips: the keys of a trip's home and of its stops.
+_TRIPS = {
+    "tours": ("facility", "stops"),
+    "supply": ("facility", "dc"),
+    "routes": ("server", "stops"),
+}
+
+
+def check_proposal(design: object, ids: Sequence[str]) -> None:
+    """Refuse a design of the wrong shape, or one that names a site that the study lacks."""
+    if not isinstance(design, Mapping) or "open_dcs" not in design:
+        raise _refusal("open_dcs", f"give a mapping whose open_dcs is {_SHAPES['open_dcs']}.")
+    for key in design.keys() - _SHAPES.keys():
+        if close := difflib.get_close_matches(str(key), _SHAPES, n=1, cutoff=0.8):
+            raise _refusal(key, f"a design has no such key. Did you mean {close[0]}?")
+    known = set(ids)
+    for key, shape in _SHAPES.items():
+        try:
+            strangers = [site for site in _named(design, key) if site not in known]
+        except (AttributeError, KeyError, TypeError):
+            raise _refusal(key, f"it must be {shape}.") from None
+        if strangers:
+            raise _refusal(key, f"{strangers[0]!r} is not the id of a site. Use the table's ids.")
+
+
+def outline_of(design: Entry, network: Network, ids: Sequence[str]) -> Outline:
+    """Number the part of a checked design that lies among one region's sites."""
+    number = {site: row for row, site in enumerate(ids)}
+    dcs = {number[site] for site in design["open_dcs"] if site in number}
+    facilities, retailers = set(network.facilities.tolist()), set(network.retailers.tolist())
+    outline, open_sites = only_dcs(network, np.array(sorted(dcs), np.int64)), facilities | dcs
+    for site in dcs & facilities:
+        raise _refusal("open_dcs", f"{ids[site]} is a facility, and always open. Leave it out.")
+
+    def link(key: str, source: str, site: int) -> None:
+        """Note that a site gets its goods from a source, which must be able to give them."""
+        is_dc, remedy = key in ("tours", "supply"), f"Correct {key}, or leave it out."
+        links = outline.facilities if is_dc else outline.servers
+        if site not in (dcs if is_dc else retailers):
+            kind = "among open_dcs" if is_dc else "a retailer"
+            raise _refusal(key, f"{ids[site]} is not {kind}. {remedy}")
+        if number.get(source) not in (facilities if is_dc else open_sites):
+            kind = "facility" if is_dc else "facility or open DC"
+            raise _refusal(key, f"{source} is no {kind} in the region of {ids[site]}. {remedy}")
+        if links[site] >= 0 and (is_dc or links[site] != number[source]):
+            raise _refusal(key, f"{ids[site]} already gets goods from {ids[links[site]]}. {remedy}")
+        links[site] = number[source]
+
+    for retailer, server in (design.get("served_by") or {}).items():
+        if retailer in number:
+            link("served_by", server, number[retailer])
+    trips: dict[str, list[Circuit]] = {key: [] for key in _TRIPS}
+    for key, found in trips.items():
+        for home, stops in _trips(design, key):
+            own = tuple(number[stop] for stop in stops if stop in number)
+            for stop in own:
+                link(key, home, stop)
+            found += [Circuit(number[home], own)] if own else []
+    _check_kinds(trips, network)
+    routes = _shared_routes(trips["routes"], ids)
+    return outline._replace(tours=circuits(trips["tours"]), routes=circuits(routes))
+
+
+def _check_kinds(trips: Mapping[str, list[Circuit]], network: Network) -> None:
+    needs = {"tours": ("supply", "tours"), "supply": ("supply", "direct")}
+    for key, (choice, value) in (needs | {"routes": ("delivery", "routes")}).items():
+        if trips[key] and (actual := getattr(network, choice)) != value:
+            raise _refusal(
+                key, f'{choice} is "{actual}" here. Leave {key} out, or pass {choice}="{value}".'
+            )
+
+
+def _shared_routes(routes: list[Circuit], ids: Sequence[str]) -> list[Circuit]:
+    """Leave out the full vans that a plan lists, since they follow from the demand."""
+    kept, routed = [], set[int]()
+    for route in sorted(routes, key=lambda route: -len(route.stops)):
+        twice = [stop for stop in route.stops if stop in routed or route.stops.count(stop) > 1]
+        if twice and len(route.stops) > 1:
+            raise _refusal("routes", f"{ids[twice[0]]} is called at twice. Keep one of the stops.")
+        kept += [] if twice else [route]
+        routed.update(route.stops)
+    return kept
+
+
+def _named(design: Entry, key: str) -> list[str]:
+    if key == "open_dcs":
+        return _listed(design[key])
+    if key == "served_by":
+        return [site for pair in (design.get(key) or {}).items() for site in pair]
+    return [site for home, stops in _trips(design, key) for site in (home, *stops)]
+
+
+def _trips(design: Entry, key: str) -> Iterator[tuple[str, list[str]]]:
+    home, stops = _TRIPS[key]
+    for trip in _listed(design.get(key) or ()):
+        yield trip[home], [trip[stops]] if key == "supply" else _listed(trip[stops])
+
+
+def _listed(values: Any) -> list[Any]:
+    if isinstance(values, str | Mapping):
+        raise TypeError
+    return list(values)
+
+
+def _refusal(key: str, fault: str) -> InputError:
+    return InputError(f"design, {key}: {fault}", key=key)
