@@ -19,7 +19,7 @@ class Line(NamedTuple):
     strong: bool = False
 
 
-class Block(NamedTuple):
+class MeasureTable(NamedTuple):
     """A table that reads downwards. With `change`, its last column is a difference."""
 
     headings: Sequence[str]
@@ -27,7 +27,7 @@ class Block(NamedTuple):
     change: bool = False
 
 
-def steps(comparison: Comparison, units: Units) -> Block | None:
+def steps(comparison: Comparison, units: Units) -> MeasureTable | None:
     """Today, today's DCs at their best, and the plan, with the change from first to last."""
     change = comparison.saving() is not None
     networks = list(comparison.steps.items())
@@ -36,7 +36,7 @@ def steps(comparison: Comparison, units: Units) -> Block | None:
 
 def side_by_side(
     networks: Sequence[tuple[str, Totals | None]], units: Units, *, change: bool = False
-) -> Block:
+) -> MeasureTable:
     """A column for each network, and a line for each measure that any of them has."""
     columns = [totals for _, totals in networks]
 
@@ -96,4 +96,4 @@ def side_by_side(
     ]
     headings = ["", *(name for name, _ in networks), *(["Change"] if change else [])]
     in_use = [each for each in lines if any(each.values) or (each.strong and 0 in each.values)]
-    return Block(headings, [line("DCs", 0, lambda t: t.dcs), *in_use], change)
+    return MeasureTable(headings, [line("DCs", 0, lambda t: t.dcs), *in_use], change)

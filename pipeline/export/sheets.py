@@ -14,7 +14,7 @@ from xlsxwriter.exceptions import FileCreateError
 from ..views.palette import INK, MUTED, UNSERVED
 from ..views.units import Units
 from .fields import decimals, heading, plain_values
-from .measures import Block
+from .measures import MeasureTable
 
 # Widths are in characters, and heights in points.
 _WIDEST = 34
@@ -86,7 +86,9 @@ class Book:
         except FileCreateError as error:
             raise OSError(str(error)) from error
 
-    def add_summary(self, name: str, title: str, prose: Sequence[str], blocks: list[Block]) -> None:
+    def add_summary(
+        self, name: str, title: str, prose: Sequence[str], blocks: list[MeasureTable]
+    ) -> None:
         """Write an upright page that reads downwards: a title, sentences, and narrow tables."""
         page = self._page(name)
         figures = max([3, *(len(block.headings) - 1 for block in blocks)])
@@ -166,7 +168,7 @@ class Book:
                 elif looks is not plain or value not in (None, ""):
                     self._cell(page, row + 1, place, value, looks[place])
 
-    def _block(self, page: Any, top: int, block: Block) -> int:
+    def _block(self, page: Any, top: int, block: MeasureTable) -> int:
         """Write a table from a row down, and return the next row."""
         page.set_row(top, 2 * _LINE_HEIGHT + 2)
         for place, words in enumerate(block.headings):

@@ -13,7 +13,7 @@ from ..views.own_columns import location_columns, user_columns
 from ..views.summary import figures, summarise
 from .depots import depot_table
 from .fields import decimals, heading, in_use, trips
-from .measures import Block, Line, steps
+from .measures import Line, MeasureTable, steps
 from .sheets import Book, Sheet
 
 #: Regions in one table of the summary, so that it fits on an upright page.
@@ -103,7 +103,7 @@ def _van_sheets(views: Views) -> Iterator[Sheet]:
         yield Sheet("Van stops", stacked([each.route_stops for each in designs]), breaks="route")
 
 
-def _by_region(views: Views) -> Iterator[Block]:
+def _by_region(views: Views) -> Iterator[MeasureTable]:
     """The main figures of the summary, with a column for each region and one for all."""
     summary, overall, units = views.summary, views.overall, views.units
     table = summary[summary["featured"] & (summary["variant"] == "")].astype(object)
@@ -136,7 +136,7 @@ def _by_region(views: Views) -> Iterator[Block]:
             )
             for field, values in table.drop(columns="region").items()
         ]
-        yield Block([heading("region", units), *some["region"]], lines)
+        yield MeasureTable([heading("region", units), *some["region"]], lines)
 
 
 def _costs(views: Views) -> Sheet:

@@ -7,7 +7,7 @@ import geopandas as gpd
 from ...views.maps.atlas import WGS84, Atlas
 from ...views.palette import BEYOND, BORDER, OVER_LIMIT, PLACE, ROAD, SHORE, WATER
 from .layer import Layer, Style
-from .qml import Rule, Stroke, fill, label, labelling, line, marker, renderer
+from .qml import Stroke, StyleRule, fill, label, labelling, line, marker, renderer
 
 #: From the top of the drawing down.
 CONTEXT = ("places", "borders", "roads", "waterlines", "water", "beyond")
@@ -53,7 +53,7 @@ def context_layers(atlas: Atlas) -> Iterator[Layer]:
 
 
 def _plain(words: str, *strokes: Stroke) -> Style:
-    return [renderer([Rule(words, "", strokes)])]
+    return [renderer([StyleRule(words, "", strokes)])]
 
 
 def _places(overview: float) -> Style:
@@ -61,7 +61,7 @@ def _places(overview: float) -> Style:
     for zoom, most in _PLACES_AT_ZOOM.items():
         chosen, largest = f'"rank" > {named} AND "rank" <= {most}', overview / zoom * bool(named)
         dot = marker("circle", 0.7, PLACE, PLACE, 0)
-        rules.append(Rule("Smaller place" if named else "Place", chosen, [dot], (0, largest)))
+        rules.append(StyleRule("Smaller place" if named else "Place", chosen, [dot], (0, largest)))
         labels[chosen] = label(
             '"name"', 7, PLACE, beside=0.8, priority=3, italic=True, largest_scale=largest
         )
@@ -71,23 +71,25 @@ def _places(overview: float) -> Style:
 
 def _borders() -> Style:
     rules = [
-        Rule("Local border", '"admin_level" > 4', [line(BORDER, 0.12, dashed=True)]),
-        Rule("State or province", '"admin_level" IN (3, 4)', [line(BORDER, 0.12)]),
-        Rule("Country", '"admin_level" <= 2', [line(BORDER, 0.45)]),
+        StyleRule("Local border", '"admin_level" > 4', [line(BORDER, 0.12, dashed=True)]),
+        StyleRule("State or province", '"admin_level" IN (3, 4)', [line(BORDER, 0.12)]),
+        StyleRule("Country", '"admin_level" <= 2', [line(BORDER, 0.45)]),
     ]
     return [renderer(rules)]
 
 
 def _waterlines() -> Style:
     kinds = (("River", "river", 0.3), ("Coast", "coast", 0.15))
-    rules = [Rule(words, f"\"kind\" = '{kind}'", [line(SHORE, mm)]) for words, kind, mm in kinds]
+    rules = [
+        StyleRule(words, f"\"kind\" = '{kind}'", [line(SHORE, mm)]) for words, kind, mm in kinds
+    ]
     return [renderer(rules)]
 
 
 def _roads() -> Style:
     widths = {3: ("Other road", 0.2), 2: ("Main road", 0.3), 1: ("Motorway or trunk road", 0.45)}
     rules = [
-        Rule(words, f'"rank" = {rank}', [line(ROAD, width)])
+        StyleRule(words, f'"rank" = {rank}', [line(ROAD, width)])
         for rank, (words, width) in widths.items()
     ]
     return [renderer(rules)]

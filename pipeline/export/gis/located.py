@@ -4,7 +4,7 @@ import pandas as pd
 
 from ...views.palette import INK, MUTED, STATUS
 from .layer import Style
-from .qml import Rule, label, labelling, marker, renderer, style_file
+from .qml import StyleRule, label, labelling, marker, renderer, style_file
 from .styles import MANY_SITES, NAME, WHITE, naming_scale
 
 #: The bands of `accuracy_km`: each one's upper end, words and colour.
@@ -32,13 +32,13 @@ def located_sites(sites: pd.DataFrame, overview: float) -> Style:
     rules = _by_accuracy("\"role\" = 'retailer'", dot, geocoded=geocoded)
     candidate = marker("square", 1.3 * dot, WHITE, MUTED, 0.35)
     if "candidate" in roles:
-        rules.append(Rule("Candidate site", "\"role\" = 'candidate'", [candidate]))
+        rules.append(StyleRule("Candidate site", "\"role\" = 'candidate'", [candidate]))
     if sites["current_dc"].any():
         today = marker("circle", size, STATUS["kept"], WHITE, 0.3)
-        rules.append(Rule("DC today", '"current_dc"', [today]))
+        rules.append(StyleRule("DC today", '"current_dc"', [today]))
     if "facility" in roles:
         facility = marker("square", size, INK, WHITE, 0.3)
-        rules.append(Rule("Facility", "\"role\" = 'facility'", [facility]))
+        rules.append(StyleRule("Facility", "\"role\" = 'facility'", [facility]))
     depot = '("role" = \'facility\' OR "current_dc")'
     labels = {
         depot: label(NAME, 8, INK, beside=0.6 * size, priority=8, bold=True),
@@ -49,9 +49,11 @@ def located_sites(sites: pd.DataFrame, overview: float) -> Style:
     return [renderer(rules), labelling(labels)]
 
 
-def _by_accuracy(chosen: str, dot: float, *, geocoded: bool) -> list[Rule]:
-    def rule(words: str, condition: str, colour: str) -> Rule:
-        return Rule(words, f"{chosen} AND {condition}", [marker("circle", dot, colour, WHITE, 0.2)])
+def _by_accuracy(chosen: str, dot: float, *, geocoded: bool) -> list[StyleRule]:
+    def rule(words: str, condition: str, colour: str) -> StyleRule:
+        return StyleRule(
+            words, f"{chosen} AND {condition}", [marker("circle", dot, colour, WHITE, 0.2)]
+        )
 
     if not geocoded:
         return [rule("Retailer", "TRUE", _GIVEN)]

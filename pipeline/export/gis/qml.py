@@ -28,7 +28,7 @@ class Stroke:
 
 
 @dataclass(frozen=True)
-class Rule:
+class StyleRule:
     """Draw the features that pass a filter. A later rule draws on top.
 
     `scales` are the denominators between which the rule applies; 0 sets no bound.
@@ -115,7 +115,7 @@ def sized(stroke: Stroke, expression: str | None) -> Stroke:
     )
 
 
-def renderer(rules: Sequence[Rule]) -> Element:
+def renderer(rules: Sequence[StyleRule]) -> Element:
     """Draw by rules. The legend lists them from the top of the drawing down."""
     levels = list(enumerate(rules))
     entries = [

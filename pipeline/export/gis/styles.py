@@ -15,7 +15,7 @@ from ..fields import band_name
 from .layer import Style
 from .qml import (
     OR_OWN,
-    Rule,
+    StyleRule,
     along_line,
     fill,
     inverted,
@@ -71,15 +71,17 @@ def sites(
 def groups(layers: Layers, overview: float) -> Style:
     stroke = sized(marker("circle", 1.2, _OWN, None), _size(layers.sizings["retailers"], 0.5, 2))
     words = f"Neighbouring retailers, sized by {layers.volume}"
-    return [renderer([Rule(words, "", [stroke], (overview / _SINGLE_ZOOM, 0))])]
+    return [renderer([StyleRule(words, "", [stroke], (overview / _SINGLE_ZOOM, 0))])]
 
 
 def tours(table: pd.DataFrame) -> Style:
     """Each tour in a colour of its own, with arrows for its direction."""
 
-    def rule(words: str, chosen: str, colour: str) -> Rule:
+    def rule(words: str, chosen: str, colour: str) -> StyleRule:
         arrow = marker("filled_arrowhead", 3.2, colour, WHITE, 0.15)
-        return Rule(words, chosen, [line(WHITE, 0.95), line(colour, 0.55), along_line(arrow, 22)])
+        return StyleRule(
+            words, chosen, [line(WHITE, 0.95), line(colour, 0.55), along_line(arrow, 22)]
+        )
 
     if not 1 < len(table) <= _LISTED_TOURS or "what_if" in table:
         return [renderer([rule("Tour, with its direction", "", _OWN_DARK)])]
@@ -91,12 +93,14 @@ def tours(table: pd.DataFrame) -> Style:
 def lanes(layers: Layers) -> Style:
     loads = layers.sizings["lanes"]
     stroke = sized(line(_OWN_DARK, 0.4), _size(loads, 0.15, 0.9))
-    return [renderer([Rule("Supply of a DC" + ", wider with load" * bool(loads), "", [stroke])])]
+    return [
+        renderer([StyleRule("Supply of a DC" + ", wider with load" * bool(loads), "", [stroke])])
+    ]
 
 
 def routes() -> Style:
     strokes = [line(_OWN, 0.4), along_line(marker("filled_arrowhead", 2, _OWN, WHITE, 0.1), 30)]
-    return [renderer([Rule("Van route, with its direction", "", strokes)])]
+    return [renderer([StyleRule("Van route, with its direction", "", strokes)])]
 
 
 def flows(layers: Layers) -> Style:
@@ -104,17 +108,23 @@ def flows(layers: Layers) -> Style:
     stroke = sized(line(_OWN, 0.45), _size(volumes, 0.1, 1.2))
     return [
         renderer(
-            [Rule("To retailers" + f", wider with {layers.volume}" * bool(volumes), "", [stroke])]
+            [
+                StyleRule(
+                    "To retailers" + f", wider with {layers.volume}" * bool(volumes), "", [stroke]
+                )
+            ]
         )
     ]
 
 
 def assignments() -> Style:
-    return [renderer([Rule("A retailer's round trip", "", [line(_OWN, 0.32)])])]
+    return [renderer([StyleRule("A retailer's round trip", "", [line(_OWN, 0.32)])])]
 
 
 def service_areas() -> Style:
-    return [renderer([Rule("Served by one site", "", [fill(_OWN, WHITE, 0.25, opacity=0.25)])])]
+    return [
+        renderer([StyleRule("Served by one site", "", [fill(_OWN, WHITE, 0.25, opacity=0.25)])])
+    ]
 
 
 def reach(table: pd.DataFrame, units: Units) -> Style:
@@ -125,7 +135,7 @@ def reach(table: pd.DataFrame, units: Units) -> Style:
         for limit, colour in zip(bands[field], bands["colour"], strict=True):
             stroke = fill(colour, WHITE, 0.15)
             chosen = f'abs("{field}" - {limit:f}) < 0.00001'
-            rules.append(Rule(band_name(field, limit, units), chosen, [stroke]))
+            rules.append(StyleRule(band_name(field, limit, units), chosen, [stroke]))
     # The layer is faded as a whole, or the overlap of two sites' areas would look like a band.
     return [renderer(rules), node("layerOpacity", "0.4")]
 
@@ -133,22 +143,22 @@ def reach(table: pd.DataFrame, units: Units) -> Style:
 def atlas_veil() -> Style:
     """On a page of the atlas, fade all but its own area."""
     own_page = "\"id\" = attribute(@atlas_feature, 'id')"
-    veil = Rule("Other areas", own_page, [fill(WHITE, MUTED, 0.3, opacity=0.6)])
+    veil = StyleRule("Other areas", own_page, [fill(WHITE, MUTED, 0.3, opacity=0.6)])
     return [inverted(renderer([veil]))]
 
 
 def _retailers(
     table: pd.DataFrame, layers: Layers, dot: float, scales: tuple[float, float], *, today: bool
-) -> list[Rule]:
+) -> list[StyleRule]:
     volumes = None if scales[1] else layers.sizings["retailers"]
     by_volume = _size(volumes, 0.5 * dot, 1.7 * dot, layers.volume)
     kinds = {
-        "candidate": Rule(
+        "candidate": StyleRule(
             STATUSES["candidate"],
             "\"role\" = 'candidate' AND \"status\" IN ('candidate', 'unplanned')",
             [marker("square", max(dot, 1.2), WHITE, UNSERVED, 0.3)],
         ),
-        "retailer": Rule(
+        "retailer": StyleRule(
             "Retailer, " + (f"sized by {layers.volume}" if volumes else "in the colour of its DC"),
             "\"role\" = 'retailer'",
             [sized(marker("circle", dot, _OWN, None), by_volume)],
@@ -161,7 +171,9 @@ def _retailers(
     )
     roles = set(table.loc[~table["status"].isin(["new", "kept", "closed"]), "role"]) | {"retailer"}
     return [rule for role, rule in kinds.items() if role in roles] + [
-        Rule(words, f'"{field}" > 0', [marker("circle", dot * scale, None, colour, 0.3)], scales)
+        StyleRule(
+            words, f'"{field}" > 0', [marker("circle", dot * scale, None, colour, 0.3)], scales
+        )
         for words, field, colour, scale in rings
         if field in table and (table[field] > 0).any()
     ]
@@ -169,7 +181,7 @@ def _retailers(
 
 def _depots(
     statuses: "pd.Series[str]", loads: Sizing | None, size: float, *, today: bool
-) -> list[Rule]:
+) -> list[StyleRule]:
     shapes = {"closed": ("cross_fill", 0.65), "kept": ("circle", 1), "new": ("diamond", 1.25)}
     rules = []
     for status, (shape, scale) in (shapes | {"facility": ("square", 1)}).items():
@@ -180,7 +192,7 @@ def _depots(
             stroke = sized(stroke, _size(loads, 0.5 * size * scale, 1.3 * size * scale))
             words += f", sized by {loads.field}"
         if (statuses == status).any():
-            rules.append(Rule(words, f"\"status\" = '{status}'", [stroke]))
+            rules.append(StyleRule(words, f"\"status\" = '{status}'", [stroke]))
     return rules
 
 
@@ -198,7 +210,7 @@ def naming_scale(sites: pd.DataFrame, overview: float) -> float:
     return overview / max(_NAMING_ZOOM, math.sqrt(len(sites) / _NAMES_IN_VIEW))
 
 
-def _larger_when_near(rule: Rule, scale: float) -> Rule:
+def _larger_when_near(rule: StyleRule, scale: float) -> StyleRule:
     """Markers that are small enough for the whole study would be lost on a page of the atlas."""
     (stroke,) = rule.strokes
     size = stroke.by_feature.get("size", stroke.options["size"])

@@ -11,7 +11,7 @@ from ...views.comparison import Comparison
 from ...views.tables import site_names
 from ...views.units import number
 from ..fields import as_text, heading, in_use
-from ..measures import Block, steps
+from ..measures import MeasureTable, steps
 
 BLANK = "–"
 
@@ -25,7 +25,7 @@ class Site(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     """The first `text_columns` are set to the left. `strong` holds the rows to stress."""
 
     headings: Sequence[str]
@@ -58,13 +58,13 @@ class Cells:
     def amount(self, value: float) -> str:
         return written(value, self.units.amount_decimals)
 
-    def before_and_after(self, comparison: Comparison) -> Table | None:
+    def before_and_after(self, comparison: Comparison) -> ReportTable | None:
         block = steps(comparison, self.units)
         return downwards(block) if block else None
 
     def listing(
         self, frame: pd.DataFrame, sites: Mapping[str, str], most: int | None = None
-    ) -> Table | None:
+    ) -> ReportTable | None:
         """Lay out a table of our own fields, without its blank columns.
 
         Args:
@@ -85,10 +85,12 @@ class Cells:
             columns[heading(field, self.units)] = [text or BLANK for text in texts]
         more = len(frame) - len(shown)
         note = f"The workbook has {more:,} more." if more else ""
-        return Table(list(columns), list(zip(*columns.values(), strict=True)), named, note=note)
+        return ReportTable(
+            list(columns), list(zip(*columns.values(), strict=True)), named, note=note
+        )
 
 
-def downwards(block: Block) -> Table:
+def downwards(block: MeasureTable) -> ReportTable:
     """Write the figures of networks that stand side by side."""
     rows = []
     for line in block.lines:
@@ -97,7 +99,7 @@ def downwards(block: Block) -> Table:
         if block.change and values[-1] is not None:
             rows[-1][-1] = signed(values[-1], line.decimals)
     strong = [row for row, line in enumerate(block.lines) if line.strong]
-    return Table(block.headings, rows, strong=strong)
+    return ReportTable(block.headings, rows, strong=strong)
 
 
 def written(value: float | None, decimals: int = 0) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ....config.messages import counted
 from ...views import Views
 from ..depots import Change, changes
-from .cells import BLANK, Cells, Site, Table
+from .cells import BLANK, Cells, ReportTable, Site
 
 #: A longer list starts folded.
 _UNFOLDED = 12
@@ -15,7 +15,7 @@ _UNFOLDED = 12
 class Decisions:
     title: str
     summary: str
-    table: Table | None
+    table: ReportTable | None
     unfolded: bool
     kept: list[Site]
 
@@ -30,7 +30,9 @@ def decisions(views: Views, cells: Cells) -> Decisions | None:
     if any(move.closed for move in moves):
         headings = ["Close", "Replaced by", "Its retailers"]
         rows = [[*[move.region] * several, *_change(move, cells)] for move in moves]
-        table: Table | None = Table([*["Region"] * several, *headings], rows, 3 + several)
+        table: ReportTable | None = ReportTable(
+            [*["Region"] * several, *headings], rows, 3 + several
+        )
     else:
         fields = ["id", *["region"] * several, "retailers", "load"]
         table = cells.listing(sites.loc[sites["status"] == "new", fields], {"id": "Open"})

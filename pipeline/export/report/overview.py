@@ -9,7 +9,7 @@ from ...views.comparison import Comparison, Saving, Totals, compare
 from ...views.headline import limit_words, terms
 from ...views.units import Units, percent
 from ..answer import Answer, answer
-from .cells import BLANK, Cells, Table
+from .cells import BLANK, Cells, ReportTable
 from .obstacles import obstacles
 
 #: Fewer bars than this say no more than their figures do.
@@ -39,8 +39,8 @@ class Overview:
     reasons: list[tuple[str, str]]
     obstacles: str
     bars: list[Bar]
-    totals: Table | None
-    by_region: Table | None
+    totals: ReportTable | None
+    by_region: ReportTable | None
 
 
 def overview(views: Views, cells: Cells) -> Overview:
@@ -121,7 +121,7 @@ def _bars(overall: Comparison, units: Units) -> list[Bar]:
     return bars
 
 
-def _by_region(views: Views, cells: Cells) -> Table:
+def _by_region(views: Views, cells: Cells) -> ReportTable:
     units, results = views.units, views.results
     unit = units.length if units.measure == "km" else units.currency or "cost"
     rows = []
@@ -146,4 +146,4 @@ def _by_region(views: Views, cells: Cells) -> Table:
     headings = [words for words in rows[0] if any(row[words] for row in rows)]
     if len({row["Limit"] for row in rows}) == 1 and rows[0]["Limit"] != "mixed":
         headings.remove("Limit")
-    return Table(headings, [[row[words] or BLANK for words in headings] for row in rows])
+    return ReportTable(headings, [[row[words] or BLANK for words in headings] for row in rows])

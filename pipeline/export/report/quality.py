@@ -10,7 +10,7 @@ from ...views.notes import data_quality
 from ...views.own_columns import location_columns
 from ...views.tables import site_names
 from ...views.units import Units, brief
-from .cells import BLANK, Cells, Table, written
+from .cells import BLANK, Cells, ReportTable, written
 
 _FARTHEST = 8
 _MOST_COARSE = 50
@@ -25,10 +25,10 @@ _FEET_IN_A_KM = 3280.84
 class Quality:
     notes: list[str]
     located: str
-    coarse: Table | None
+    coarse: ReportTable | None
     ferries: str
     snapped: str
-    snaps: Table | None
+    snaps: ReportTable | None
 
 
 def quality(views: Views, cells: Cells) -> Quality:
@@ -46,7 +46,7 @@ def quality(views: Views, cells: Cells) -> Quality:
     )
 
 
-def _least_sure(sites: pd.DataFrame, views: Views, cells: Cells) -> Table | None:
+def _least_sure(sites: pd.DataFrame, views: Views, cells: Cells) -> ReportTable | None:
     """The sites whose position is in most doubt, each weighed by its demand."""
     doubt = sites["accuracy_km"] * views.results.sites["demand"].fillna(1)
     unsure = sites["match"].isin(_COARSE) | (sites["accuracy_km"] > _SURE_KM)
@@ -61,7 +61,7 @@ def _least_sure(sites: pd.DataFrame, views: Views, cells: Cells) -> Table | None
     ]
     more = f"The workbook has {len(sites) - len(rows):,} more." * (len(sites) > len(rows))
     headings = ["Least sure", "Address", "Placed by", "Found", "Very likely within"]
-    return Table(headings, rows, text_columns=4, note=more) if rows else None
+    return ReportTable(headings, rows, text_columns=4, note=more) if rows else None
 
 
 def _ferries(views: Views) -> str:
@@ -88,12 +88,12 @@ def _snapped(km: "pd.Series[float]", units: Units) -> str:
     )
 
 
-def _farthest(sites: pd.DataFrame, cells: Cells) -> Table | None:
+def _farthest(sites: pd.DataFrame, cells: Cells) -> ReportTable | None:
     rows = [
         [cells.site(site["id"]), _short(site["snap_km"], cells.units)]
         for site in sites.nlargest(_FARTHEST, "snap_km").to_dict("records")
     ]
-    return Table(["Farthest from a road", "Distance"], rows) if rows else None
+    return ReportTable(["Farthest from a road", "Distance"], rows) if rows else None
 
 
 def _short(km: float, units: Units) -> str:

@@ -14,7 +14,7 @@ from ...views.headline import common_limit, proof
 from ...views.tables import OPEN
 from ...views.units import brief
 from ..fields import trips
-from .cells import Cells, Site, Table, signed
+from .cells import Cells, ReportTable, Site, signed
 from .charts import Chart, histogram
 
 # The workbook has every row; the page has as many as a reader will look at.
@@ -43,17 +43,17 @@ class Region:
     name: str
     verdict: str
     reason: str | None
-    comparison: Table | None
+    comparison: ReportTable | None
     spread: Chart | None
     tours: list[Tour]
-    lanes: Table | None
+    lanes: ReportTable | None
     fleet: str
-    routes: Table | None
+    routes: ReportTable | None
     depot_headings: list[str]
     depots: list[Depot]
     changes: str
-    worse_off: Table | None
-    over_limit: Table | None
+    worse_off: ReportTable | None
+    over_limit: ReportTable | None
 
 
 def region(case: RegionPlan, views: Views, cells: Cells) -> Region:
@@ -159,7 +159,7 @@ def _changes(change: "pd.Series[float]") -> str:
     return text
 
 
-def _worse_off(retailers: pd.DataFrame, cells: Cells) -> Table | None:
+def _worse_off(retailers: pd.DataFrame, cells: Cells) -> ReportTable | None:
     units = cells.units
     rows = [
         [
@@ -172,10 +172,10 @@ def _worse_off(retailers: pd.DataFrame, cells: Cells) -> Table | None:
     ]
     headings = ["Retailer", "Served today by", "In the plan by"]
     headings += [f"Today ({units.length})", f"Plan ({units.length})", "Change"]
-    return Table(headings, rows, text_columns=3) if rows else None
+    return ReportTable(headings, rows, text_columns=3) if rows else None
 
 
-def _over_limit(retailers: pd.DataFrame, cells: Cells) -> Table | None:
+def _over_limit(retailers: pd.DataFrame, cells: Cells) -> ReportTable | None:
     fields = ["id", "served_by", "round_trip_km", "max_round_trip_km", "over_limit_km"]
     worst_first = retailers.sort_values("over_limit_km", ascending=False)[fields]
     return cells.listing(worst_first, {"id": "Retailer", "served_by": "Served by"}, _MOST_OVER)

@@ -1,6 +1,7 @@
 """Fill the page, and inline its styles, scripts and data."""
 
 import re
+from collections.abc import Callable
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -15,9 +16,12 @@ from ...views.palette import PLACE, STATUS
 from . import decisions, overview, quality, regions, service, what_if
 from .cells import Cells
 from .map_data import map_data, shown_sites
+from .section import Section
 
 #: On paper, each DC's retailers are named only in a study of at most so many sites.
 _MOST_PRINTED = 300
+#: The optional sections, in order. Each gives None where a study has nothing to say in it.
+SECTIONS: list[Callable[[Views, Cells], Section | None]] = []
 
 
 def write_report(views: Views, path: Path) -> None:
@@ -36,6 +40,7 @@ def write_report(views: Views, path: Path) -> None:
         to_retailers=views.units.to_retailers,
         print_retailers=len(results.sites) <= _MOST_PRINTED,
         what_if=what_if.what_if(views, cells),
+        sections=[section for make in SECTIONS if (section := make(views, cells))],
         regions=[regions.region(case, views, cells) for case in results.featured],
         quality=quality.quality(views, cells),
         assumptions=notes.assumptions(results),

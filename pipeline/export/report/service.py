@@ -8,7 +8,7 @@ from ....config.messages import listed
 from ...views import Views
 from ...views.units import percent
 from ..fields import band_name
-from .cells import BLANK, Cells, Table, signed, written
+from .cells import BLANK, Cells, ReportTable, signed, written
 
 #: The workbook lists every retailer; the page names the dearest.
 _DEAREST = 10
@@ -23,10 +23,10 @@ _SHARES = {
 
 @dataclass(frozen=True)
 class Service:
-    bands: Table | None
-    dearest: Table | None
-    payback: Table | None
-    moves: Table | None
+    bands: ReportTable | None
+    dearest: ReportTable | None
+    payback: ReportTable | None
+    moves: ReportTable | None
 
 
 def service(views: Views, cells: Cells) -> Service | None:
@@ -38,7 +38,7 @@ def service(views: Views, cells: Cells) -> Service | None:
     return section if any(vars(section).values()) else None
 
 
-def _bands(views: Views) -> Table | None:
+def _bands(views: Views) -> ReportTable | None:
     bands = views.bands
     shares = [field for field in _SHARES if bands[field].notna().any()]
     rows = [
@@ -48,11 +48,13 @@ def _bands(views: Views) -> Table | None:
         if pd.notna(band[field])
     ]
     return (
-        Table(["Of its server, one way", *map(_SHARES.__getitem__, shares)], rows) if rows else None
+        ReportTable(["Of its server, one way", *map(_SHARES.__getitem__, shares)], rows)
+        if rows
+        else None
     )
 
 
-def _dearest(views: Views, cells: Cells) -> Table | None:
+def _dearest(views: Views, cells: Cells) -> ReportTable | None:
     """The retailers that cost most for a unit, or in all where there is no demand."""
     retailers = views.plan.assignments
     if views.units.measure == "km":
@@ -70,7 +72,7 @@ def _dearest(views: Views, cells: Cells) -> Table | None:
     return cells.listing(dearest, {"id": "Retailer", "served_by": "Served by"}, _DEAREST)
 
 
-def _payback(views: Views, cells: Cells) -> Table | None:
+def _payback(views: Views, cells: Cells) -> ReportTable | None:
     overall, units = views.overall, views.units
     if (payback := overall.payback) is None:
         return None
@@ -82,7 +84,7 @@ def _payback(views: Views, cells: Cells) -> Table | None:
         [units.in_currency("Saved in each period"), cells.amount(payback.running_saving)],
         *([words, _periods(count)] for words, count in periods.items()),
     ]
-    return Table(["", "Plan"], rows)
+    return ReportTable(["", "Plan"], rows)
 
 
 def _periods(count: float | None) -> str:
@@ -94,7 +96,7 @@ def _first_few(names: object) -> str:
     return listed(names.split("; "), _NAMED, "; ") if isinstance(names, str) and names else BLANK
 
 
-def _moves(views: Views, cells: Cells) -> Table | None:
+def _moves(views: Views, cells: Cells) -> ReportTable | None:
     """Each step of a sweep of `max_moved`. A setting has a column if the steps differ in it."""
     moves, units = views.moves, views.units
     settings = ["region", "variant", "dcs", "max_round_trip_km"]
@@ -112,4 +114,4 @@ def _moves(views: Views, cells: Cells) -> Table | None:
     ]
     first = [*(varied.headings if varied else ()), "Moves", "Opens", "Closes"]
     headings = [*first, units.amount_label, "Gain of this step", "Saved on today"]
-    return Table(headings, rows, text_columns=len(first)) if rows else None
+    return ReportTable(headings, rows, text_columns=len(first)) if rows else None

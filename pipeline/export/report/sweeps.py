@@ -9,7 +9,7 @@ from ...views.comparison import compare
 from ...views.headline import limit_words
 from ...views.sweeps import Axis, Curve, first_that_works, step_name, swept
 from ...views.units import Units, percent
-from .cells import BLANK, Cells, Table
+from .cells import BLANK, Cells, ReportTable
 from .charts import Chart, Step, trade_off
 
 
@@ -19,7 +19,7 @@ class Sweep(NamedTuple):
     title: str
     findings: list[str]
     chart: Chart | None
-    table: Table
+    table: ReportTable
     reasons: list[tuple[str, str]]
 
 
@@ -90,7 +90,7 @@ def _finding(
     )
 
 
-def _steps(cases: list[RegionPlan], views: Views, cells: Cells) -> Table:
+def _steps(cases: list[RegionPlan], views: Views, cells: Cells) -> ReportTable:
     units, rows = views.units, []
     for case in cases:
         each = compare([case], views.results.scenario)
@@ -111,4 +111,4 @@ def _steps(cases: list[RegionPlan], views: Views, cells: Cells) -> Table:
         headings.remove("Limit")
     featured = [at for at, case in enumerate(cases) if case.featured]
     figures = [[row[words] or BLANK for words in headings] for row in rows]
-    return Table(headings, figures, text_columns=0, strong=featured)
+    return ReportTable(headings, figures, text_columns=0, strong=featured)

@@ -14,7 +14,7 @@ from ...views.sweeps import curves
 from ...views.units import percent
 from ...views.what_if import other_prices, variants
 from ..measures import side_by_side
-from .cells import BLANK, Cells, Table, downwards, signed
+from .cells import BLANK, Cells, ReportTable, downwards, signed
 from .sweeps import Sweep, sweep
 
 #: Variants in one table, so that it fits on a printed page.
@@ -30,9 +30,9 @@ class Variant(NamedTuple):
 @dataclass(frozen=True)
 class WhatIf:
     variants: list[Variant]
-    variant_tables: list[Table]
+    variant_tables: list[ReportTable]
     borders: str
-    border_table: Table | None
+    border_table: ReportTable | None
     sweeps: list[Sweep]
 
 
@@ -64,7 +64,9 @@ def what_if(views: Views, cells: Cells) -> WhatIf | None:
     return section if section.variants or section.borders or section.sweeps else None
 
 
-def _beside_the_plan(others: list[tuple[str, Comparison]], views: Views, cells: Cells) -> Table:
+def _beside_the_plan(
+    others: list[tuple[str, Comparison]], views: Views, cells: Cells
+) -> ReportTable:
     main = views.overall
     columns = [("Plan", main), *others]
     priced = [other_prices(each.cases, views.results) for _, each in columns]
