@@ -14,6 +14,7 @@ Route = Literal["shortest", "fastest"]
 Speeds = Literal["typical", "free-flow"]
 Vehicle = Literal["car", "van", "truck", "cargo-bike"]
 Engine = Literal["auto", "networkx", "compiled"]
+ExtraColumn = Literal["toll", "ferry", "snap"]
 Supply = Literal["tours", "direct", "none"]
 Delivery = Literal["direct", "routes"]
 
@@ -224,6 +225,7 @@ class Scenario(Rules, SolverSettings):
     symmetric: bool = False
     profile: Vehicle | File = Field("car", union_mode="left_to_right")
     avoid: Annotated[tuple[Literal["ferries", "tolls"], ...], BeforeValidator(_comma_list)] = ()
+    avoid_areas: File | None = None
     route: Route = "shortest"
     speeds: Speeds | None = None
     speed_factor: Positive = 1
@@ -232,6 +234,11 @@ class Scenario(Rules, SolverSettings):
     snap_legs: bool = True
     layout: Literal["square", "long"] = "square"
     minutes: bool = False
+    pairs: File | None = None
+    nearest: Annotated[Count, Field(ge=1)] | None = None
+    cutoff: Positive | None = None
+    cutoff_minutes: Positive | None = None
+    extra_columns: Annotated[tuple[ExtraColumn, ...], BeforeValidator(_comma_list)] = ()
 
     region: str | None = None
     ignore_regions: bool = False
@@ -272,6 +279,7 @@ class Scenario(Rules, SolverSettings):
     def input_files(self) -> list[Path]:
         """The files that the scenario names."""
         tables = [*self.sites, self.facilities, self.candidates, self.destinations]
+        tables += [self.pairs, self.avoid_areas]
         named = [*tables, *self.road_files, self.matrix, self.profile, self.lexicon, self.postcodes]
         return [file_and_sheet(path)[0] for path in named if isinstance(path, Path)]
 

@@ -49,6 +49,11 @@ DISTANCES = (
     Setting("speed_factor", "X", "multiplies every speed (default: 1)"),
     Setting("avoid", "ferries,tolls", "what routes must not use", repeats=True),
     Setting(
+        "avoid_areas",
+        "FILE",
+        "polygons that routes may start or end in but not cross; slower ones have a speed_factor",
+    ),
+    Setting(
         "max_snap", "KM", "a site farther than this from a usable road is an error (default: 2)"
     ),
     Setting("snap_legs", None, "count the straight leg between a site and its road (default: yes)"),
@@ -63,7 +68,17 @@ DISTANCES = (
 MATRIX = (
     Setting("destinations", "FILE", "measure from SITES to these, not among SITES"),
     Setting("layout", "square|long", "a grid (default), or a row for each pair"),
-    Setting("minutes", None, "write driving times beside the km"),
+    Setting("minutes", None, "write driving times beside the distances"),
+    Setting("pairs", "FILE", "only the pairs of this table of from_id and to_id"),
+    Setting("nearest", "K", "only each origin's K nearest destinations"),
+    Setting("cutoff", "KM", "only the pairs within this road distance"),
+    Setting("cutoff_minutes", "MIN", "only the pairs within this driving time"),
+    Setting(
+        "extra_columns",
+        "toll,ferry,snap",
+        "add the distance on toll roads, on ferries, and from each end to its road",
+        repeats=True,
+    ),
 )
 INPUTS = (
     Setting("sites", "FILE", "the table of facilities, retailers and candidates", repeats=True),
@@ -105,7 +120,11 @@ OUTPUTS = CAPTIONS + BANDS + DRAWING
 #: How driven trips are routed: at the speeds that are being fitted, and as drivers go.
 TRIP_ROUTES = (
     Setting("route", "shortest|fastest", "which path the trips took (default: fastest)"),
-    *(one for one in DISTANCES if one.key not in ("route", "speeds", "speed_factor", "region")),
+    *(
+        one
+        for one in DISTANCES
+        if one.key not in ("route", "speeds", "speed_factor", "avoid_areas", "region")
+    ),
 )
 TRIP_SITES = (Setting("sites", "FILE", "the sites that from_id and to_id name", repeats=True),)
 

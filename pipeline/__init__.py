@@ -4,18 +4,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .distances.matrix import build_matrix
+    from .distances.matrix import build_matrix, build_pairs
     from .export.plan_file import read_plans
     from .stages import PreparedStudy, prepare, run
     from .study import Study
 
-__all__ = ["PreparedStudy", "Study", "build_matrix", "prepare", "read_plans", "run"]
+__all__ = ["PreparedStudy", "Study", "build_matrix", "build_pairs", "prepare", "read_plans", "run"]
 
 # The command line lives in this package, and `--help` must not wait for numba and geopandas.
 _HOMES = {
     "PreparedStudy": "stages",
     "Study": "study",
     "build_matrix": "distances.matrix",
+    "build_pairs": "distances.matrix",
     "prepare": "stages",
     "read_plans": "export.plan_file",
     "run": "stages",

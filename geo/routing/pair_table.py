@@ -2,19 +2,18 @@
 
 from collections.abc import Collection
 from numbers import Integral
-from typing import Any, Literal, get_args
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
 from ...config.messages import listed, progress
+from ...config.scenario import ExtraColumn
 from ..network.arrays import Bools, Floats
 from .points import PointRouter
 from .selection import MeasuredPairs, Selection
 from .settings import SETTINGS
-
-ExtraColumn = Literal["toll", "ferry", "snap"]
 
 
 def check_request(selection: Selection, extra_columns: Collection[str]) -> None:

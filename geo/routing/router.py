@@ -21,7 +21,7 @@ from .costs import NO_ROUTE
 from .drawing import line_points
 from .ferries import audit_ferries, audit_ferry_pairs, crossings
 from .machine import require_room
-from .pair_table import ExtraColumn, check_request, pair_table
+from .pair_table import check_request, pair_table
 from .points import Options, PointRouter
 from .reach import roads_within
 from .selection import Selection, measure_around, measure_listed
@@ -152,7 +152,7 @@ class Router:
         nearest: int | None = None,
         cutoff_km: float | None = None,
         cutoff_minutes: float | None = None,
-        extra_columns: Collection[ExtraColumn] = (),
+        extra_columns: Collection[scenario.ExtraColumn] = (),
     ) -> pd.DataFrame:
         """Measure only the pairs that are wanted: a row of `from_id`, `to_id`, `km` and `minutes`.
 

@@ -28,7 +28,11 @@ _OUTPUTS = {
     "calibrate speeds": ("FILE", "calibrated.toml", "the profile to write, with a plot beside it"),
     "demo": ("DIR", "depotwise-demo", "the folder to write"),
     "geocode": ("FILE", "located.csv", "the table to write"),
-    "matrix": ("FILE", "matrix.csv", "a .csv, .csv.gz, .parquet, .xlsx or .omx file"),
+    "matrix": (
+        "FILE",
+        "matrix.csv",
+        "a .csv, .csv.gz, .parquet, .xlsx or .omx file, or a .gpkg of the routes",
+    ),
     "map": ("DIR", "map", "the folder to write"),
     "run": ("DIR", "out", "the folder to write"),
     "qgis-plugin": ("FILE", "depotwise.zip", "the zip to write"),

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ...config.errors import InputError
-from ...config.messages import ATTRIBUTION, counted, log
+from ...config.messages import ATTRIBUTION, log
 from ...config.scenario import Scenario
 from ...config.scenario_file import build_scenario
 from ..export.publish import MATRIX_FILES, SUPERSEDED, check_writable
@@ -45,16 +45,11 @@ def geocode(request: Request, stop: Stop) -> int:
 
 
 def matrix(request: Request, stop: Stop) -> int:
-    from ...geo.matrix_files import write_matrix
-    from ..distances.matrix import build_matrix
+    from ..export.matrix_output import write_matrix_files
 
     scenario, output = _scenario(request), request.output
     check_writable(output.parent, [output.name], scenario.input_files)
-    km, minutes = build_matrix(scenario, confirm=_confirm(request))
-    write_matrix(output, km, minutes=minutes, layout=scenario.layout)
-    log.info(
-        f"Wrote {output}: {counted(len(km), 'origin')} by {counted(km.shape[1], 'destination')}."
-    )
+    log.info(write_matrix_files(scenario, output, confirm=_confirm(request)))
     log.info(f"Map data {ATTRIBUTION}")
     return 0
 

@@ -29,6 +29,10 @@ class ArrayCache:
     def __init__(self, folder: Path, *inputs: object) -> None:
         self._folder, self._inputs = folder, inputs
 
+    def also_by(self, *inputs: object) -> "ArrayCache":
+        """Return the cache of whatever depends on these inputs as well."""
+        return ArrayCache(self._folder, *self._inputs, *inputs)
+
     def keep(
         self, name: str, kind: type[Arrays], make: Callable[[], Arrays], *inputs: object
     ) -> Arrays:

@@ -16,6 +16,8 @@ from ...config.scenario import Scenario
 from ...geo.network import Network
 from ...geo.network.area import Area
 from ...geo.network.loading import read_roads
+from ...geo.network.network import Reader
+from ...geo.network.roads import Roads
 from ...geo.network.sources.formats import unreadable
 from ...geo.routing import Distances, Router
 from ...geo.routing.audit import TooFarError
@@ -90,9 +92,12 @@ def open_router(
     area = None
     if sum(path.stat().st_size for path in paths) > LARGE_MAP_BYTES:
         area = _area_around(pd.concat([sites, destinations]), scenario, max_snap_km)
+    read: Reader = partial(read_roads, paths, *options)
+    if scenario.avoid_areas:
+        read, cache = _avoiding(scenario.avoid_areas, scenario.crs, read, cache)
     router = partial(
         Router,
-        Network.of_area(partial(read_roads, paths, *options), area, cache),
+        Network.of_area(read, area, cache),
         route=scenario.route,
         engine=scenario.engine,
         max_snap_km=max_snap_km,
@@ -114,6 +119,21 @@ def open_router(
         others = {row - count: fault for row, fault in faults.items() if row >= count}
         destinations = without_faulty(destinations, others, remedy, skip_invalid=True)
     return router(sites, destinations=destinations)
+
+
+def _avoiding(
+    path: Path, crs: str | None, read: Reader, cache: ArrayCache
+) -> tuple[Reader, ArrayCache]:
+    """Return a reader of the roads with the areas, and its cache. The map's own stays in use."""
+    from ...geo.network.avoided import avoiding
+    from ...geo.network.sources.polygons import read_areas
+
+    areas = read_areas(path, crs)
+
+    def with_areas(area: Area | None) -> Roads:
+        return avoiding(Network.of_area(read, area, cache).roads, areas)
+
+    return with_areas, cache.also_by(areas.content)
 
 
 def _area_around(sites: pd.DataFrame, scenario: Scenario, max_snap_km: float) -> Area | None:

@@ -18,7 +18,8 @@ Entry = dict[str, Any]
 #: Each form shows these parameters first, in this order, and the others under Advanced.
 _COMMON = {
     "geocode": "SITES ADDRESS_FIELDS ROADS YES GEOCODER",
-    "matrix": "SITES ID_FIELD DESTINATIONS ROADS YES PROFILE ROUTE UNITS LAYOUT MINUTES",
+    "matrix": "SITES ID_FIELD DESTINATIONS ROADS YES PROFILE ROUTE UNITS LAYOUT MINUTES "
+    "PAIRS NEAREST CUTOFF CUTOFF_MINUTES AVOID_AREAS",
     "run": "SITES FACILITIES ROADS YES DCS MAX_ROUND_TRIP UNITS PROFILE SUPPLY DELIVERY "
     "ID_FIELD NAME_FIELD ROLE_FIELD CURRENT_DC_FIELD DEMAND_FIELD TIME_LIMIT TITLE",
 }
@@ -37,6 +38,9 @@ _KINDS = {
     "notes": "lines",
     "column": "pairs",
     "avoid": "choices",
+    "extra_columns": "choices",
+    "pairs": "table",
+    "avoid_areas": "areas",
 }
 #: Where a form starts from another value than the command line does.
 _DEFAULTS = {"route": "fastest"}

@@ -34,10 +34,11 @@ class PairColumns(NamedTuple):
 
 def recognise(cells: Sequence[str], request: Request) -> int:
     """Score a row as the header of a list of pairs: 2 if it names both ends, else 0."""
-    return 2 if len(_ends(cells, request)) == 2 else 0
+    return 2 if len(end_positions(cells, request)) == 2 else 0
 
 
-def _ends(header: Sequence[str], request: Request) -> list[int]:
+def end_positions(header: Sequence[str], request: Request) -> list[int]:
+    """Return the columns of the origin and of the destination, as far as they are found."""
     known = end_columns(header)
     origin, destination = request.chosen("from"), request.chosen("to")
     ends = [
@@ -55,7 +56,7 @@ def find_columns(
     header: Sequence[str], captions: Sequence[str], source: str, request: Request
 ) -> PairColumns:
     """Read a header that `recognise` accepts. `captions` are its titles and its sheet's name."""
-    ends = _ends(header, request)
+    ends = end_positions(header, request)
     free = {index: name for index, name in enumerate(header) if name and index not in ends}
     if name := request.chosen(request.kind):
         if (index := _position(header, name)) is None:

@@ -10,7 +10,7 @@ from qgis import core
 from qgis.PyQt.QtGui import QIcon
 
 from .form import Entry, Parameters, is_blank, parameter_for, read_form, scenario_keys
-from .layers import Copy, copy_lines, copy_table
+from .layers import Copy, copy_shapes, copy_table
 from .presenter import Presenter
 from .program import Outcome, run_program
 from .scenario import scenario_text
@@ -48,11 +48,14 @@ class Job:
         for entry, source in sources:
             if entry.kind == "table":
                 path = self.scratch / f"{entry.key}.csv"
-                copy = copy_table(source, path, self.context, self.feedback, key=key)
+                placed = entry.key != "pairs"  # A layer of pairs may well be drawn as lines.
+                copy = copy_table(source, path, self.context, self.feedback, key=key, placed=placed)
+            elif entry.kind == "areas":
+                copy = copy_shapes(source, self.scratch / f"{entry.key}.geojson", self.context)
             elif "roads" in self.keys:
                 raise core.QgsProcessingException(f"Give “Road map” or “{entry.label}”, not both.")
             else:
-                copy = copy_lines(source, self.scratch / "roads.geojson", self.context)
+                copy = copy_shapes(source, self.scratch / "roads.geojson", self.context)
             self.copies[entry.key] = copy
         if any(feature.hasGeometry() for feature in self.copies["sites"].features.values()):
             for column in ("lat", "lon"):  # The points hold the positions.
@@ -138,7 +141,7 @@ class Algorithm(core.QgsProcessingAlgorithm):
         self.sources = []
         for entry in self.form:
             is_wanted = entry.name == "SITES" or not is_blank(parameters.get(entry.name))
-            if entry.kind in ("table", "roads") and is_wanted:
+            if entry.is_layer and is_wanted:
                 source = self.parameterAsSource(parameters, entry.name, context)
                 if source is None:
                     raise core.QgsProcessingException(

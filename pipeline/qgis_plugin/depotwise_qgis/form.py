@@ -36,6 +36,10 @@ class Entry(NamedTuple):
     always: bool = False
 
     @property
+    def is_layer(self) -> bool:
+        return self.kind in ("table", "roads", "areas")
+
+    @property
     def is_picker(self) -> bool:
         return self.kind in ("field", "fields")
 
@@ -61,8 +65,9 @@ def parameter_for(entry: Entry) -> Any:
 def _bare_parameter(entry: Entry) -> Any:
     kind, names, default = entry.kind, (entry.name, entry.label), entry.default
     sources = core.QgsProcessing.SourceType
-    if kind in ("table", "roads"):
-        source = sources.TypeVector if kind == "table" else sources.TypeVectorLine
+    if entry.is_layer:
+        shapes = {"roads": sources.TypeVectorLine, "areas": sources.TypeVectorPolygon}
+        source = shapes.get(kind, sources.TypeVector)
         return core.QgsProcessingParameterFeatureSource(*names, [source])
     if entry.is_picker:
         return core.QgsProcessingParameterField(
@@ -103,7 +108,7 @@ def scenario_keys(
     keys: dict[str, Any] = {entry.key: entry.default for entry in form if entry.always}
     columns = {}
     for entry in form:
-        if entry.kind in ("table", "roads") or is_blank(parameters.get(entry.name)):
+        if entry.is_layer or is_blank(parameters.get(entry.name)):
             continue
         value = _value(algorithm, entry, parameters, context)
         if is_blank(value) or value == entry.default:

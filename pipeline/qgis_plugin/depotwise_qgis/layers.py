@@ -36,11 +36,14 @@ class Copy(NamedTuple):
     features: dict[int, Any]
 
 
-def copy_table(source: Any, path: Path, context: Any, feedback: Any, *, key: str = "") -> Copy:
+def copy_table(
+    source: Any, path: Path, context: Any, feedback: Any, *, key: str = "", placed: bool = True
+) -> Copy:
     """Write a CSV file of the attributes, with `lat` and `lon` from the geometry if there is one.
 
     Args:
         key: The name of a further column, to hold each row's number.
+        placed: False leaves the geometry out.
     """
     name, header = source.sourceName(), source.fields().names()
     features = list(_features(source))
@@ -56,7 +59,7 @@ def copy_table(source: Any, path: Path, context: Any, feedback: Any, *, key: str
         feedback.pushWarning(
             f"The layer “{name}” has garbled letters. Set its encoding under Properties > Source."
         )
-    if any(feature.hasGeometry() for feature in features):
+    if placed and any(feature.hasGeometry() for feature in features):
         _add_positions(header, rows, _points(source, features, context, feedback))
     numbers = range(2, len(rows) + 2)
     if key:
@@ -66,23 +69,23 @@ def copy_table(source: Any, path: Path, context: Any, feedback: Any, *, key: str
     return Copy(path, name, header, dict(zip(numbers, features)))
 
 
-def copy_lines(source: Any, path: Path, context: Any) -> Copy:
-    """Write GeoJSON: the same roads then give the same bytes, and depotwise finds its cache."""
+def copy_shapes(source: Any, path: Path, context: Any) -> Copy:
+    """Write GeoJSON: the same shapes then give the same bytes, and depotwise finds its cache."""
     options = core.QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.layerOptions = "GeoJSON", ["COORDINATE_PRECISION=8"]
     to_degrees = _to_degrees(source, context)
     writer = core.QgsVectorFileWriter.create(
         str(path),
         source.fields(),
-        core.QgsWkbTypes.Type.MultiLineString,
+        core.QgsWkbTypes.Type.Unknown,
         to_degrees.destinationCrs(),
         context.transformContext(),
         options,
     )
     for feature in _features(source):
         if feature.hasGeometry():
-            lines = core.QgsGeometry(feature.geometry().constGet().segmentize())
-            feature.setGeometry(_transformed(lines, to_degrees, source, feature))
+            shape = core.QgsGeometry(feature.geometry().constGet().segmentize())
+            feature.setGeometry(_transformed(shape, to_degrees, source, feature))
             if not writer.addFeature(feature):
                 raise core.QgsProcessingException(
                     f"The layer “{source.sourceName()}” cannot be copied: {writer.errorMessage()}"

@@ -87,6 +87,20 @@ def test_a_matrix_on_a_line_layer_opens_as_tables(qgis, tmp_path):
     ]
 
 
+def test_listed_pairs_around_a_slow_area_open_as_styled_routes(qgis, roads, tmp_path):
+    qgis.add_layer("shops", street_rows(), "Point")
+    qgis.add_layer("wanted", [{"from_id": "A", "to_id": "C"}, {"from_id": "F", "to_id": "A"}])
+    zone = "POLYGON((10.012 -0.01, 10.025 -0.01, 10.025 0.01, 10.012 0.01, 10.012 -0.01))"
+    qgis.add_layer("zone", [{"speed_factor": 0.1, "wkt": zone}], "Polygon", "EPSG:3857")
+    form = {"SITES": "shops", "ROADS": roads, "PAIRS": "wanted", "AVOID_AREAS": "zone"}
+    form |= {"EXTRA_COLUMNS": ["snap"], "OUTPUT": tmp_path / "lines.gpkg"}
+    assert qgis.run("depotwise:matrix", form)["error"] == []
+    slowed, usual = qgis.rows_of("Routes")
+    assert (slowed["km"], usual["km"], usual["to_snap_km"]) == (2, 0.9, 0)
+    assert slowed["minutes"] / 2 > 5 * usual["minutes"] / 0.9
+    assert slowed["legend"] != usual["legend"]
+
+
 def test_a_failed_run_names_the_field_and_leaves_the_folder_as_it_was(qgis, roads, tmp_path):
     (tmp_path / "scenario.toml").write_text("# mine")
     qgis.add_layer(
