@@ -66,6 +66,6 @@ def _style(pairs: pd.DataFrame) -> Style:
             words = "Route" if low is None else f"Over {low:g} minutes"
         else:
             words = f"Up to {high:g} minutes" if low is None else f"{low:g} to {high:g} minutes"
-        rules.append(qml.Rule(words, " AND ".join(tests), [qml.line(colour, 0.5)]))
+        rules.append(qml.StyleRule(words, " AND ".join(tests), [qml.line(colour, 0.5)]))
     headings = {name: words for name, words in _HEADINGS.items() if name in pairs}
     return [qml.renderer(rules), qml.aliases(headings)]
