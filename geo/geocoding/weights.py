@@ -1,6 +1,6 @@
 """The tuning numbers of geocoding.
 
-Gains and costs are natural logarithms of odds: a reading that scores 2.3 more than another is ten
+Gains and costs are natural logarithms of odds: a candidate that scores 2.3 more than another is ten
 times as likely.
 """
 
@@ -33,7 +33,7 @@ class NameCosts:
 
 @dataclass(frozen=True)
 class Gains:
-    """What a reading gains by explaining a word, and what it starts from."""
+    """What a candidate gains by explaining a word, and what it starts from."""
 
     word: float = 3.0
     letter: float = 0.1  # for each of a word's first ten
@@ -72,7 +72,7 @@ class AreaCosts:
 
 @dataclass(frozen=True)
 class Radii:
-    """How far an address may lie from what it was matched to, and when readings are rivals."""
+    """How far an address may lie from what it was matched to, and when candidates are rivals."""
 
     confidence: float = 0.92  # the share of the likelihood that `accuracy_km` covers
     house_km: float = 0.06

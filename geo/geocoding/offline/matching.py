@@ -1,4 +1,4 @@
-"""Find one address: gather its readings, and choose."""
+"""Find one address: gather its candidates, and choose."""
 
 import math
 
@@ -6,15 +6,15 @@ from ..houses import HouseNumber
 from ..match import Match
 from ..weights import AREA
 from ..words import Word
+from .address_points import AddressPoint, street_points
 from .areas import Area
 from .atlas import Atlas
+from .candidates import Candidate, choose
 from .context import Context
-from .doors import Door, street_doors
 from .phrases import Text, address_words
 from .plus_codes import find_plus_code
-from .readings import Reading, choose
 from .streets import Namesakes
-from .towns import town_readings
+from .towns import town_candidates
 
 
 def find_address(address: str, atlas: Atlas, within: Area | None = None) -> Match:
@@ -27,40 +27,50 @@ def find_address(address: str, atlas: Atlas, within: Area | None = None) -> Matc
     if atlas.is_empty:
         return Match("none")
     text = Text(address_words(address, atlas.index), atlas.index, within)
-    match = choose(_readings(text, atlas))
+    match = choose(_candidates(text, atlas))
     if match.kind != "address" and (words := _regrouped(text, atlas)):
-        second = choose(_readings(Text(words, atlas.index, within), atlas))
+        second = choose(_candidates(Text(words, atlas.index, within), atlas))
         return second if second.kind == "address" else match
     return match
 
 
-def _readings(text: Text, atlas: Atlas) -> list[Reading]:
-    """Gather the readings, the cheapest to find first, and stop at a house that none can beat."""
-    doors = list(street_doors(text, atlas))
-    fitting = _with_fitting_house(doors)
+def _candidates(text: Text, atlas: Atlas) -> list[Candidate]:
+    """Gather the candidates, the quickest first, and stop at a house that none can beat."""
+    address_points = list(street_points(text, atlas))
+    fitting = _with_fitting_house(address_points)
     if not fitting and text.add_misspelt():
-        doors = list(street_doors(text, atlas))
-        fitting = _with_fitting_house(doors)
-    readings = [each for door, namesakes, cost in doors for each in door.houses(namesakes, cost)]
-    if any(mention.is_local for door in fitting for mention in door.context.mentions):
-        return readings
-    to_beat = max((reading.score for reading in readings), default=-math.inf)
-    for door, namesakes, cost in doors:
-        readings += door.streets(namesakes, cost, to_beat)
+        address_points = list(street_points(text, atlas))
+        fitting = _with_fitting_house(address_points)
+    candidates = [
+        each
+        for address_point, namesakes, cost in address_points
+        for each in address_point.houses(namesakes, cost)
+    ]
+    if any(
+        mention.is_local for address_point in fitting for mention in address_point.context.mentions
+    ):
+        return candidates
+    to_beat = max((candidate.score for candidate in candidates), default=-math.inf)
+    for address_point, namesakes, cost in address_points:
+        candidates += address_point.streets(namesakes, cost, to_beat)
     for phrase in text.of_kind("shop"):
-        door = Door(text, atlas, phrase, HouseNumber())
-        readings += door.shops() if door.is_possible else ()
-    return [reading for reading in readings + town_readings(text, atlas) if reading.score > 0]
-
-
-def _with_fitting_house(doors: list[tuple[Door, Namesakes, float]]) -> list[Door]:
-    """List the doors that explain every word, and have a house in each area that is named."""
+        address_point = AddressPoint(text, atlas, phrase, HouseNumber())
+        candidates += address_point.shops() if address_point.is_possible else ()
     return [
-        door
-        for door, namesakes, _ in doors
-        if (rows := door.rows_with_number(namesakes))
-        and door.is_complete
-        and door.context.cost(namesakes.house_points)[rows].min() < AREA.outside
+        candidate for candidate in candidates + town_candidates(text, atlas) if candidate.score > 0
+    ]
+
+
+def _with_fitting_house(
+    address_points: list[tuple[AddressPoint, Namesakes, float]],
+) -> list[AddressPoint]:
+    """List the address points that explain every word, and have a house in each area that is named."""
+    return [
+        address_point
+        for address_point, namesakes, _ in address_points
+        if (rows := address_point.rows_with_number(namesakes))
+        and address_point.is_complete
+        and address_point.context.cost(namesakes.house_points)[rows].min() < AREA.outside
     ]
 
 

@@ -41,7 +41,7 @@ class Text:
 
     Attributes:
         roles: For each word, what the lexicon says it can be.
-        gains: For each word, what a reading gains by explaining it.
+        gains: For each word, what a candidate gains by explaining it.
         phrases: The names found so far.
         within: Where another source than the map puts its postcode or town.
     """

@@ -11,18 +11,18 @@ from ..match import RESPELLED, Kind
 from ..weights import AREA, GAIN, NAME, RADIUS
 from .areas import Area
 from .atlas import Atlas
+from .candidates import Candidate, Level
 from .context import Context
 from .mentions import Mention
 from .phrases import Text
-from .readings import Level, Reading
 from .space import Points
 
 _MOST_NAMESAKES = 200
 _SYLLABLE = 3
 
 
-def town_readings(text: Text, atlas: Atlas) -> list[Reading]:
-    """Return a reading for each mentioned area that agrees with the others, but for the larger."""
+def town_candidates(text: Text, atlas: Atlas) -> list[Candidate]:
+    """Return a candidate for each mentioned area that fits the others, but for the larger."""
     context = Context(text, atlas, set(), landmarks=False)
     found = [
         (mention, area, score)
@@ -39,7 +39,7 @@ def town_readings(text: Text, atlas: Atlas) -> list[Reading]:
         m.span != text.country for m in context.mentions
     )
     return [
-        _reading(context, mention, area, score + gain)
+        _candidate(context, mention, area, score + gain)
         for mention, area, score in found
         if mention is finest
     ]
@@ -160,7 +160,7 @@ def _is_in_a_street(text: Text, position: int) -> bool:
     )
 
 
-def _reading(context: Context, mention: Mention, area: Area, score: float) -> Reading:
+def _candidate(context: Context, mention: Mention, area: Area, score: float) -> Candidate:
     """A town and the district named after it are one answer, as wide as the district."""
     assert area.centre is not None
     text = context.text
@@ -185,7 +185,7 @@ def _reading(context: Context, mention: Mention, area: Area, score: float) -> Re
     def describe() -> tuple[Kind, str]:
         return "place", area.label + RESPELLED * respelled
 
-    return Reading(
+    return Candidate(
         score,
         Level.AREA,
         describe,

@@ -1,4 +1,4 @@
-"""What one address could mean, and the choice among its readings."""
+"""What one address could mean, and the choice among its candidates."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -12,13 +12,13 @@ from ..match import Kind, Match, ambiguous
 from ..weights import RADIUS
 from .space import distances, position, quantile
 
-#: Readings that score this much below the best have no say.
+#: Candidates that score this much below the best have no say.
 NEGLIGIBLE = 7.0
 _MOST_LISTED = 50
 
 
 class Level(Enum):
-    """What a reading takes the address for. Only readings of one level are rivals."""
+    """What a candidate takes the address for. Only candidates of one level are rivals."""
 
     HOUSE = auto()
     STREET = auto()
@@ -27,7 +27,7 @@ class Level(Enum):
 
 
 @dataclass(eq=False)
-class Reading:
+class Candidate:
     """One way to understand an address.
 
     Attributes:
@@ -36,8 +36,8 @@ class Reading:
         point: Its position, in space.
         radius_km: How far the address may lie from `point`, or from each point of `cloud`.
         same_km: A rival this near is no other answer; it only widens the accuracy.
-        cloud: Where else the address may lie under this reading: points, and their shares.
-        holds: Says whether another reading's point is in truth the same answer.
+        cloud: Where else the address may lie under this candidate: points, and their shares.
+        holds: Says whether another candidate's point is in truth the same answer.
     """
 
     score: float
@@ -54,14 +54,14 @@ class Reading:
         return Match(*self.describe(), *position(self.point))
 
 
-def choose(readings: Sequence[Reading]) -> Match:
-    """Take the likeliest reading, unless others of its level, elsewhere, are nearly as likely.
+def choose(candidates: Sequence[Candidate]) -> Match:
+    """Take the likeliest candidate, unless others of its level, elsewhere, are nearly as likely.
 
-    The accuracy covers most of the likelihood of all readings, those of the rivals too.
+    The accuracy covers most of the likelihood of all candidates, those of the rivals too.
     """
-    if not readings:
+    if not candidates:
         return Match("none")
-    ranked = sorted(readings, key=lambda each: (-round(each.score, 6), position(each.point)))
+    ranked = sorted(candidates, key=lambda each: (-round(each.score, 6), position(each.point)))
     best = ranked[0]
     ranked = [each for each in ranked if each.score > best.score - NEGLIGIBLE]
     apart = [best]
@@ -76,23 +76,23 @@ def choose(readings: Sequence[Reading]) -> Match:
     return match.within(_accuracy_km(best, ranked))
 
 
-def _is_twin(one: Reading, best: Reading) -> bool:
+def _is_twin(one: Candidate, best: Candidate) -> bool:
     """Say whether a second house of the same address, along the street, is about as likely."""
     is_likely = round(math.exp(one.score - best.score), 6) >= RADIUS.rival_odds
     is_apart = math.dist(one.point, best.point) >= RADIUS.same_house_km
     return one.level is Level.HOUSE and is_likely and is_apart
 
 
-def _is_same(one: Reading, other: Reading) -> bool:
+def _is_same(one: Candidate, other: Candidate) -> bool:
     is_near = math.dist(one.point, other.point) < max(one.same_km, other.same_km)
     return is_near or one.holds(other.point) or other.holds(one.point)
 
 
-def _accuracy_km(best: Reading, readings: list[Reading]) -> float:
-    if len(readings) == 1 and best.cloud is None:
+def _accuracy_km(best: Candidate, candidates: list[Candidate]) -> float:
+    if len(candidates) == 1 and best.cloud is None:
         return best.radius_km
     km, weights = [], []
-    for each in readings:
+    for each in candidates:
         space, shares = each.cloud or (each.point[None], np.ones(1))
         km.append(distances(space, best.point) + each.radius_km)
         weights.append(shares * math.exp(each.score - best.score))

@@ -12,9 +12,9 @@ from ..lexicon import Role
 from ..match import RESPELLED, Kind
 from ..weights import AREA, GAIN, NAME, RADIUS
 from .atlas import Atlas
+from .candidates import NEGLIGIBLE, Candidate, Level
 from .context import Context
 from .phrases import LOST_ZEROS, Phrase, Text
-from .readings import NEGLIGIBLE, Level, Reading
 from .space import Points, distances, least, steady
 from .streets import House, Namesakes, Street
 
@@ -29,8 +29,8 @@ _LENGTH_POWER = 0.5
 _USUAL_LENGTH_KM = (0.1, 0.5, 3.0)
 
 
-class Door:
-    """The readings of an address in which one phrase names its street or shop."""
+class AddressPoint:
+    """The candidates of an address in which one phrase names its street or shop."""
 
     def __init__(self, text: Text, atlas: Atlas, phrase: Phrase, number: HouseNumber) -> None:
         self.text, self.atlas, self.phrase, self.number = text, atlas, phrase, number
@@ -106,8 +106,8 @@ class Door:
         """List the houses that have the typed number."""
         return namesakes.by_number.get(self.number.text, []) if self.number.certain else []
 
-    def houses(self, namesakes: Namesakes, cost: float) -> Iterator[Reading]:
-        """Yield a reading for each separate house with the typed number."""
+    def houses(self, namesakes: Namesakes, cost: float) -> Iterator[Candidate]:
+        """Yield a candidate for each separate house with the typed number."""
         if not (rows := self.rows_with_number(namesakes)):
             return
         points, houses = namesakes.house_points, namesakes.houses
@@ -127,12 +127,12 @@ class Door:
             radius_km = RADIUS.house_km + float(km[same].max())
             area = house.postcode, house.town
             kind: Kind = "address" if is_exact else "street"
-            yield self._reading(
+            yield self._candidate(
                 scores[best], Level.HOUSE, kind, label, area, points, best, radius_km
             )
 
-    def streets(self, namesakes: Namesakes, cost: float, to_beat: float) -> Iterator[Reading]:
-        """Yield a reading for each street that lacks the house, and may come near `to_beat`."""
+    def streets(self, namesakes: Namesakes, cost: float, to_beat: float) -> Iterator[Candidate]:
+        """Yield a candidate for each street that lacks the house, and may come near `to_beat`."""
         needed = to_beat - (self._score - cost + GAIN.between_houses)
         floor = needed - _OUTWEIGHED
         if self.context.most_score < floor:
@@ -145,7 +145,7 @@ class Door:
             if best[serial] > max(best.max() - NEGLIGIBLE, floor) and serial not in with_house:
                 yield self._along(street, cost, may_win=best[serial] > needed)
 
-    def _along(self, street: Street, cost: float, *, may_win: bool) -> Reading:
+    def _along(self, street: Street, cost: float, *, may_win: bool) -> Candidate:
         number = number_value(self.number.text)
         local = self._houses_in_town(street)
         estimate = self.atlas.numbering.estimate(street, number, local, thorough=may_win)
@@ -165,19 +165,19 @@ class Door:
         label = ", ".join(filter(None, [street.label, estimate.between]))
         town = street.town_at(row)
         radius_km = street.setback_km + estimate.beyond_km
-        reading = self._reading(
+        candidate = self._candidate(
             score, Level.STREET, "street", label, ("", town), street.points, row, radius_km
         )
-        reading.cloud = street.points.space, weights
-        return reading
+        candidate.cloud = street.points.space, weights
+        return candidate
 
     def _houses_in_town(self, street: Street) -> tuple[bool, ...]:
         """Mark the houses in the typed town. A road through several starts its numbers anew."""
         limit = self.context.cost(street.points).min() + AREA.other_numbering
         return tuple((steady(self.context.cost(street.houses_as_points) - limit) < 0).tolist())
 
-    def shops(self) -> Iterator[Reading]:
-        """Yield a reading for each shop of the name. Shops are called anything, so all must fit."""
+    def shops(self) -> Iterator[Candidate]:
+        """Yield a candidate for each shop of the name. Shops have any name, so all must fit."""
         shops, points = self.atlas.shops(self.phrase.filed)
         if not shops or self.text.gain(self.phrase.span) < GAIN.word:
             return
@@ -187,11 +187,11 @@ class Door:
             if self.context.unknown_town(0, points, row) or self.context.contradicts(points, row):
                 continue
             area, radius_km = (shop.postcode, shop.town), RADIUS.shop_km + shop.radius_km
-            yield self._reading(
+            yield self._candidate(
                 scores[row], Level.SHOP, "place", shop.label, area, points, row, radius_km
             )
 
-    def _reading(
+    def _candidate(
         self,
         score: float,
         level: Level,
@@ -201,7 +201,7 @@ class Door:
         points: Points,
         row: int,
         radius_km: float,
-    ) -> Reading:
+    ) -> Candidate:
         """Widen the radius where another street, or a town that the map lacks, may be meant."""
         point, (postcode, town) = points.space[row], area
         note = self.context.unknown_town(self.phrase.span.stop, points, row)
@@ -232,10 +232,10 @@ class Door:
                 text + RESPELLED * self.phrase.likeness.respelled,
             )
 
-        return Reading(float(score), level, describe, point, max(radius_km, doubt_km), same_km)
+        return Candidate(float(score), level, describe, point, max(radius_km, doubt_km), same_km)
 
 
-def street_doors(text: Text, atlas: Atlas) -> Iterator[tuple[Door, Namesakes, float]]:
+def street_points(text: Text, atlas: Atlas) -> Iterator[tuple[AddressPoint, Namesakes, float]]:
     """Yield each way to take a phrase for the street, what it leads to, and the cost of that."""
     as_typed = (phrase for phrase in text.of_kind("postcode") if phrase.likeness != LOST_ZEROS)
     postcodes = {i for phrase in as_typed for i in phrase.span}
@@ -250,9 +250,9 @@ def street_doors(text: Text, atlas: Atlas) -> Iterator[tuple[Door, Namesakes, fl
                 for number in typed_numbers(
                     text.words, phrase.span, postcodes, mapped, text.lexicon
                 ):
-                    door = Door(text, atlas, phrase, number)
-                    if door.is_possible:
-                        yield door, namesakes, NAME.other_name * other_name + number.cost
+                    address_point = AddressPoint(text, atlas, phrase, number)
+                    if address_point.is_possible:
+                        yield address_point, namesakes, NAME.other_name * other_name + number.cost
 
 
 def _outdoes(text: Text, one: Phrase, other: Phrase) -> bool:
