@@ -45,6 +45,7 @@ nav:
       - benchmarks/plans.md
       - benchmarks/routes.md
       - benchmarks/tables.md
+      - benchmarks/savings.md
       - benchmarks/runs.md
   - API: [api/pipeline.md, api/geo.md, api/optimize.md, api/config.md]
   - Development: [architecture.md, adding-a-rule.md]

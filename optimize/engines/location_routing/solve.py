@@ -166,7 +166,8 @@ class _Solve:
         shown = min(bound, plan.objective) if bounded else None
         if bounded and proves(bound, plan.objective):
             return Solution("optimal", plan, shown, seconds, interrupted)
-        return Solution("feasible", plan, shown, seconds, interrupted, incumbent.rushed)
+        rushed = incumbent.rushed and not interrupted
+        return Solution("feasible", plan, shown, seconds, interrupted, rushed)
 
     def _work(self) -> None:
         problem, method, clock, incumbent = (

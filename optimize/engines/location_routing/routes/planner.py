@@ -54,10 +54,10 @@ def plan_routes(
     work = planned_work(problem, settings.time_limit)
     with ThreadPoolExecutor(THREADS) as pool:
         elite = ElitePool(problem, incumbent, clock, settings.seed, pool)
+        # The first DCs are only a guess, unless time is left to try others.
+        incumbent.rushed = bool(elite.model.rules["has_choice"])
         begin(elite, starts, work)
-        # With no time left to try other DCs, these are only a guess.
-        is_late = clock.expired and not clock.stop.is_set()
-        incumbent.rushed = is_late and bool(elite.model.rules["has_choice"])
+        incumbent.rushed &= clock.expired
         if settings.method in PROOF_SHARE and not clock.expired:
             known = incumbent.plan.objective if incumbent.plan else math.inf
             incumbent.raise_bound(lower_bound(problem, clock.share(BOUND_SHARE), known))
