@@ -13,11 +13,11 @@ from .. import limits
 from ..archives import choose_named, damaged
 from ..cells import Gap
 from ..table import HEAD_ROWS, Recognise, Row
-from .look import Look, report, shown_rows, zero_format
+from .formatting import SheetFormatting, report, shown_rows, zero_format
 from .scan import scan_workbook
 
-#: A sheet's values from row 1 on, the column at which they start, and its look.
-_Content = tuple[Iterable[Iterable[object]], int, Look]
+#: A sheet's values from row 1 on, the column at which they start, and its formatting.
+_Content = tuple[Iterable[Iterable[object]], int, SheetFormatting]
 
 
 class Workbook(NamedTuple):
@@ -35,9 +35,9 @@ class Workbook(NamedTuple):
     def rows(self, name: str) -> Iterator[Row]:
         """Yield a sheet's rows that are not blank, and report what is odd about them."""
         with _explained(self.path):
-            values, left, look = self.content(name)
-            report(self.source(name), look)
-            for row in shown_rows(values, left, look):
+            values, left, formatting = self.content(name)
+            report(self.source(name), formatting)
+            for row in shown_rows(values, left, formatting):
                 limits.require_within(row.number, limits.LINES, "lines", self.path.name)
                 yield row
 
@@ -69,14 +69,18 @@ def _explained(path: Path) -> Iterator[None]:
 def _open_zipped(path: Path) -> Workbook:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    data, looks = scan_workbook(path)
+    data, formattings = scan_workbook(path)
     book = CalamineWorkbook.from_filelike(BytesIO(data))
     shown = (SheetTypeEnum.WorkSheet, SheetVisibleEnum.Visible)
     visible = [each.name for each in book.sheets_metadata if (each.typ, each.visible) == shown]
 
     def content(name: str) -> _Content:
-        sheet, look = book.get_sheet_by_name(name), looks.get(name, Look())
-        return ([], 0, look) if sheet.start is None else (sheet.iter_rows(), sheet.start[1], look)
+        sheet, formatting = book.get_sheet_by_name(name), formattings.get(name, SheetFormatting())
+        return (
+            ([], 0, formatting)
+            if sheet.start is None
+            else (sheet.iter_rows(), sheet.start[1], formatting)
+        )
 
     return Workbook(path, book.sheet_names, visible, content)
 
@@ -101,18 +105,18 @@ def _open_xls(path: Path) -> Workbook:
 
     def content(name: str) -> _Content:
         sheet = book.sheet_by_name(name)
-        look = Look(
+        formatting = SheetFormatting(
             merged=[(top + 1, x, end) for top, end, x, _ in sheet.merged_cells if end > top + 1],
             hidden_rows=sorted(row + 1 for row, info in sheet.rowinfo_map.items() if info.hidden),
         )
         for number, row in enumerate(sheet.get_rows(), 1):
             for column, cell in enumerate(row):
                 if cell.ctype == xlrd.XL_CELL_ERROR:
-                    look.mark(number, column, Gap.of(str(value(cell))))
+                    formatting.mark(number, column, Gap.of(str(value(cell))))
                 elif cell.ctype == xlrd.XL_CELL_NUMBER and (template := templates[cell.xf_index]):
-                    look.mark(number, column, template)
+                    formatting.mark(number, column, template)
         rows = ([*map(value, row), *[""] * (sheet.ncols - len(row))] for row in sheet.get_rows())
-        return rows, 0, look
+        return rows, 0, formatting
 
     visible = [sheet.name for sheet in book.sheets() if not sheet.visibility]
     return Workbook(path, book.sheet_names(), visible, content)

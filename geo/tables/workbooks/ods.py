@@ -1,10 +1,10 @@
-"""Find the look of an ODS workbook's sheets in its XML."""
+"""Find the formatting of an ODS workbook's sheets in its XML."""
 
 import re
 import sys
 
 from ..cells import UNCALCULATED, Gap
-from .look import Look
+from .formatting import SheetFormatting
 from .xml_scan import Attributes, Scan
 
 
@@ -15,7 +15,7 @@ class OdsScan(Scan):
 
     def __init__(self, source: str) -> None:
         super().__init__(source)
-        self.looks: dict[str, Look] = {}
+        self.formattings: dict[str, SheetFormatting] = {}
         self.name = ""
         self.cell: Attributes = {}
         self.row_copies = self.copies = 1
@@ -30,7 +30,7 @@ class OdsScan(Scan):
         self.name = table.get("table:name", "")
 
     def _table_end(self) -> None:
-        self.looks[self.name] = self._finish_sheet()
+        self.formattings[self.name] = self._finish_sheet()
 
     def _row(self, row: Attributes) -> None:
         self.row_copies = int(row.get("table:number-rows-repeated", 1))
@@ -50,10 +50,12 @@ class OdsScan(Scan):
         if "table:formula" in cell or any(key.startswith("office:") for key in cell):
             self._value(single=self.copies == self.row_copies == 1)
             if self.hidden:
-                self.sheet.look.hidden_rows += range(self.row - self.row_copies + 1, self.row + 1)
+                self.sheet.formatting.hidden_rows += range(
+                    self.row - self.row_copies + 1, self.row + 1
+                )
                 self.hidden = False
         if (rows := int(cell.get("table:number-rows-spanned", 1))) > 1:
-            self.sheet.look.merged.append((self.row, self.column - 1, self.row + rows - 1))
+            self.sheet.formatting.merged.append((self.row, self.column - 1, self.row + rows - 1))
 
     def _cell_end(self) -> None:
         self._count(self.length * self.copies * self.row_copies)

@@ -1,7 +1,7 @@
 """Go through an XLSX or ODS file's XML before the reader, which holds whole sheets in memory.
 
 One pass does two jobs. It refuses a workbook that would take unbounded time or memory, and it
-notes each sheet's `Look`, which the reader does not keep.
+notes each sheet's `SheetFormatting`, which the reader does not keep.
 """
 
 import re
@@ -11,14 +11,14 @@ from pathlib import Path
 
 from ....config.errors import InputError
 from ..archives import open_archive
-from .look import Look
+from .formatting import SheetFormatting
 from .ods import OdsScan
 from .xlsx import XlsxScan
 from .xml_scan import Stray
 
 
-def scan_workbook(path: Path) -> tuple[bytes, dict[str, Look]]:
-    """Return the workbook without its stray cells, and the look of each sheet by its name."""
+def scan_workbook(path: Path) -> tuple[bytes, dict[str, SheetFormatting]]:
+    """Return the workbook without its stray cells, and the formatting of each sheet by its name."""
     xlsx, ods = XlsxScan(path.name), OdsScan(path.name)
     cuts: dict[str, list[Stray]] = {}
     with open_archive(path) as archive:
@@ -29,12 +29,12 @@ def scan_workbook(path: Path) -> tuple[bytes, dict[str, Look]]:
                 with archive.open(name) as part:
                     cuts[name] = scan.run(name, part)
         data = _without(archive, cuts) if any(cuts.values()) else path.read_bytes()
-    if not (looks := ods.looks | xlsx.looks_by_name()):
+    if not (formattings := ods.formattings | xlsx.formatting_by_name()):
         raise InputError(
             f"{path.name}: holds no sheet that can be read.\nSave the table as XLSX or CSV.",
             file=path.name,
         )
-    return data, looks
+    return data, formattings
 
 
 def _without(archive: zipfile.ZipFile, cuts: dict[str, list[Stray]]) -> bytes:

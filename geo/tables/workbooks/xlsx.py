@@ -1,4 +1,4 @@
-"""Find the look of an XLSX workbook's sheets in its XML."""
+"""Find the formatting of an XLSX workbook's sheets in its XML."""
 
 import re
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import IO
 
 from ..cells import UNCALCULATED, Gap
-from .look import Look, Raised, zero_format
+from .formatting import Raised, SheetFormatting, zero_format
 from .xml_scan import Attributes, Scan, Stray
 
 _IS_SHARED = re.compile(r"/(sharedstrings|styles|workbook)[^/]*\.xml$")  # what sheets refer to
@@ -36,7 +36,7 @@ class XlsxScan(Scan):
 
     def __init__(self, source: str) -> None:
         super().__init__(source)
-        self.looks: dict[str, Look] = {}  # by the name of the sheet's part
+        self.formattings: dict[str, SheetFormatting] = {}  # by the name of the sheet's part
         self.sheets: list[Attributes] = []
         self.books: tuple[str, ...] = ("/workbook.xml",)  # the parts that may list the sheets
         self.targets: dict[str, str] = {}
@@ -94,14 +94,14 @@ class XlsxScan(Scan):
             for cell in self.zeros:
                 self.row, self.column = cell
                 self._mark(UNCALCULATED)
-        self.looks[self.part] = self._finish_sheet()
+        self.formattings[self.part] = self._finish_sheet()
         return self.cuts
 
-    def looks_by_name(self) -> dict[str, Look]:
+    def formatting_by_name(self) -> dict[str, SheetFormatting]:
         return {
-            sheet.get("name", ""): look
+            sheet.get("name", ""): formatting
             for sheet in self.sheets
-            for part, look in self.looks.items()
+            for part, formatting in self.formattings.items()
             if part.endswith(self._parts_of(sheet))
         }
 
@@ -161,7 +161,7 @@ class XlsxScan(Scan):
         self.text, self.has_result = "", True
         self._value()
         if self.hidden:
-            self.sheet.look.hidden_rows.append(self.row)
+            self.sheet.formatting.hidden_rows.append(self.row)
             self.hidden = False
 
     def _cell_end(self) -> None:
@@ -194,4 +194,4 @@ class XlsxScan(Scan):
         first, _, last = merge.get("ref", "").partition(":")
         (top, column), (bottom, _) = _cell_at(first), _cell_at(last)
         if bottom > top > 0 and column > 0:
-            self.sheet.look.merged.append((top, column - 1, bottom))
+            self.sheet.formatting.merged.append((top, column - 1, bottom))

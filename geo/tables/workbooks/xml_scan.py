@@ -7,7 +7,7 @@ from xml.parsers import expat
 
 from ....config.errors import InputError
 from .. import limits
-from .look import Look, cell_name
+from .formatting import SheetFormatting, cell_name
 
 Attributes = dict[str, str]
 
@@ -27,7 +27,7 @@ class Stray(NamedTuple):
 class _Sheet:
     """The rectangle that a sheet's values span, which the reader fills with cells."""
 
-    look: Look = field(default_factory=Look)
+    formatting: SheetFormatting = field(default_factory=SheetFormatting)
     rows: int = 0
     columns: int = 0
     values: int = 0
@@ -116,13 +116,13 @@ class Scan:
 
     def _mark(self, mark: str) -> None:
         if 0 < self.row <= self.sheet.rows and 0 < self.column <= self.sheet.columns:
-            self.sheet.look.mark(self.row, self.column - 1, mark)
+            self.sheet.formatting.mark(self.row, self.column - 1, mark)
 
-    def _finish_sheet(self) -> Look:
+    def _finish_sheet(self) -> SheetFormatting:
         sheet = self.sheet
         if sheet.values <= 3 * len(sheet.far):  # too little of a table to stray from
             self._take_far()
-        sheet.look.strays = [cell_name(row, column - 1) for row, column, _ in sheet.far]
+        sheet.formatting.strays = [cell_name(row, column - 1) for row, column, _ in sheet.far]
         self.cuts += sheet.far
         self.sheet, self.row = _Sheet(), 0
-        return sheet.look
+        return sheet.formatting

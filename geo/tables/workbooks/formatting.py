@@ -22,7 +22,7 @@ class Raised(str):
 
 
 @dataclass
-class Look:
+class SheetFormatting:
     """Rows count from 1 and columns from 0.
 
     Attributes:
@@ -71,14 +71,16 @@ def cell_name(row: int, column: int) -> str:
     return f"{letters}{row}"
 
 
-def shown_rows(values: Iterable[Iterable[object]], left: int, look: Look) -> Iterator[Row]:
+def shown_rows(
+    values: Iterable[Iterable[object]], left: int, formatting: SheetFormatting
+) -> Iterator[Row]:
     """Yield the rows that are not blank. `values` starts at row 1 and at the column `left`."""
-    merged = sorted(look.merged, reverse=True)
+    merged = sorted(formatting.merged, reverse=True)
     running: dict[int, tuple[int, str]] = {}  # by column: a merged cell's last row, and its text
     margin = [""] * left
     for number, row in enumerate(values, 1):
         cells = margin + [cell_text(value) for value in row]
-        for column, marks in look.marks.items():
+        for column, marks in formatting.marks.items():
             if number < len(marks) and (mark := marks[number]) is not None and column < len(cells):
                 whole = isinstance(mark, Gap | Raised)
                 cells[column] = mark if whole else _padded(cells[column], mark)
@@ -111,11 +113,11 @@ def _filled(template: str, cell: str) -> str:
     return Typed.of(re.sub("0", lambda _: next(parts), template), float(cell))
 
 
-def report(source: str, look: Look) -> None:
+def report(source: str, formatting: SheetFormatting) -> None:
     """Say where the rows that are read differ from what the sheet seems to hold."""
     gaps = sorted(
         (row, column, mark is UNCALCULATED)
-        for column, marks in look.marks.items()
+        for column, marks in formatting.marks.items()
         for row, mark in enumerate(marks)
         if isinstance(mark, Gap)
     )
@@ -126,14 +128,16 @@ def report(source: str, look: Look) -> None:
             f"{source}: the formulas in {listed(formulas)} have no stored result. "
             "Open the workbook in a spreadsheet, recalculate it and save it."
         )
-    if look.hidden_rows:
+    if hidden := formatting.hidden_rows:
         log.warning(
-            f"{source}: {counted(len(look.hidden_rows), 'row')} hidden or filtered out, but read "
-            f"all the same: {listed([f'row {row}' for row in look.hidden_rows])}. "
+            f"{source}: {counted(len(hidden), 'row')} hidden or filtered out, but read "
+            f"all the same: {listed([f'row {row}' for row in hidden])}. "
             "To leave rows out, delete them."
         )
-    if look.strays:
-        log.warning(f"{source}: far from the table, and not read: {listed(look.strays)}.")
-    if look.merged:
-        ranges = [f"{cell_name(top, x)}:{cell_name(bottom, x)}" for top, x, bottom in look.merged]
+    if formatting.strays:
+        log.warning(f"{source}: far from the table, and not read: {listed(formatting.strays)}.")
+    if formatting.merged:
+        ranges = [
+            f"{cell_name(top, x)}:{cell_name(bottom, x)}" for top, x, bottom in formatting.merged
+        ]
         remark(f"{source}: a merged cell counts for each of its rows: {listed(ranges, 5)}.")
