@@ -2,14 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 
 import numpy as np
 
 from ...config.errors import InputError
 from ...config.messages import listed, log, remark
-from ..tables import Table
+from ..tables import Row, Table
 from ..tables.cells import UNCALCULATED, Gap, Typed
 from ..tables.durations import parse_duration
 from ..tables.numbers import find_decimal_mark, is_ambiguous, parse_number
@@ -117,36 +117,56 @@ def _report_absent(
 
 
 def _decimal_mark(table: Table, layout: Layout, field: str, cells: list[str]) -> str:
+    fields = layout.fields
+    axes = () if "match" in fields else ("lat", "lon")  # `geocode` wrote those, not the user
+    return settle_decimal_mark(
+        table,
+        table.header[fields[field]],
+        cells,
+        lambda cell: table.rows[cells.index(cell)],
+        amounts=(table.column(fields[name]) for name in AMOUNTS if name in fields),
+        positions=(table.column(fields[name]) for name in axes if name in fields),
+        others=(table.column(index) for index in fields.values()),
+    )
+
+
+def settle_decimal_mark(
+    table: Table,
+    header: str,
+    cells: list[str],
+    row_of: Callable[[str], Row],
+    *,
+    amounts: Iterable[list[str]],
+    positions: Iterable[list[str]] = (),
+    others: Iterable[list[str]] = (),
+) -> str:
     """Settle the likes of `1.200` by the column, the other amounts, the positions or the format.
 
     Positions are often pasted from a map, with points where their owner writes commas. So they
-    are believed only where the column's own cells do not speak against them.
+    are believed only where the column's own cells do not speak against them. The `others` are
+    further columns, which are a last resort in a workbook.
     """
     texts = list(dict.fromkeys(cell for cell in cells if not isinstance(cell, Typed)))
     doubtful = [cell for cell in texts if is_ambiguous(cell)]
     if not doubtful:
         return "."
-    fields = layout.fields
-    amounts = (table.column(fields[name]) for name in AMOUNTS if name in fields)
-    axes = () if "match" in fields else ("lat", "lon")  # `geocode` wrote those, not the user
-    positions = (table.column(fields[name]) for name in axes if name in fields)
     example = doubtful[0]
     if table.sheet:  # a numeric cell has a point in any language
         written = chain.from_iterable(chain(amounts, positions))
         mark = find_decimal_mark(cell for cell in written if "," in cell)
         sure = mark is not None
-        mark = mark or _evidence([texts], (table.column(i) for i in fields.values()))
+        mark = mark or _evidence([texts], others)
     else:
         mark = _evidence([texts], amounts)
         sure = mark is not None
         mark = mark or _evidence(positions)
     mark = mark or (None if any("," in cell for cell in doubtful) else table.decimal_mark)
     foreign = table.decimal_mark is None and mark == "."
-    row = table.rows[cells.index(example)]
+    row = row_of(example)
     if mark is None or (not sure and _looks_grouped(texts, doubtful, mark, foreign=foreign)):
         whole, part = re.split("[.,]", example)
         raise InputError(
-            f"{table.where(row)}: {table.header[fields[field]]} {shown(example)} is ambiguous; "
+            f"{table.where(row)}: {header} {shown(example)} is ambiguous; "
             f"write {whole}{part} or {whole}.{part}0.\n"
             "Or name the decimal mark with --decimal point or --decimal comma.",
             file=table.file,
@@ -154,7 +174,7 @@ def _decimal_mark(table: Table, layout: Layout, field: str, cells: list[str]) ->
             key="decimal",
         )
     (log.warning if not sure and (foreign or table.sheet) else remark)(
-        f"{table.where(row)}: {table.header[fields[field]]} {shown(example)} is read as "
+        f"{table.where(row)}: {header} {shown(example)} is read as "
         f"{parse_number(example, mark):g}, and its like in the same way; --decimal changes that."
     )
     return mark

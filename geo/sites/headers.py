@@ -41,7 +41,7 @@ def find_layout(
     address = _address_columns(table, chosen["address"]) if chosen.get("address") else []
     for field, header in chosen.items():
         if header and field != "address":
-            fields[field] = _header_index(table, field, header)
+            fields[field] = column_named(table, field, header)
     settled = set(chosen)
     for axes in ({"lat", "lon"}, {"x", "y"}):  # one axis is no use without the other
         if any(chosen.get(axis) == "" for axis in axes):
@@ -130,7 +130,8 @@ def field_named(name: str) -> str:
     )
 
 
-def _header_index(table: Table, field: str, header: str) -> int:
+def column_named(table: Table, field: str, header: str) -> int:
+    """Find the column that a `--column` gives to a field."""
     if header in table.header:
         return table.header.index(header)
     words = [fold(name) for name in table.header]
@@ -154,7 +155,7 @@ def has_header(table: Table, header: str) -> bool:
 
 def _address_columns(table: Table, headers: str) -> list[list[int]]:
     parts = [headers] if headers in table.header else headers.split("+")
-    return [[_header_index(table, "address", part.strip())] for part in parts]
+    return [[column_named(table, "address", part.strip())] for part in parts]
 
 
 def _claim(

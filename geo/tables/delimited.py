@@ -17,12 +17,13 @@ _DECLARATION = re.compile(r'"?sep=([,;\t|])"?[,;\t|]*\s*', re.IGNORECASE)
 _GUARDED = re.compile(r'="([^"]*)"')  # how exports keep Excel from dropping leading zeros
 
 
-def bounded_lines(file: TextIO, source: str) -> Iterator[str]:
+def bounded_lines(file: TextIO, source: str, most: int | None = None) -> Iterator[str]:
     """Yield the lines of a file, which may have neither too many nor too long ones."""
+    most = most or limits.LINES
     for number, line in enumerate(iter(lambda: file.readline(limits.ROW_CHARACTERS + 1), "")):
-        if len(line) > limits.ROW_CHARACTERS or number > limits.LINES:
+        if len(line) > limits.ROW_CHARACTERS or number > most:
             limits.require_within(len(line), limits.ROW_CHARACTERS, "characters in a row", source)
-            limits.require_within(number, limits.LINES, "lines", source)
+            limits.require_within(number, most, "lines", source)
         yield line
 
 

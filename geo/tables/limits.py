@@ -11,6 +11,8 @@ CELLS = 10_000_000
 NESTING = 100
 LINES = 2_000_000  # blank ones too: Excel may save a million
 ROW_CHARACTERS = 2_000_000
+STREAMED_LINES = 20_000_000  # of a text file that is read row by row, as order lines are
+STREAMED_BYTES = 4_000_000_000
 MATRIX_CELLS = 400_000_000
 
 

@@ -1,8 +1,8 @@
 """A table of text, and how its header is found among title rows."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from itertools import chain, dropwhile, islice
 from typing import NamedTuple
 
 from ...config.errors import InputError
@@ -90,15 +90,10 @@ def _find_header(head: Sequence[Row], recognise: Recognise) -> tuple[list[str], 
     return cells[start], range(start, start + 1)
 
 
-def build_table(
-    source: str,
-    rows: Iterable[Row],
-    recognise: Recognise,
-    decimal_mark: str | None = ".",
-    *,
-    sheet: str = "",
-) -> Table:
-    """Find the header among rows that are not blank, and square the rest off below it."""
+def split_header(
+    source: str, rows: Iterable[Row], recognise: Recognise, sheet: str = ""
+) -> tuple[list[str], Iterator[Row]]:
+    """Find the header among rows that are not blank. Return it, and the rows below it."""
     rows = iter(rows)
     head = list(islice(rows, HEAD_ROWS))
     if not head:
@@ -108,16 +103,27 @@ def build_table(
         )
     names, header_rows = _find_header(head, recognise)
     repeats = [head[index].cells for index in header_rows]  # reports repeat them on every page
+    limits.require_within(len(names), limits.COLUMNS, "columns", source)
+    body = (row for row in chain(head[header_rows.stop :], rows) if row.cells not in repeats)
+    return names, dropwhile(lambda row: _is_rule(row.cells), body)
+
+
+def build_table(
+    source: str,
+    rows: Iterable[Row],
+    recognise: Recognise,
+    decimal_mark: str | None = ".",
+    *,
+    sheet: str = "",
+) -> Table:
+    """Find the header among rows that are not blank, and square the rest off below it."""
+    names, rows = split_header(source, rows, recognise, sheet)
     width = len(names)
-    limits.require_within(width, limits.COLUMNS, "columns", source)
     named = max((index + 1 for index, name in enumerate(names) if name), default=0)
     most_rows = min(limits.ROWS, limits.CELLS // width)
     body: list[Row] = []
     short: dict[int, int] = {}
-    for row in chain(head[header_rows.stop :], rows):
-        number, cells, _ = row
-        if cells in repeats or (not body and _is_rule(cells)):
-            continue
+    for number, cells, _ in rows:
         if len(cells) < named:
             short[number] = len(cells)
         padded = cells[:width] + [""] * (width - len(cells))  # a new list has no room to spare

@@ -111,6 +111,7 @@ LOADS = {
         ("weight", 1.0): "kg kgs kilo kilos kilograms กก",
         ("weight", 1000.0): "t tonne tonnes ton tons tonnen toneladas ตัน",
         ("weight", 0.45359237): "lb lbs pounds",
+        ("weight", 45.359237): "cwt",
         ("volume", 1.0): "l litre litres liter liters",
         ("volume", 100.0): "hl",
         ("volume", 1000.0): "m3 cbm",
