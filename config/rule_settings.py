@@ -175,6 +175,12 @@ RULES = (
 )
 COSTS = (
     Setting(
+        "rates",
+        "FILE",
+        "carriers' prices for a shipment; the km of a leg that they price then default to no cost",
+        unit="money",
+    ),
+    Setting(
         "retailer_rate",
         "X",
         "the cost of one km to a retailer, on its trip or a van route (default: 1)",

@@ -151,6 +151,7 @@ class Rules(_Checked):
     current_supply: Literal["direct", "tours"] = "direct"
     demand_factor: Positive = 1
 
+    rates: File | None = None
     outbound_rate: Amount = 0
     inbound_rate: Amount = 0
     handling_cost: Amount = 0
@@ -203,6 +204,13 @@ class Scenario(Rules, SolverSettings):
     crs: str | None = None
     decimal: Literal["point", "comma"] | None = None
     skip_invalid: bool = False
+
+    orders: File | None = None
+    products: File | None = None
+    period: Literal["day", "week", "month", "quarter", "year"] | None = None
+    periods: Positive | None = None
+    demand_unit: str | None = None
+    dates: Literal["day-first", "month-first"] | None = None
 
     geocoder: Literal["map", "nominatim", "photon"] = "map"
     geocoder_url: str | None = None
@@ -279,9 +287,17 @@ class Scenario(Rules, SolverSettings):
     def input_files(self) -> list[Path]:
         """The files that the scenario names."""
         tables = [*self.sites, self.facilities, self.candidates, self.destinations]
+        tables += [self.orders, self.products, *self.rates_files]
         tables += [self.pairs, self.avoid_areas]
         named = [*tables, *self.road_files, self.matrix, self.profile, self.lexicon, self.postcodes]
         return [file_and_sheet(path)[0] for path in named if isinstance(path, Path)]
+
+    @property
+    def rates_files(self) -> list[Path]:
+        """The rates tables of the scenario and of its variants."""
+        return list(
+            dict.fromkeys(one.rates for one in (self, *self.variants.values()) if one.rates)
+        )
 
     @property
     def road_files(self) -> tuple[Path, ...]:

@@ -21,7 +21,7 @@ MOST_BYTES = 1_000_000
 _KEYWORDS = {"profile": get_args(Vehicle), "roads": ("overpass",)}
 _CHOICES = (
     *("method", "route", "engine", "geocoder", "layout", "avoid", "units", "matrix_unit"),
-    *("dc_sites", "supply", "delivery", "current_supply", "decimal", "speeds"),
+    *("dc_sites", "supply", "delivery", "current_supply", "decimal", "speeds", "period", "dates"),
 )
 #: Names that people try, which are too unlike ours for a spelling match.
 _OTHER_NAMES = {"l": "max_round_trip", "limit": "max_round_trip", "p": "dcs", "map": "roads"}
@@ -89,6 +89,11 @@ def with_paths(scenario: Scenario, change: Callable[[Path], Path]) -> Scenario:
         update["sites"] = tuple(map(change, scenario.sites))
     if isinstance(scenario.roads, tuple):
         update["roads"] = tuple(map(change, scenario.roads))
+    if any(variant.rates for variant in scenario.variants.values()):
+        update["variants"] = {
+            name: one.model_copy(update={"rates": change(one.rates)}) if one.rates else one
+            for name, one in scenario.variants.items()
+        }
     return scenario.model_copy(update=update)
 
 

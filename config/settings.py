@@ -88,6 +88,14 @@ INPUTS = (
     ),
     Setting("symmetric", None, "a direction that the matrix lacks equals the other"),
 )
+ORDERS = (
+    Setting("orders", "FILE", "order lines, which give the retailers, their demand and trips"),
+    Setting("products", "FILE", "what a unit of each product weighs, and who makes it"),
+    Setting("period", "day|week|month|quarter|year", "what demand and costs are counted for"),
+    Setting("periods", "N", "how many periods the orders cover (default: by their dates)"),
+    Setting("demand_unit", "LABEL", "what loads are counted in, such as lb or pallets"),
+    Setting("dates", "day-first|month-first", "how to read 03/04/2025, where it cannot be told"),
+)
 SOLVER = (
     Setting("method", "NAME", "auto (default), search, exact, paper or genetic"),
     Setting("time_limit", "S", "seconds for one plan (default: 30)"),
@@ -134,6 +142,7 @@ GROUPS = {
     "map": {"sites": TABLES, "map": MAP, "distances": DISTANCES, "outputs": CAPTIONS + DRAWING},
     "run": {
         "sites": INPUTS + TABLES,
+        "orders": ORDERS,
         "map": MAP,
         "distances": DISTANCES,
         "rules": RULES,

@@ -24,8 +24,10 @@ from .export.plan_file import plan_entry, start_entries
 from .inputs.locating import locate_sites, locate_without_map
 from .inputs.maps import find_maps
 from .inputs.regions import only_region
-from .inputs.sites import load_sites
+from .inputs.sites import load_inputs
+from .inputs.tables import StudyTables
 from .planning.borders import plan_regions_apart
+from .planning.carriers import check_rates, with_rate_defaults
 from .planning.cases import Sweep, sweeps
 from .planning.cautions import warn_of_plans
 from .planning.doubt import warn_of_doubt
@@ -98,18 +100,19 @@ def _prepare(
 ) -> "PreparedStudy":
     compile_ahead(scenario)
     with noting() as notices, remarking() as remarks:
-        sites = load_sites(scenario, sites)
+        scenario, sites, tables = load_inputs(scenario, sites)
         if scenario.region is not None:
             sites = only_region(sites, scenario.region)
         if check_first:  # A fault in the settings should not wait for the map.
             check_request(sites, scenario)
+            check_rates(scenario, tables, sites)
         if km is None and scenario.matrix is None:
             survey = _on_roads(scenario, sites, confirm)
         else:
             survey = _by_matrix(scenario, sites, km, minutes, confirm)
     files = dict.fromkeys([*scenario.input_files, *survey.road_files])
     checksums = {str(path): checksum(path) for path in files if path.is_file()}
-    return PreparedStudy(scenario, survey, _Record(notices, remarks, checksums))
+    return PreparedStudy(scenario, survey, tables, _Record(notices, remarks, checksums))
 
 
 class _Survey(NamedTuple):
@@ -164,8 +167,11 @@ def _by_matrix(
 class PreparedStudy:
     """Sites that are read, located and measured. `prepare` makes one; solving never changes it."""
 
-    def __init__(self, scenario: Scenario, survey: _Survey, record: _Record) -> None:
+    def __init__(
+        self, scenario: Scenario, survey: _Survey, tables: StudyTables, record: _Record
+    ) -> None:
         self._scenario, self._survey, self._record = scenario, survey, record
+        self._tables = tables
 
     @property
     def scenario(self) -> Scenario:
@@ -210,7 +216,8 @@ class PreparedStudy:
             plans = solve_sweeps(
                 wanted, measures, scenario.solver, workers, starts=starts, on_plan=report
             )
-            return plans, plan_regions_apart(scenario, sites, measures, workers)
+            priced = with_rate_defaults(scenario, self._tables, sites)
+            return plans, plan_regions_apart(priced, sites, self._tables, measures, workers)
 
         return self._study(scenario, work, executor, stop)
 
@@ -262,7 +269,9 @@ class PreparedStudy:
         sites, road_files, router, measurements = self._survey
         with noting() as notices, remarking() as remarks:
             check_request(sites, scenario)
-            wanted = sweeps(sites, scenario)
+            check_rates(scenario, self._tables, sites)
+            scenario = with_rate_defaults(scenario, self._tables, sites)
+            wanted = sweeps(sites, scenario, self._tables)
             warn_of_settings(wanted, scenario)
             needs = needs_of(sites, scenario, from_roads=router is not None, hubs=hubs)
             measures = measurements.covering(needs)

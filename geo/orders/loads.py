@@ -49,7 +49,7 @@ def line_loads(records: Records, products: Products | None, unit: str | None) ->
 
     records.ignored |= _totals(records)
     left_out = {
-        "returns, with a negative amount": (quantity < 0) | (weight < 0),
+        "returned, with a negative amount": (quantity < 0) | (weight < 0),
         "cancelled or returned": _marked(records),
         "with a quantity of 0": quantity == 0,
     }

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ..records import ReadOptions, Schema, read_records
 from ..records.loads import load_unit
+from ..tables import Table
 
 PRODUCTS = Schema(
     "products",
@@ -34,7 +35,7 @@ class Products(NamedTuple):
     by_key: dict[str, Product]
     unit: str | None
     source: str
-    header: list[str]
+    head: Table
     has_weights: bool
 
 
@@ -70,4 +71,4 @@ def read_products(path: Path, options: ReadOptions) -> Products:
         makers = tuple(dict.fromkeys(first.makers + makers)) if first.makers and makers else ()
         by_key[product_key(name)] = first._replace(makers=makers)
     head, unit = records.head, load_unit(records.stated("unit_weight"))
-    return Products(by_key, unit, head.source, head.header, "unit_weight" in records)
+    return Products(by_key, unit, head.source, head, "unit_weight" in records)

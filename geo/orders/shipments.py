@@ -30,7 +30,7 @@ class Counting(NamedTuple):
     demand_unit: str | None = None
     period: str | None = None
     periods: float | None = None
-    day_first: bool | None = None
+    dates: str | None = None
     skip_invalid: bool = False
 
 
@@ -130,7 +130,7 @@ def _periods(records: Records, counting: Counting) -> tuple[float, str]:
     cells = records.cells("date")
     used = [cells.texts[code] for code in np.unique(cells.codes[~records.ignored])]
     texts = [text for text in used if text.casefold() not in BLANKS]
-    orders = (True, False) if counting.day_first is None else (counting.day_first,)
+    orders = (True, False) if counting.dates is None else (counting.dates == "day-first",)
     readings = [{text: parse_date(text, day_first=first) for text in texts} for first in orders]
     unread = [[text for text, day in reading.items() if not day] for reading in readings]
     fewest = min(unread, key=len)
@@ -156,8 +156,8 @@ def _periods(records: Records, counting: Counting) -> tuple[float, str]:
     if len(set(counts)) > 1:
         raise records.error(
             f"the dates run from {spans[0]} if the day comes first, and from {spans[-1]} if the "
-            "month does.\nSay which with --day-first or --no-day-first, or give --periods.",
-            "day_first",
+            "month does.\nSay which with --dates day-first or --dates month-first.",
+            "dates",
         )
     return counts[0], clause
 
@@ -251,6 +251,7 @@ def _with_demand(sites: pd.DataFrame, orders: Orders, listed_rows: int) -> pd.Da
     counts = is_retailer | (trips > 0)
     sites["trips"] = sites["trips"].mask(counts, trips)
     sites["demand"] = np.where(counts, demand, np.nan)
+    sites.attrs["demand_from_orders"] = True
     _set_servers(sites, orders)
     return sites[is_listed | (trips > 0)].reset_index(drop=True)
 

@@ -56,6 +56,14 @@ def open_table(path: Path, key: str, recognise: Recognise, options: ReadOptions)
     return Stream(table, iter(table.rows))
 
 
+def sheet_read(path: Path, schema: Schema) -> str | None:
+    """Return the sheet that a table is read from, if its file is a workbook."""
+    file, sheet = file_and_sheet(path)
+    if sheet is None and find_format(file) == "workbook":
+        return _sheet_of(open_workbook(file), schema.key, schema.recognise)
+    return sheet
+
+
 def _sheet_of(book: Workbook, key: str, recognise: Recognise) -> str:
     names = [name for name in book.visible if other_table(name, [name]) == key]
     names = names or likely_sheets(book, recognise)

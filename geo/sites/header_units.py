@@ -15,6 +15,7 @@ from ..tables.words import (
     UNITS,
     Unit,
     clocks_as_units,
+    fold,
     folded,
     words_of,
 )
@@ -111,21 +112,52 @@ class Column(NamedTuple):
         return f'"{self.header}" of {self.source}'
 
 
+def study_units(columns: Sequence[Column]) -> Stated:
+    """Return the period and the unit of goods that `common_units` brings the columns to."""
+    periodic, goods = _periodic(columns), _goods(columns)
+    return Stated(
+        load=goods[0].stated.load if goods else None,
+        period=periodic[0].stated.period if periodic else None,
+    )
+
+
+def _periodic(columns: Sequence[Column]) -> list[Column]:
+    return [c for field in _PERIODIC for c in columns if c.field == field and c.stated.period]
+
+
+def _goods(columns: Sequence[Column]) -> list[Column]:
+    fields = (*_GOODS, "handling_cost")
+    return [c for field in fields for c in columns if c.field == field and c.stated.load]
+
+
+def scenario_units(period: str | None, demand_unit: str | None) -> list[Column]:
+    """Make columns of the scenario's own labels. Put first, they set the study's units."""
+    load = fold(demand_unit or "")
+    return [
+        Column("trips", Stated(period=period), "period", "the scenario", True),
+        Column(
+            "demand",
+            Stated(load=load if load in LOADS else None),
+            "demand_unit",
+            "the scenario",
+            True,
+        ),
+    ]
+
+
 def common_units(columns: Sequence[Column]) -> dict[Column, float]:
     """Return the factors that bring all tables to one period and one unit of goods.
 
     Units that cannot be converted are refused, unless the user chose those columns by name.
     """
     factors = dict.fromkeys(columns, 1.0)
-    periodic = [c for field in _PERIODIC for c in columns if c.field == field and c.stated.period]
+    periodic, goods = _periodic(columns), _goods(columns)
     for column in periodic[1:]:
         own, common = str(column.stated.period), str(periodic[0].stated.period)
         if own in PERIODS_IN_YEAR and common in PERIODS_IN_YEAR:
             factors[column] *= PERIODS_IN_YEAR[own] / PERIODS_IN_YEAR[common]
         elif own != common:
             _clash(periodic[0], column, "are for different periods, and a day may be a working day")
-    fields = (*_GOODS, "handling_cost")
-    goods = [c for field in fields for c in columns if c.field == field and c.stated.load]
     for column in goods[1:]:
         (family, size), (usual, unit) = (LOADS[str(c.stated.load)] for c in (column, goods[0]))
         if family == usual:
@@ -138,10 +170,7 @@ def common_units(columns: Sequence[Column]) -> dict[Column, float]:
         if len(names) > 1 and names not in ({"$", "usd"}, {"$", "cad"}, {"$", "aud"}):
             _clash(priced[0], column, "are in different currencies")
     if changed := {column: factor for column, factor in factors.items() if factor != 1}:
-        study = Stated(
-            load=goods[0].stated.load if goods else None,
-            period=periodic[0].stated.period if periodic else None,
-        )
+        study = study_units(columns)
         changes = [f"{column} by {factor:.4g}" for column, factor in changed.items()]
         log.warning(
             f"The headers state different units, so the study counts {study.described()}, and "

@@ -14,8 +14,9 @@ from ..tables.words import KM, Unit
 from .cells import SiteParser
 from .columns import COLUMNS, REFERENCES
 from .faults import Fault, Faults, shown, without_faulty
-from .header_units import common_units
+from .header_units import Column, common_units
 from .meanings import referring, surely_referring
+from .order_lines import refuse_order_lines
 from .references import Renamed, adopt, resolve_references
 from .strays import find_strays
 from .understanding import count_roles, explain
@@ -35,16 +36,26 @@ def join_sites(
     skip_invalid: bool,
     compare_positions: bool = True,
     distance_unit: Unit | None = None,
+    units: Sequence[Column] = (),
+    is_whole: bool = True,
 ) -> pd.DataFrame:
     """Raise for the faulty rows of all files at once, or leave them out.
 
     The rows keep their order. `skip_invalid` keeps the first of several with one id.
+
+    Args:
+        units: The scenario's own, from `scenario_units`.
+        is_whole: False where orders may add sites, so that it is too soon to count them.
     """
     sites, faults = gather(
-        parsers, compare_positions=compare_positions, distance_unit=distance_unit
+        parsers, compare_positions=compare_positions, distance_unit=distance_unit, units=units
     )
+    if any(getattr(fault, "key", None) == "id" for found in faults.values() for fault in found):
+        for parser in parsers:
+            refuse_order_lines(parser)
     sites = without_faulty(sites, faults, remedy(sites, faults), skip_invalid=skip_invalid)
-    count_roles(sites, sum(parser.depots for parser in parsers))
+    if is_whole:
+        count_roles(sites, sum(parser.depots for parser in parsers))
     return sites
 
 
@@ -53,6 +64,7 @@ def gather(
     *,
     compare_positions: bool = True,
     distance_unit: Unit | None = None,
+    units: Sequence[Column] = (),
 ) -> tuple[pd.DataFrame, Faults]:
     """Return every row, faulty or not, and what is wrong with each.
 
@@ -75,7 +87,7 @@ def gather(
                 adopted[index] = adopt(sites, rows, name, field, renamed) if sure else None
         explain(parser, adopted, (distance_unit or KM).name)
     resolve_references(sites, renamed)
-    _convert_units(sites, parts, distance_unit)
+    _convert_units(sites, parts, distance_unit, units)
     faults: Faults = defaultdict(list)
     for parser, rows in parts.items():
         faults.update({rows.start + row: list(found) for row, found in parser.faults.items()})
@@ -113,8 +125,10 @@ def _set_ids_apart(sites: pd.DataFrame, parts: dict[SiteParser, slice]) -> Renam
     return renamed
 
 
-def _convert_units(sites: pd.DataFrame, parts: dict[SiteParser, slice], unit: Unit | None) -> None:
-    factors = common_units([column for parser in parts for column in parser.amounts])
+def _convert_units(
+    sites: pd.DataFrame, parts: dict[SiteParser, slice], unit: Unit | None, own: Sequence[Column]
+) -> None:
+    factors = common_units([*own, *(column for parser in parts for column in parser.amounts)])
     for parser, rows in parts.items():
         for column in parser.amounts:
             factor = factors.get(column, 1)

@@ -25,23 +25,27 @@ def read_site_tables(
     encoding: str | None,
     crs: str | None,
     taken: Collection[str] = (),
+    has_orders: bool = False,
 ) -> list[tuple[Table, str]]:
     """Read a file's tables of sites, each with the role of its rows. Retailers come first.
 
     Args:
         role: What the user has said that the file holds.
         taken: Sheets that are read on their own account.
+        has_orders: Whether order lines may give the retailers, so that no sheet need hold them.
     """
     if sheet is not None or find_format(path) != "workbook":
         return [(read_table(path, recognise, sheet=sheet, encoding=encoding, crs=crs), role)]
     book = open_workbook(path)
-    if free := [name for name in book.visible if name not in taken]:
+    several, taken = len(book.visible) > 1, {name.strip().casefold() for name in taken}
+    if free := [name for name in book.visible if name.strip().casefold() not in taken]:
         book = book._replace(visible=free)
-    headers = _site_headers(book) if len(book.visible) > 1 else {}
+    headers = _site_headers(book) if len(book.visible) > 1 or (several and has_orders) else {}
+    _advise_tables(book, has_orders)
     roles = _sheet_roles(headers)
     if role == "retailer":
         _name_the_retailers(book, roles)
-    if role == "retailer" and _is_one_study(book, roles):
+    if role == "retailer" and _is_one_study(book, roles, has_orders):
         names = sorted(roles, key=lambda name: roles[name] != "retailer")
         return [(sheet_table(book, name, recognise), str(roles[name])) for name in names]
     kin = ("candidate", "depot", "current") if role == "candidate" else (role,)
@@ -62,6 +66,15 @@ def other_table(name: str, header: Sequence[str]) -> str | None:
         if role_in(text):
             break
     return None
+
+
+def _advise_tables(book: Workbook, has_orders: bool) -> None:
+    """Say how to use the sheets of orders and rates that no setting names."""
+    kinds = {other_table(name, [name]): name for name in book.visible}
+    keys = [key for key in ("orders", "products", "rates") if key in kinds]
+    if len(book.visible) > 1 and (keys != ["products"] or has_orders) and keys:
+        flags = " ".join(f'--{key} "{book.path.name}#{kinds[key]}"' for key in keys)
+        remark(f"{book.path.name}: to use its {' and '.join(keys)}, add {flags}.")
 
 
 def _site_headers(book: Workbook) -> dict[str, list[str]]:
@@ -105,9 +118,10 @@ def _name_the_retailers(book: Workbook, roles: dict[str, str | None]) -> None:
         )
 
 
-def _is_one_study(book: Workbook, roles: dict[str, str | None]) -> bool:
+def _is_one_study(book: Workbook, roles: dict[str, str | None], has_orders: bool) -> bool:
     """Say whether the sheets complete each other. Two alike may as well be old and new."""
-    if "retailer" not in roles.values() or len(set(roles.values()) - {None}) < 2:
+    known = {*roles.values(), *["retailer"] * has_orders} - {None}
+    if "retailer" not in known or len(known) < 2:
         return False
     kinds = {(role, frozenset(role_words(name))) for name, role in roles.items()}
     if None in roles.values() or len(kinds) < len(roles):

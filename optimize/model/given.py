@@ -7,6 +7,7 @@ import numpy as np
 
 from ...config.scenario import Rules
 from .arrays import Floats, Ints
+from .freight import Carriers
 from .network import Network
 
 
@@ -17,12 +18,17 @@ class Given:
     Attributes:
         columns: The numbers of the sites table, by column. An empty cell is NaN.
         must_open: The candidates where the table or a variant demands a DC.
+        carriers: The `rates`, and the shipments that they price.
+        makers: For each product of the network: the facilities that make it, or None for any.
+            None where no product names a facility.
     """
 
     network: Network
     settings: Rules
     columns: Mapping[str, Floats]
     must_open: Ints
+    carriers: Carriers | None = None
+    makers: tuple[Ints | None, ...] | None = None
 
     def by_site(self, key: str) -> Floats:
         """Return a column, with the setting of the same name in its gaps."""

@@ -40,6 +40,7 @@ class Network:
     rounds: float
     #: Site by product: each product's share of the site's demand. None is a single product.
     product_shares: Floats | None = None
+    product_names: tuple[str, ...] = ()
 
     @property
     def size(self) -> int:

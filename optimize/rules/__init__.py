@@ -5,6 +5,7 @@ from ..model.model import Model
 from ..model.rule import Rule
 from .capacity import Capacity
 from .carriage import InboundCarriage, OutboundCarriage
+from .carrier_rates import InboundRates, OutboundRates
 from .driving import DeliveryCost, TruckCost
 from .facilities_serve import FacilitiesServe
 from .handling import Handling
@@ -23,7 +24,7 @@ STANDARD_RULES: tuple[type[Rule], ...] = (
     *(FacilitiesServe, PinnedServers),
 )
 #: Add a new rule here. A model has it only where its setting is given.
-RULES: tuple[type[Rule], ...] = (*STANDARD_RULES,)
+RULES: tuple[type[Rule], ...] = (*STANDARD_RULES, OutboundRates, InboundRates)
 
 #: Every heading under which a cost may be reported.
 ACCOUNTS = tuple(dict.fromkeys(account for kind in RULES for account in kind.accounts))

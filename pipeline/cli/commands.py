@@ -147,7 +147,7 @@ def _scenario(request: Request) -> Scenario:
     if path is not None and path.suffix.lower() in (".csv", ".xlsx", ".xls", ".ods"):
         raise InputError(f"{path}: this is a table, not a scenario. Give it as --sites {path}.")
     scenario = build_scenario(path, request.flags)
-    if not scenario.sites:
+    if not (scenario.sites or scenario.orders):
         raise InputError(
             f'{path}: it names no sites. Add sites = "FILE", or give --sites FILE.'
             if path

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -10,6 +11,7 @@ from ...config.files import file_and_sheet
 from ...config.scenario import Scenario
 from ...geo.matrix_files.request import matrix_part
 from ...geo.sites.cells import SiteParser
+from ...geo.sites.header_units import scenario_units, study_units
 from ...geo.sites.joining import join_sites
 from ...geo.sites.meanings import recognise
 from ...geo.sites.reading import Role, complete_sites, parse_tables
@@ -18,34 +20,65 @@ from ...geo.sites.sheets import read_site_tables
 from ...geo.sites.understanding import count_roles
 from ...geo.sites.vocabulary import role_in
 from ...geo.tables import Table, read_table
+from ...geo.tables.formats import find_format
 from ...geo.tables.paths import naming
 from ...geo.tables.words import KM, MILES
+from .tables import StudyTables, TableReader, is_for_other_tables, table_files
 
 _Tables = list[tuple[Table, str]]
 
 
-def load_sites(scenario: Scenario, sites: pd.DataFrame | None = None) -> pd.DataFrame:
-    """Read the scenario's files as one table, or complete `sites` in their place.
+class Inputs(NamedTuple):
+    """A study's sites and its other tables. The scenario has the labels that headers state."""
 
-    Distances in the result are km, whatever the scenario's `units`. `current_server` and
-    `current_facility` hold ids, wherever a site could be found for them.
+    scenario: Scenario
+    sites: pd.DataFrame
+    tables: StudyTables
+
+
+def load_sites(scenario: Scenario, sites: pd.DataFrame | None = None) -> pd.DataFrame:
+    """Return only the sites of `load_inputs`."""
+    return load_inputs(scenario, sites).sites
+
+
+def load_inputs(scenario: Scenario, sites: pd.DataFrame | None = None) -> Inputs:
+    """Read the scenario's files of sites as one table, or complete `sites` in their place.
+
+    The orders add their places and their demand. Distances in the result are km, whatever the
+    scenario's `units`. `current_server` and `current_facility` hold ids, wherever a site could be
+    found for them.
     """
     unit = MILES if scenario.units == "miles" else KM
-    if sites is not None:
-        sites = complete_sites(sites, unit).copy()
-        resolve_references(sites)
-        count_roles(sites)
-        return sites
-    files: list[tuple[Path, Role]] = [(path, "retailer") for path in site_files(scenario)]
-    if scenario.facilities:
-        files.append((scenario.facilities, "facility"))
-    if scenario.candidates:
-        files.append((scenario.candidates, "candidate"))
-    with naming(path for path, _ in files) as paths:
-        parsers = _parse(scenario, files, _read_study(scenario, files))
-        sites = join_sites(parsers, skip_invalid=scenario.skip_invalid, distance_unit=unit)
-    sites.attrs["paths"] = paths
-    return sites
+    files = [] if sites is not None else _files(scenario)
+    with naming([*(path for path, _ in files), *table_files(scenario)]) as paths:
+        reader = TableReader(scenario)
+        parsers = _parse(scenario, files, _read_study(scenario, files, reader.sheets))
+        units = scenario_units(scenario.period, scenario.demand_unit)
+        if sites is not None:
+            sites = complete_sites(sites, unit).copy()
+            resolve_references(sites)
+        elif parsers:
+            skip = scenario.skip_invalid
+            sites = join_sites(
+                parsers, skip_invalid=skip, distance_unit=unit, units=units, is_whole=False
+            )
+        stated = study_units([*units, *(column for each in parsers for column in each.amounts)])
+        scenario, sites, tables = reader.finish(sites, stated, [each.table for each in parsers])
+    count_roles(sites, sum(parser.depots for parser in parsers))
+    sites.attrs["paths"] = sites.attrs.get("paths", {}) | paths
+    return Inputs(scenario, sites, tables)
+
+
+def _files(scenario: Scenario) -> list[tuple[Path, Role]]:
+    """With orders no table of sites is needed, and their own text file is none."""
+    paths = scenario.sites if scenario.orders else site_files(scenario)
+    files: list[tuple[Path | None, Role]] = [
+        (path, "retailer")
+        for path in paths
+        if path != scenario.orders or find_format(file_and_sheet(path)[0]) == "workbook"
+    ]
+    files += [(scenario.facilities, "facility"), (scenario.candidates, "candidate")]
+    return [(path, role) for path, role in files if path]
 
 
 def load_destinations(scenario: Scenario) -> pd.DataFrame | None:
@@ -87,21 +120,29 @@ def _file_and_sheet(scenario: Scenario, path: Path) -> tuple[Path, str | None]:
     return file, scenario.sheet if sheet is None and path in scenario.sites else sheet
 
 
-def _read_study(scenario: Scenario, files: Sequence[tuple[Path, Role]]) -> list[_Tables]:
+def _read_study(
+    scenario: Scenario, files: Sequence[tuple[Path, Role]], taken: dict[Path, list[str]]
+) -> list[_Tables]:
     """Read each file's tables. The sites come last, and leave the others their sheets."""
     tables: list[_Tables] = [[] for _ in files]
-    taken: dict[Path, list[str]] = {}
     for index in sorted(range(len(files)), key=lambda index: files[index][1] == "retailer"):
         path, role = files[index]
         file, sheet = _file_and_sheet(scenario, path)
         sheets = taken.setdefault(file, [])
         tables[index] = read_site_tables(
-            file, role, sheet=sheet, encoding=scenario.encoding, crs=scenario.crs, taken=sheets
+            file,
+            role,
+            sheet=sheet,
+            encoding=scenario.encoding,
+            crs=scenario.crs,
+            taken=sheets,
+            has_orders=bool(scenario.orders),
         )
         sheets += [table.sheet for table, _ in tables[index]]
     # Beside `book.xlsx#Customers`, the rows of `book.xlsx#Plants` are no retailers.
-    named = [each for each in tables[: len(scenario.sites)] if len(each) == 1]
-    if any(role_in(each[0][0].sheet) == "retailer" for each in named):
+    own = [each for each, (_, role) in zip(tables, files, strict=True) if role == "retailer"]
+    named = [each for each in own if len(each) == 1]
+    if scenario.orders or any(role_in(each[0][0].sheet) == "retailer" for each in named):
         for each in named:
             each[0] = each[0][0], role_in(each[0][0].sheet) or "retailer"
     return tables
@@ -110,13 +151,17 @@ def _read_study(scenario: Scenario, files: Sequence[tuple[Path, Role]]) -> list[
 def _parse(
     scenario: Scenario, files: Sequence[tuple[Path, Role]], tables: Sequence[_Tables]
 ) -> list[SiteParser]:
-    column = {key: name for key, name in scenario.column.items() if not matrix_part(key)}
+    column = {
+        key: name
+        for key, name in scenario.column.items()
+        if not matrix_part(key) and not is_for_other_tables(key, scenario)
+    }
     parsers = parse_tables(
         [table for each in tables for table in each],
         column,
         scenario.crs,
         scenario.decimal,
-        partial=scenario.destinations is not None,
+        partial=bool(scenario.destinations or scenario.orders or not tables),
     )
     origins = [
         (path, len(each)) for (path, _), each in zip(files, tables, strict=True) for _ in each

@@ -7,6 +7,7 @@ from ...config.messages import log
 from ...config.scenario import Scenario
 from ..distances.pairs import Measures
 from ..inputs.regions import region_names
+from ..inputs.tables import StudyTables
 from .cases import sweeps
 from .request import check_request
 from .results import RegionPlan
@@ -16,7 +17,11 @@ from .workers import Workers
 
 
 def plan_regions_apart(
-    scenario: Scenario, sites: pd.DataFrame, measures: Measures, workers: Workers
+    scenario: Scenario,
+    sites: pd.DataFrame,
+    tables: StudyTables,
+    measures: Measures,
+    workers: Workers,
 ) -> tuple[RegionPlan, ...]:
     """Return nothing unless the scenario ignores the borders between several regions."""
     if not scenario.ignore_regions or workers.stopped:
@@ -40,7 +45,7 @@ def plan_regions_apart(
     )
     try:
         check_request(sites, apart)
-        wanted = sweeps(sites, apart)
+        wanted = sweeps(sites, apart, tables)
         return solve_sweeps(wanted, measures, apart.solver, workers, today_at_best=False)
     except InputError as error:
         log.warning(

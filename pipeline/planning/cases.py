@@ -15,7 +15,8 @@ from ...config.scenario import DcCounts, Rules, Scenario, Variant
 from ...optimize.model.given import filled
 from ...optimize.model.model import Model
 from ..inputs.regions import known_region, split_regions
-from .models import Matrices, is_current_dc, model_of
+from ..inputs.tables import StudyTables
+from .models import Matrices, has_demand, is_current_dc, model_of
 from .rules import rule_sets
 
 #: The most cases of one sweep. Each is solved and reported, so more is surely a slip.
@@ -50,6 +51,7 @@ class Sweep:
     rules: Rules
     counts: tuple[int | None, ...]
     km_per_unit: float
+    tables: StudyTables
 
     @property
     def limits_km(self) -> tuple[float | None, ...]:
@@ -84,14 +86,14 @@ class Sweep:
         return Case(self.limits_km[0], nearest, self.cases[-1].max_moved)
 
     def models(self, matrices: Matrices, steps: list[Case]) -> Iterator[tuple[Case, Model]]:
-        base = model_of(self.sites, self.rules, matrices, self.km_per_unit)
+        base = model_of(self.sites, self.rules, matrices, self.km_per_unit, self.tables)
         for case in steps:
             number = {} if case.dcs is None else {"min_dcs": case.dcs, "max_dcs": case.dcs}
             yield case, self._limited(base, case.limit_km).but(max_moved=case.max_moved, **number)
 
     def todays_model(self, matrices: Matrices, limit_km: float | None) -> Model:
         """Today's sites under this sweep's prices and limits."""
-        model = model_of(self.todays_sites, self.rules, matrices, self.km_per_unit)
+        model = model_of(self.todays_sites, self.rules, matrices, self.km_per_unit, self.tables)
         return self._limited(model, limit_km)
 
     def _limited(self, model: Model, limit_km: float | None) -> Model:
@@ -99,7 +101,7 @@ class Sweep:
         return model.but(max_round_trip_km=filled(own, limit_km))
 
 
-def sweeps(sites: pd.DataFrame, scenario: Scenario) -> list[Sweep]:
+def sweeps(sites: pd.DataFrame, scenario: Scenario, tables: StudyTables) -> list[Sweep]:
     """List what the scenario asks for, its own regions first. This needs no distances."""
     regions = split_regions(sites, ignore_borders=scenario.ignore_regions)
     for empty in [name for name, rows in regions.items() if (rows["role"] == "facility").all()]:
@@ -113,7 +115,9 @@ def sweeps(sites: pd.DataFrame, scenario: Scenario) -> list[Sweep]:
         for region, rows in regions.items():
             counts = _counts(asked.get(region), rows)
             varied = vary(rows, variant)
-            found.append(Sweep(region, name, varied, rows, rules, counts, scenario.km_per_unit))
+            found.append(
+                Sweep(region, name, varied, rows, rules, counts, scenario.km_per_unit, tables)
+            )
             _check_size(found[-1])
     return found
 
@@ -137,7 +141,7 @@ def _check_size(sweep: Sweep) -> None:
 
 def vary(rows: pd.DataFrame, variant: Variant) -> pd.DataFrame:
     """Return the sites with a variant's changes of role. Their demand stays where it is."""
-    rows = rows.assign(has_demand=rows["role"] == "retailer")
+    rows = rows.assign(has_demand=has_demand(rows))
     ids = rows["id"]
     rows.loc[ids.isin(variant.remove_facility), ["role", "dc"]] = ["candidate", "never"]
     rows.loc[ids.isin(variant.add_facility), "role"] = "facility"

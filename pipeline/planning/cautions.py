@@ -86,7 +86,7 @@ def _weighs(case: RegionPlan) -> bool:
     model, rules, network = case.model, case.rules, case.model.network
     by_truckload = rules.supply == "direct" and rules.truck_capacity
     by_site = np.unique(model[Handling].handling_cost[network.servers]).size > 1
-    rates = rules.outbound_rate or rules.inbound_rate
+    rates = rules.outbound_rate or rules.inbound_rate or rules.rates
     limited = rules.van_capacity or model[Capacity].can_bind(network)
     return bool(rates or by_truckload or by_site or limited)
 
@@ -139,7 +139,7 @@ def _oversize_trips(planned: Planned) -> Iterator[Caution]:
     largest, count = 0.0, 0
     for case, _ in planned:
         network = case.model.network
-        if network.delivery == "routes" or case.rules.outbound_rate:
+        if network.delivery == "routes" or case.rules.outbound_rate or case.rules.rates:
             return
         demand, trips = network.demand[network.retailers], network.trips[network.retailers]
         loads = demand[trips > 0] / trips[trips > 0]

@@ -15,6 +15,8 @@ from ...optimize.model.model import Model
 from ...optimize.model.network import Network
 from ...optimize.rules import build_model
 from ..distances.pairs import Measures
+from ..inputs.tables import StudyTables
+from .carriers import carriers_among, products_among
 from .rules import in_km
 
 
@@ -33,12 +35,15 @@ def matrices_among(ids: Sequence[str], measures: Measures) -> Matrices:
     )
 
 
-def model_of(sites: pd.DataFrame, rules: Rules, matrices: Matrices, km_per_unit: float) -> Model:
+def model_of(
+    sites: pd.DataFrame, rules: Rules, matrices: Matrices, km_per_unit: float, tables: StudyTables
+) -> Model:
     """Allow any number of DCs. Of a sweep, take the first limit L and the most moves."""
     is_facility, settings = sites["role"] == "facility", in_km(rules, km_per_unit)
     names = ["demand", "trips", *(each.key for each in RULE_SETTINGS if each.by_site)]
     columns = {name: sites[name].to_numpy(np.float64, na_value=np.nan) for name in names}
     trips = columns["trips"] * rules.demand_factor
+    products = products_among(sites, tables)
     network = Network(
         km=matrices.km,
         minutes=matrices.minutes,
@@ -54,14 +59,21 @@ def model_of(sites: pd.DataFrame, rules: Rules, matrices: Matrices, km_per_unit:
         truck_capacity=limit(rules.truck_capacity),
         van_capacity=limit(rules.van_capacity),
         rounds=rules.rounds,
+        product_shares=products.shares if products else None,
+        product_names=products.names if products else (),
     )
     must_open = _where(~is_facility & (sites["dc"] == "must"))
-    return build_model(Given(network, settings, columns, must_open))
+    carriers = carriers_among(sites, tables, rules)
+    makers = products.makers if products else None
+    return build_model(Given(network, settings, columns, must_open, carriers, makers))
 
 
 def has_demand(sites: pd.DataFrame) -> "pd.Series[bool]":
     """The sites to serve. A variant that makes a retailer a facility leaves it among them."""
-    return sites["has_demand"] if "has_demand" in sites else sites["role"] == "retailer"
+    if "has_demand" in sites:
+        return sites["has_demand"]
+    is_ordering = sites["demand"].notna() & bool(sites.attrs.get("demand_from_orders"))
+    return (sites["role"] == "retailer") | is_ordering
 
 
 def may_have_dc(sites: pd.DataFrame, rules: Rules) -> "pd.Series[bool]":

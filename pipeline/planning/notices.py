@@ -8,7 +8,7 @@ from ...config.messages import counted, listed, log
 from ...config.scenario import Scenario
 from ...optimize.model.arrays import SLACK
 from .cases import Sweep
-from .models import todays_links
+from .models import has_demand, todays_links
 from .results import RegionPlan
 from .rules import unused_settings
 
@@ -19,7 +19,8 @@ def warn_of_settings(sweeps: Sequence[Sweep], scenario: Scenario) -> None:
         log.warning("%s, so %s has no effect.", clause, key)
     for sweep in sweeps:
         sites, rules = sweep.sites, sweep.rules
-        if rules.delivery == "routes" and (sites["trips"][sites["role"] == "retailer"] != 1).any():
+        has_trips = not scenario.orders and (sites["trips"][sites["role"] == "retailer"] != 1).any()
+        if rules.delivery == "routes" and has_trips:
             log.warning(
                 'The column trips has no effect with delivery = "routes": each retailer is called '
                 "at once in each round. Use rounds for how often the vans go."
@@ -51,7 +52,7 @@ def warn_of_regions(plans: Sequence[RegionPlan], sites: pd.DataFrame) -> None:
 
 def _warn_of_idle_demand(regions: Sequence[pd.DataFrame]) -> None:
     rows = pd.concat(regions).drop_duplicates("id")
-    if ids := rows["id"][(rows["role"] != "retailer") & (rows["demand"] > 0)].tolist():
+    if ids := rows["id"][~has_demand(rows) & (rows["demand"] > 0)].tolist():
         log.warning(
             "The demand of %s is left out, since only retailers are served: %s. "
             "Give that demand a retailer's row of its own.",

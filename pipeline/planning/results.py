@@ -12,6 +12,7 @@ from ...optimize.analysis.today import Today
 from ...optimize.engines.engine import Result
 from ...optimize.model.evaluation import Evaluation
 from ...optimize.model.model import Model
+from ...optimize.rules.carrier_rates import InboundRates, OutboundRates
 from ..distances.pairs import Measures
 
 
@@ -59,6 +60,7 @@ class RegionPlan:
         """Whether trips to retailers are given or priced. Otherwise no km can be told."""
         rules, network = self.rules, self.model.network
         are_given = (network.trips[network.retailers] != rules.demand_factor).any()
+        are_given &= self.model.get(OutboundRates) is None  # A carrier's km are not ours.
         return bool(
             rules.delivery == "routes"
             or rules.retailer_rate
@@ -71,7 +73,8 @@ class RegionPlan:
         """The same for trucks. A lane with a price for each unit alone has no number of trips."""
         rules = self.rules
         per_truck = rules.truck_capacity, rules.tour_rate, rules.tour_hour_rate, rules.truck_cost
-        return rules.supply != "direct" or any(per_truck)
+        is_bought = self.model.get(InboundRates) is not None
+        return rules.supply != "direct" or any(per_truck[1:] if is_bought else per_truck)
 
     @property
     def is_rushed(self) -> bool:
