@@ -15,6 +15,9 @@ from depotwise.config import InputError, Scenario, Variant
 from depotwise.config.scenario_file import build_scenario
 from depotwise.config.settings import GROUPS
 from depotwise.geo.matrix_files.request import matrix_part
+from depotwise.geo.orders.lines import ORDERS
+from depotwise.geo.orders.products import PRODUCTS
+from depotwise.geo.rates import RATES
 from depotwise.geo.sites.columns import COLUMNS, FIELDS
 from depotwise.geo.sites.headers import field_named
 from depotwise.pipeline.cli import arguments
@@ -92,7 +95,8 @@ def flag_fault(remedy):
         try:
             flags = arguments.parse([*command.split(), *files, flag, value]).flags
             for name in build_scenario(None, flags).column:
-                assert matrix_part(name) or field_named(name)
+                of_a_table = any(table.field_named(name) for table in (ORDERS, PRODUCTS, RATES))
+                assert of_a_table or matrix_part(name) or field_named(name)
         except (SystemExit, InputError) as error:
             return repr(error)
         return None
