@@ -64,7 +64,7 @@ def _candidates(text: Text, atlas: Atlas) -> list[Candidate]:
 def _with_fitting_house(
     address_points: list[tuple[AddressPoint, Namesakes, float]],
 ) -> list[AddressPoint]:
-    """List the address points that explain every word, and have a house in each area that is named."""
+    """List the address points that explain every word, with a house in each named area."""
     return [
         address_point
         for address_point, namesakes, _ in address_points
