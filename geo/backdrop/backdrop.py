@@ -18,6 +18,7 @@ from ...config.messages import log
 from ..network.sources.formats import find_format
 from .choosing import Feature, View, choose
 from .objects import PLACE_KINDS, Objects
+from .world import world_outlines
 
 #: Raise this with any change to what is chosen, or to how it is stored.
 _FORMAT = 1
@@ -29,7 +30,7 @@ class Backdrop(NamedTuple):
     """Tables in WGS 84. Each is empty where the map lacks its kind of thing.
 
     Attributes:
-        water: Polygons whose `kind` is `sea` or `lake`.
+        water: Polygons whose `kind` is `sea` or `lake`, or `ocean` for the sea of Natural Earth.
         waterlines: Lines whose `kind` is `coast` or `river`.
         land: Polygons: the countries or provinces that the map holds whole.
         borders: Lines with their `admin_level`, from 2 for a country's.
@@ -52,13 +53,16 @@ def load_backdrop(
     """Return what to draw behind a view of west, south, east and north.
 
     Files other than OpenStreetMap's add nothing. Nor does one that cannot be read: a backdrop is
-    not worth losing a study for.
+    not worth losing a study for. In a view of a country, Natural Earth fills what the files lack.
     """
     try:
         table = _cached(maps, bounds, cache_dir) if cache_dir else _read(maps, bounds)
     except (ValueError, RuntimeError, LookupError, OSError, GEOSException) as error:
         log.info(f"The maps show no water, borders or places: {error}")
         table = _table([])
+    own_land = shapely.from_wkb(table.loc[table["kind"] == "land", "geometry"].to_numpy(object))
+    if lacking := world_outlines(View(*bounds), set(table["kind"]), own_land):
+        table = pd.concat([table, _table(lacking)]) if len(table) else _table(lacking)
 
     def of_kinds(kinds: Sequence[str], *columns: str) -> gpd.GeoDataFrame:
         rows = table[table["kind"].isin(kinds)].reset_index(drop=True)
@@ -67,7 +71,7 @@ def load_backdrop(
         return gpd.GeoDataFrame(fields, geometry=shapes, crs="EPSG:4326")
 
     return Backdrop(
-        water=of_kinds(["sea", "lake"], "kind"),
+        water=of_kinds(["sea", "ocean", "lake"], "kind"),
         waterlines=of_kinds(["coast", "river"], "kind"),
         land=of_kinds(["land"], "kind"),
         borders=of_kinds(["border"], "admin_level"),

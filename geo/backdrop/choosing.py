@@ -43,7 +43,7 @@ class View:
         self.frame = shapely.box(
             west - room, max(south - self.span, -85), east + room, min(north + self.span, 85)
         )
-        self._straddles = east > 180
+        self.straddles = east > 180
 
     @property
     def detail(self) -> Detail:
@@ -58,7 +58,7 @@ class View:
         def eastwards(points: NDArray[np.float64]) -> NDArray[np.float64]:
             return np.column_stack([points[:, 0] % 360, points[:, 1]])
 
-        return shapely.transform(shapes, eastwards) if self._straddles else shapes
+        return shapely.transform(shapes, eastwards) if self.straddles else shapes
 
     def fitted(self, shapes: Shapes) -> Shapes:
         """Cut shapes to the frame and into single parts, without detail too fine to see."""

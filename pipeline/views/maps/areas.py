@@ -27,7 +27,8 @@ def outline(atlas: Atlas) -> Geometry:
 
 def _off_the_land(atlas: Atlas, points: Floats) -> Geometry:
     """The sea and what lies beyond the map, but for a patch around any site that stands there."""
-    parts = [atlas.sea, atlas.beyond]
+    water = atlas.backdrop.water
+    parts = [atlas.sea, atlas.beyond, *water.geometry[water["kind"] == "ocean"]]
     flat = shapely.transform(np.array(parts, object), lambda xy: xy * atlas.stretch)
     off = shapely.union_all(shapely.make_valid(flat))
     shapely.prepare(off)
