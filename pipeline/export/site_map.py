@@ -24,7 +24,7 @@ from ..views.maps.reach import ashore, reach_areas
 from ..views.own_columns import field_names
 from ..views.units import Units
 from .gis import styles
-from .gis.context import context_layers, overview_scale
+from .gis.context import context_layers, overview_scale, street_layers
 from .gis.geopackage import write_geopackage
 from .gis.layer import Layer, finished
 from .gis.located import located_sites
@@ -118,7 +118,7 @@ def _layers(
         layer.name: finished(
             layer, atlas, units, credit=credit, headers=headers if layer.name == "sites" else {}
         )
-        for layer in (*found, *context_layers(atlas))
+        for layer in (*found, *context_layers(atlas), *street_layers(atlas))
     }
 
 

@@ -4,18 +4,21 @@ from collections.abc import Iterator
 
 import geopandas as gpd
 
+from ....geo.backdrop.streets import load_streets
 from ...views.maps.atlas import WGS84, Atlas
-from ...views.palette import BEYOND, BORDER, OVER_LIMIT, PLACE, ROAD, SHORE, WATER
+from ...views.palette import BEYOND, BORDER, MUTED, OVER_LIMIT, PLACE, ROAD, SHORE, WATER
 from .layer import Layer, Style
 from .qml import Stroke, StyleRule, fill, label, labelling, line, marker, renderer
 
 #: From the top of the drawing down.
-CONTEXT = ("places", "borders", "roads", "waterlines", "water", "beyond")
+CONTEXT = ("places", "borders", "roads", "streets", "waterlines", "water", "beyond")
 
 #: How many places are named at each zoom, as a multiple of the view of the whole study.
 _PLACES_AT_ZOOM = {1: 24, 3: 120, 8: 10_000}
 _KM_IN_A_DEGREE = 111
 _SCREEN_MM = 220
+#: Streets are named from this scale down.
+_STREET_NAMES = 12_000
 
 
 def overview_scale(atlas: Atlas) -> float:
@@ -50,6 +53,16 @@ def context_layers(atlas: Atlas) -> Iterator[Layer]:
     ):
         if table is not None and len(table):
             yield Layer(name, title, table, shape, style)
+
+
+def street_layers(atlas: Atlas) -> Iterator[Layer]:
+    """Yield the named streets around the sites that were found by their address, if any."""
+    sites = atlas.ground.sites.dropna(subset=["accuracy_km", "lon", "lat"])
+    streets = load_streets(atlas.ground.road_files, sites[["lon", "lat"]].to_numpy(float))
+    if streets is not None and len(streets):
+        name = label('"name"', 7, MUTED, beside=0, largest_scale=_STREET_NAMES, along=True)
+        style = [*_plain("Street", line(ROAD, 0.3)), labelling({'"name" IS NOT NULL': name})]
+        yield Layer("streets", "Streets", streets, "LineString", style)
 
 
 def _plain(words: str, *strokes: Stroke) -> Style:

@@ -29,7 +29,7 @@ _UPRIGHT = 1.25
 _LETTER = 0.24
 #: The text beside a map. A line holds so many letters even of a wide font.
 _TEXT_POINTS, _LINE, _LINE_LETTERS = 8, 3.4, 37
-_LEGEND_ROW = 4.6
+_LEGEND_ROW, _SCALE_ROW = 4.6, 7.5
 
 
 class Box(NamedTuple):
@@ -139,7 +139,8 @@ class Layouts:
         )
 
     def _map(self, key: str, box: Box, scene: Scene, *, atlas: bool) -> list[Element]:
-        """A map and its scale bar."""
+        """A map, and below it its scale bar, where it hides nothing."""
+        box = box._replace(height=box.height - _SCALE_ROW)
         west, south, east, north = self._extent
         scale = max((east - west) / box.width, (north - south) / box.height) / 2
         x, y, across, up = (west + east) / 2, (south + north) / 2, box.width, box.height
@@ -159,7 +160,7 @@ class Layouts:
         bar = _item(
             _SCALE_BAR,
             f"{key} scale",
-            Box(box.x + 2, box.y + box.height - 9, 20, 8),
+            Box(box.x, box.y + box.height + 0.5, 20, _SCALE_ROW - 0.5),
             node("text-style", fontFamily=FONT, fontSize=7, fontSizeUnit="Point"),
             mapUuid=drawing.get("uuid"),
             style="Line Ticks Up",
@@ -175,7 +176,6 @@ class Layouts:
             labelBarSpace=1,
             boxContentSpace=1,
             outlineWidth=0.25,
-            background="true",
         )
         return [drawing, bar]
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from urllib.parse import quote
 from xml.etree.ElementTree import Element
 
+import shapely
 from pyproj import CRS, Transformer
 
 from ....config.messages import ATTRIBUTION
@@ -19,6 +20,7 @@ _WEB_MERCATOR = "EPSG:3857"
 #: Mercator with its seam in the Atlantic.
 _PACIFIC_MERCATOR = "EPSG:3832"
 _TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+_JOURNEYS = {"tours", "supply", "routes", "flows", "today_supply", "today_routes", "today_flows"}
 
 
 class Project:
@@ -36,7 +38,7 @@ class Project:
         self._scenario = atlas.ground.scenario
         self._map_layers: list[Element] = []
         self._crs = _PACIFIC_MERCATOR if atlas.straddles else _WEB_MERCATOR
-        self._extent = _extent(atlas, self._crs)
+        self._extent = _extent(atlas, layers, self._crs)
         miles = self._scenario.units == "miles"
         self.layouts = Layouts(self._extent, miles=miles, title_letters=len(title))
 
@@ -158,8 +160,16 @@ def _crs(code: str) -> Element:
     return node("spatialrefsys", node("wkt", CRS(code).to_wkt()), node("authid", code))
 
 
-def _extent(atlas: Atlas, crs: str) -> Extent:
+def _extent(atlas: Atlas, layers: Mapping[str, Layer], crs: str) -> Extent:
+    """The box around the sites, and around the journeys, which may swing wide of them."""
     west, south, east, north = atlas.bounds(margin=0.035)
+    room = 0.015 * atlas.span / atlas.stretch
+    for name in _JOURNEYS & layers.keys():
+        points = atlas.unwrapped(shapely.get_coordinates(layers[name].table["geometry"].to_numpy()))
+        if len(points):
+            (left, low), (right, high) = points.min(axis=0) - room, points.max(axis=0) + room
+            west, south = min(west, left), min(south, low)
+            east, north = max(east, right), max(north, high)
     if not atlas.straddles:
         west, east = max(west, -180), min(east, 180)
     to_map = Transformer.from_crs(WGS84, crs, always_xy=True).transform

@@ -163,8 +163,12 @@ def label(
     bold: bool = False,
     italic: bool = False,
     largest_scale: float = 0,
+    along: bool = False,
 ) -> Element:
-    """Set text at a distance `beside` a point, or with None on top of it whatever else is there."""
+    """Set text at a distance `beside` a point, or with None on top of it whatever else is there.
+
+    With `along`, it follows a line.
+    """
     inside = beside is None
     halo = node(
         "text-buffer", bufferDraw=int(not inside), bufferSize=0.8, bufferColor="255,255,255"
@@ -185,7 +189,8 @@ def label(
     )
     placement = node(
         "placement",
-        placement=1 if inside else 6,
+        placement=3 if along else 1 if inside else 6,
+        placementFlags=1,  # on the line
         quadOffset=4,
         dist=beside or 0,
         distUnits="MM",
@@ -196,6 +201,7 @@ def label(
         drawLabels=1,
         displayAll=int(inside),
         obstacle=0,
+        mergeLines=int(along),
         scaleVisibility=int(largest_scale > 0),
         scaleMin=0,
         scaleMax=largest_scale,

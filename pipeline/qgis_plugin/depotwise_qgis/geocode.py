@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+import csv
+import tempfile
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from qgis import core
-from qgis.PyQt.QtCore import QVariant
+from qgis.PyQt.QtCore import QMetaType, Qt, QVariant
 
 from .algorithm import Algorithm, Job
 from .form import is_blank
 from .layers import DRAGGED, FOUND, LOCATED, WGS84, read_rows
+from .program import run_program
+from .scenario import scenario_text
 
 #: Ties each row of the answer to its feature, also where faulty rows were left out.
 _ROW = "depotwise_row"
 _NUMBERS = ("lat", "lon", "accuracy_km")
+_MAP_KEYS = ("roads", "yes", "extracts_url", "overpass_url", "cache_dir")
 _STYLE = Path(__file__).with_name("accuracy.qml")
 _NOT_FOUND = dict.fromkeys(FOUND, "") | {"match": "none"}
 
@@ -29,7 +34,8 @@ class Geocode(Algorithm):
     summary = (
         "Finds each address on the road map, offline, unless you choose a geocoding server. "
         "A row that has a position keeps it.\n"
-        "The points are coloured by how sure they are. Drag a wrong one, or set a site's "
+        "The points are coloured by how sure they are, and have the streets behind them. "
+        "Drag a wrong one, or set a site's "
         "<i>dc</i> field to <i>must</i>, and give the layer to <i>Run a study</i>. You need not "
         "save the edits.\n"
         "A row that was not found has no point, and its <i>match</i> is <i>none</i> or "
@@ -73,8 +79,32 @@ class Geocode(Algorithm):
         sink.flushBuffer()
         tally = ", ".join(f"{count:,} {kind}" for kind, count in matches.most_common())
         job.feedback.pushInfo(f"Matches: {tally}.")
+        if job.context.willLoadLayerOnCompletion(target) and (streets := _streets(job, answers)):
+            self.presenter.show_streets(job.context.project(), streets)
         _style(target, job.context)
         return {"OUTPUT": target, "NOT_FOUND": matches["none"] + matches["ambiguous"]}
+
+
+def _streets(job: Job, answers: dict[int, dict[str, str]]) -> Path | None:
+    """Have depotwise map the ground around the points, and return that project."""
+    places = [(row, each["lat"], each["lon"]) for row, each in answers.items() if each["lat"]]
+    if not places:
+        return None
+    sites, scenario = job.scratch / "places.csv", job.scratch / "map.toml"
+    with sites.open("w", encoding="utf-8", newline="") as file:
+        # Streets are drawn around the sites that have an accuracy.
+        rows = [(*place, "address", "", 0) for place in places]
+        csv.writer(file).writerows([("id", *FOUND), *rows])
+    keys = {key: job.keys[key] for key in _MAP_KEYS if key in job.keys}
+    scenario.write_text(scenario_text({"sites": sites, **keys}, job.scratch), encoding="utf-8")
+    folder = Path(tempfile.mkdtemp(dir=core.QgsProcessingUtils.tempFolder()))
+    job.feedback.setProgressText("Drawing the streets")
+    unheard = core.QgsProcessingFeedback(False)
+    job.feedback.canceled.connect(unheard.cancel, Qt.ConnectionType.DirectConnection)
+    outcome = run_program(["map", str(scenario), f"--output={folder}"], job.scratch, unheard, str)
+    if outcome.error:
+        job.feedback.pushWarning(f"The streets could not be drawn. {outcome.error}")
+    return None if outcome.status else folder / "map.qgz"
 
 
 def _fields(own: Any, header: list[str]) -> Any:
@@ -98,7 +128,12 @@ def _fields(own: Any, header: list[str]) -> Any:
 
 
 def _our_field(name: str) -> Any:
-    return core.QgsField(name, QVariant.Double if name in _NUMBERS else QVariant.String)
+    # Fields take QMetaType's types from QGIS 3.38, and Qt 6 has no others.
+    if core.Qgis.versionInt() >= 33800:
+        number, text = QMetaType.Type.Double, QMetaType.Type.QString
+    else:
+        number, text = QVariant.Double, QVariant.String
+    return core.QgsField(name, number if name in _NUMBERS else text)
 
 
 def _located(feature: Any, fields: Any, answer: dict[str, str]) -> Any:

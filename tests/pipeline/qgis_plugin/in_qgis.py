@@ -8,13 +8,16 @@ import os
 import sys
 import traceback
 
-from qgis import core, utils
+from qgis import core, gui, utils
 from qgis.PyQt.QtCore import QEventLoop, Qt, QVariant
 
 APP = core.QgsApplication([], True)
 APP.initQgis()
 sys.path += [sys.argv[1], os.path.join(APP.pkgDataPath(), "python", "plugins")]  # noqa: PTH118
 PROJECT, REGISTRY = core.QgsProject.instance(), APP.processingRegistry()
+# As in the desktop program, this gives a project the coordinate system of its first layer.
+CANVAS = gui.QgsMapCanvas()
+BRIDGE = gui.QgsLayerTreeMapCanvasBridge(PROJECT.layerTreeRoot(), CANVAS)
 TYPES = {str: QVariant.String, int: QVariant.Int, float: QVariant.Double, bool: QVariant.Bool}
 
 
@@ -130,6 +133,11 @@ def edit(name, feature, values):
             assert layer.changeAttributeValue(feature, layer.fields().indexOf(key), value)
 
 
+def table_of(name):
+    layer = layer_named(name)
+    return [layer.fields().names(), *(feature.attributes() for feature in layer.getFeatures())]
+
+
 def rows_of(name):
     """Return each feature's fields, its geometry, and the legend's entry for it."""
     layer, drawing = layer_named(name), core.QgsRenderContext()
@@ -163,6 +171,32 @@ def tree(node=None):
         "legend": [item.label() for item in renderer.legendSymbolItems()] if renderer else [],
         "links": [link.url for link in layer.metadata().links()],
     }
+
+
+def project_crs():
+    APP.processEvents()
+    APP.processEvents()
+    return PROJECT.crs().authid()
+
+
+def save_project(path):
+    project_crs()
+    PROJECT.setCrs(core.QgsCoordinateReferenceSystem("EPSG:4326"))
+    assert PROJECT.write(path)
+
+
+def layouts():
+    """Return the text of each layout's labels, and the layers of its maps."""
+    found = {}
+    for layout in PROJECT.layoutManager().printLayouts():
+        items = layout.items()
+        maps = [item for item in items if isinstance(item, core.QgsLayoutItemMap)]
+        found[layout.name()] = {
+            "text": [i.currentText() for i in items if isinstance(i, core.QgsLayoutItemLabel)],
+            "layers": [layer.source() for item in maps for layer in item.layers()],
+            "pages": layout.atlas().updateFeatures(),
+        }
+    return found
 
 
 def run(algorithm, parameters, selected=None, cancel_at=None):

@@ -108,7 +108,7 @@ def test_a_failed_run_names_the_field_and_leaves_the_folder_as_it_was(qgis, road
     )
     form = {"SITES": "shops", "ROADS": roads, "OUTPUT": tmp_path}
     error = qgis.run("depotwise:study", form | {"DCS": "many"})["error"][0]
-    assert error.startswith("“Number of DCs” cannot be 'many'")
+    assert error.startswith("“Number of distribution centres” cannot be 'many'")
     error = qgis.run("depotwise:study", form)["error"][0]
     assert "Layer “shops”, feature 3 (a b): trips" in error
     assert "“Go on without faulty rows”" in error

@@ -40,6 +40,7 @@ def test_the_metadata_has_what_the_repository_requires(files):
     assert all(metadata.get(key) for key in required.split())
     assert metadata["version"] == version("depotwise")
     assert metadata["hasProcessingProvider"] == "yes"
+    assert metadata["qgisMaximumVersion"] == "4.99"
     assert metadata["icon"] in files
 
 
@@ -73,3 +74,9 @@ def test_every_label_belongs_to_a_key_or_a_column():
 def test_no_two_fields_of_a_form_share_a_label():
     for form in describe_forms().values():
         assert len({entry["label"] for entry in form}) == len(form)
+
+
+def test_the_form_of_a_study_opens_on_ten_settings_without_jargon():
+    shown = [entry["label"] for entry in describe_forms()["run"] if not entry["advanced"]]
+    assert len(shown) == 10
+    assert not any("DC" in label or "_" in label for label in shown)
