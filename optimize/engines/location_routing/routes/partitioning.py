@@ -194,6 +194,7 @@ class Partitioning:
         if whole:
             model.integrality_ = [highspy.HighsVarType(int(flag)) for flag in integer]
         solver = highspy.Highs()  # type: ignore[no-untyped-call]
+        solver.setOptionValue("threads", 1)  # HiGHS fails if one thread asks for two numbers.
         solver.setOptionValue("output_flag", False)
         solver.setOptionValue("time_limit", clock.remaining)
         solver.passModel(model)
