@@ -197,6 +197,7 @@ class Scenario(Rules, SolverSettings):
     sites: Annotated[tuple[File, ...], BeforeValidator(_as_list)] = ()
     facilities: File | None = None
     candidates: File | None = None
+    corrections: File | None = None
     destinations: File | None = None
     column: dict[str, str] = {}
     sheet: str | None = None
@@ -288,7 +289,7 @@ class Scenario(Rules, SolverSettings):
         """The files that the scenario names."""
         tables = [*self.sites, self.facilities, self.candidates, self.destinations]
         tables += [self.orders, self.products, *self.rates_files]
-        tables += [self.pairs, self.avoid_areas]
+        tables += [self.corrections, self.pairs, self.avoid_areas]
         named = [*tables, *self.road_files, self.matrix, self.profile, self.lexicon, self.postcodes]
         return [file_and_sheet(path)[0] for path in named if isinstance(path, Path)]
 

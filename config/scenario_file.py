@@ -159,7 +159,8 @@ def _syntax_remedy(line: str) -> str:
     return 'Write each key once, as key = value: text in quotes ("5..9"), numbers without a unit.'
 
 
-def _plain(key: str) -> str:
+def plain_key(key: str) -> str:
+    """Return a key as the schema spells it."""
     return re.sub(r"[\s-]+", "_", key.strip().lower()).lstrip("_")
 
 
@@ -167,7 +168,7 @@ def _tidy(keys: dict[str, Any], path: Path) -> dict[str, Any]:
     """Let keys and choices be written in any case, with hyphens or underscores."""
     tidy: dict[str, Any] = {}
     for written, value in keys.items():
-        key = _plain(written)
+        key = plain_key(written)
         if key in tidy:
             raise InputError(
                 f"{path}: {key} is set twice, in two spellings. Remove one.", file=path, key=key
@@ -195,7 +196,7 @@ def _line_of(key: tuple[str, ...], text: str) -> int | None:
     if len(key) > 1:
         start = next((n for n, line in enumerate(lines) if "[" in line and key[1] in line), 0)
     for number, line in enumerate(lines[start:], start + 1):
-        if _plain(re.split(r"[=.\]]", line.strip().lstrip("["))[0].strip("\"' ")) == key[-1]:
+        if plain_key(re.split(r"[=.\]]", line.strip().lstrip("["))[0].strip("\"' ")) == key[-1]:
             return number
     return None
 

@@ -6,6 +6,7 @@ from .setting import Setting
 TABLES = (
     Setting("facilities", "FILE", "a separate table of facilities"),
     Setting("candidates", "FILE", "a separate table of sites where a DC may open"),
+    Setting("corrections", "FILE", "a table of id, lat and lon, which replace those sites' own"),
     Setting("column", "NAME=HEADER", "which header holds a column, as in lat=BREITE", repeats=True),
     Setting("sheet", "NAME", "the sheet of a workbook, or the layer of a GeoPackage"),
     Setting("encoding", "NAME", "the encoding of a text file, such as cp874"),
@@ -137,7 +138,7 @@ TRIP_ROUTES = (
 TRIP_SITES = (Setting("sites", "FILE", "the sites that from_id and to_id name", repeats=True),)
 
 GROUPS = {
-    "geocode": {"sites": TABLES, "map": MAP},
+    "geocode": {"sites": TABLES[:2] + TABLES[3:], "map": MAP},
     "matrix": {"output": MATRIX, "sites": TABLES, "map": MAP, "distances": DISTANCES},
     "map": {"sites": TABLES, "map": MAP, "distances": DISTANCES, "outputs": CAPTIONS + DRAWING},
     "run": {
@@ -150,7 +151,7 @@ GROUPS = {
         "solver": SOLVER,
         "outputs": OUTPUTS,
     },
-    "calibrate speeds": {"tables": TRIP_SITES + TABLES[2:], "map": MAP, "distances": TRIP_ROUTES},
+    "calibrate speeds": {"tables": TRIP_SITES + TABLES[3:], "map": MAP, "distances": TRIP_ROUTES},
     "demo": {"solver": SOLVER, "cache": MAP[-1:]},
     "init": {},
     "qgis-plugin": {},

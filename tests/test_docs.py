@@ -9,7 +9,7 @@ import pytest
 
 from depotwise.config import Scenario, Variant
 from depotwise.pipeline.cli import main
-from depotwise.pipeline.cli.starters import copy_demo
+from depotwise.pipeline.inputs.starters import copy_demo
 from docs.tools import settings_page
 
 ROOT = Path(__file__).parents[1]

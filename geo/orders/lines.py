@@ -11,6 +11,7 @@ from ..sites import meanings
 from ..sites.columns import FIELDS, POSITIONS
 from ..sites.headers import Layout, find_layout, has_header
 from ..tables import Table
+from ..tables.columns_read import note_columns
 from ..tables.words import fold, words_of
 from .products import Products, product_key
 
@@ -80,6 +81,8 @@ def read_lines(path: Path, options: ReadOptions, products: Products | None) -> L
         fields |= _product_column(head, fields, products)
     place = _place_layout(head, fields, column, options.crs)
     address = [index for group in place.address for index in group]
+    held = dict.fromkeys(address, "address") | {i: f for f, i in (place.fields | fields).items()}
+    note_columns(head, held, [*ORDERS.headers, *_OF_A_PLACE])
     records = Records(stream, fields, options.decimal, [*place.fields.values(), *address])
     if "customer" not in fields and not address and not place.fields.keys() & set(POSITIONS):
         raise records.error(

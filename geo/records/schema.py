@@ -8,6 +8,7 @@ from functools import cached_property
 from ..sites.headers import column_named, has_header
 from ..sites.meanings import bare
 from ..tables import Table
+from ..tables.columns_read import note_columns
 from ..tables.words import CURRENCIES, LOADS, UNITS, fold, folded, words_of
 
 _LONGEST_HEADER = 60
@@ -64,6 +65,7 @@ class Schema:
         for _, index, field in sorted(meant, key=lambda one: (not any(table.column(one[1])), one)):
             if field not in off:
                 fields.setdefault(field, index)
+        note_columns(table, {index: field for field, index in fields.items()}, self.headers)
         return fields
 
 

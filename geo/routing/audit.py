@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...config.errors import InputError
 from ...config.messages import counted, listed, log
 from ...config.scenario import KM_PER_MILE
 from ..network import earth
 from ..network.arrays import Bools, Floats, Ints
-from ..sites.faults import describe, place_of
+from ..sites.faults import RowsError, describe, place_of
 from .selection import MeasuredPairs
 from .settings import SETTINGS
 from .snapping import PassedOver, Snapping
@@ -27,16 +26,8 @@ _WHY = {
 }
 
 
-class TooFarError(InputError):
-    """Some sites have no road within the limit.
-
-    Attributes:
-        faults: A clause for each of them, by its place among the sites and then the destinations.
-        remedy: What to do about it.
-    """
-
-    faults: dict[int, list[str]]
-    remedy: str
+class TooFarError(RowsError):
+    """Some sites have no road within the limit. The destinations follow the sites in `sites`."""
 
 
 class Measured(NamedTuple):
@@ -83,7 +74,7 @@ class Audit:
         file, row = place_of(self._sites, rows[0])
         message = "\n".join([heading, *lines, *more, f"{remedy}."])
         error = TooFarError(message, file=file, row=row, key="max_snap")
-        error.faults, error.remedy = faults, remedy
+        error.sites, error.faults, error.remedy = self._sites, faults, remedy
         raise error
 
     def snaps(self, snapping: Snapping) -> list[str]:

@@ -32,6 +32,20 @@ class Fault(str):
         return fault
 
 
+class RowsError(InputError):
+    """Some rows cannot be used.
+
+    Attributes:
+        sites: All the rows, faulty or not.
+        faults: What is wrong, by position in `sites`.
+        remedy: What to do about it.
+    """
+
+    sites: pd.DataFrame
+    faults: Mapping[int, Sequence[str]]
+    remedy: str
+
+
 _MOST_SHOWN = 500
 _SOURCE = re.compile(r"(?P<file>.+?)(?:, (?:sheet|layer) .*)?, \w+ (?P<row>\d+)")
 
@@ -106,4 +120,6 @@ def _refusal(
     file, row = place_of(sites, first)
     report = listed(list(lines.values()), _MOST_SHOWN, "\n")
     message = f"{counted(len(lines), 'row')} cannot be used:\n{report}\n{remedy}."
-    return InputError(message, file=file, row=row, key=getattr(faults[first][0], "key", None))
+    error = RowsError(message, file=file, row=row, key=getattr(faults[first][0], "key", None))
+    error.sites, error.faults, error.remedy = sites, faults, remedy
+    return error

@@ -13,6 +13,7 @@ from ...config.messages import log
 from ..tables.words import KM, Unit
 from .cells import SiteParser
 from .columns import COLUMNS, REFERENCES
+from .corrections import Corrections, correct
 from .faults import Fault, Faults, shown, without_faulty
 from .header_units import Column, common_units
 from .meanings import referring, surely_referring
@@ -38,6 +39,7 @@ def join_sites(
     distance_unit: Unit | None = None,
     units: Sequence[Column] = (),
     is_whole: bool = True,
+    corrections: Corrections | None = None,
 ) -> pd.DataFrame:
     """Raise for the faulty rows of all files at once, or leave them out.
 
@@ -48,7 +50,11 @@ def join_sites(
         is_whole: False where orders may add sites, so that it is too soon to count them.
     """
     sites, faults = gather(
-        parsers, compare_positions=compare_positions, distance_unit=distance_unit, units=units
+        parsers,
+        compare_positions=compare_positions,
+        distance_unit=distance_unit,
+        units=units,
+        corrections=corrections,
     )
     if any(getattr(fault, "key", None) == "id" for found in faults.values() for fault in found):
         for parser in parsers:
@@ -65,6 +71,7 @@ def gather(
     compare_positions: bool = True,
     distance_unit: Unit | None = None,
     units: Sequence[Column] = (),
+    corrections: Corrections | None = None,
 ) -> tuple[pd.DataFrame, Faults]:
     """Return every row, faulty or not, and what is wrong with each.
 
@@ -92,8 +99,9 @@ def gather(
     for parser, rows in parts.items():
         faults.update({rows.start + row: list(found) for row, found in parser.faults.items()})
     _find_repeats(sites, faults)
+    moved = correct(sites, corrections or {}, faults)
     if compare_positions:
-        find_strays(sites, np.concatenate([parser.remote for parser in parsers]), faults)
+        find_strays(sites, moved | np.concatenate([parser.remote for parser in parsers]), faults)
     return sites, faults
 
 

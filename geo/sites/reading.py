@@ -12,12 +12,13 @@ import pandas as pd
 from ...config.errors import InputError
 from ...config.messages import listed, log
 from ..tables import Table
+from ..tables.columns_read import note_columns
 from ..tables.frames import frame_table
 from ..tables.numbers import DECIMAL_MARKS
 from ..tables.paths import naming
 from ..tables.words import Unit, fold
 from .cells import SiteParser
-from .columns import COLUMNS, CORE_COLUMNS, REFERENCES
+from .columns import COLUMNS, CORE_COLUMNS, FIELDS, REFERENCES
 from .footers import without_footers
 from .headers import field_named, find_layout, has_header
 from .joining import join_sites
@@ -71,6 +72,7 @@ def parse_tables(
     """
     parsers = []
     for table, role in tables:
+        note_columns(table, {}, FIELDS)  # If it cannot be parsed, its headers are still known.
         own = {
             field: header
             for field, header in column.items()

@@ -6,11 +6,12 @@ from collections.abc import Mapping
 import pandas as pd
 
 from ...config.messages import counted, listed, log, remark
+from ..tables.columns_read import note_columns
 from ..tables.words import fold
 from . import meanings
 from .axes import lon_comes_first, turned_hemisphere
 from .cells import SiteParser
-from .columns import AMOUNTS, POSITIONS
+from .columns import AMOUNTS, FIELDS, POSITIONS
 from .header_units import TIMES
 from .vocabulary import HINTS, role_in
 
@@ -34,6 +35,7 @@ def explain(parser: SiteParser, adopted: Mapping[int, str | None], distance_unit
         parts.append(" + ".join(f'"{table.header[index]}"' for index in address) + " as address")
     if table.points is not None:
         parts.append("its points as positions")
+    note_columns(table, dict.fromkeys(address, "address") | used, FIELDS)
     passed = [index for index in range(len(table.header)) if index not in {*used, *address}]
     sentences = [f"{table.source}: read {', '.join(parts)}."]
     if parser.numbered:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from ...config.setting import Setting
 from ...config.settings import GROUPS
-from .businesses import BUSINESSES
+from ..inputs.businesses import BUSINESSES
 
 _PURPOSES = {
     "demo": "run a whole study on a real map, offline",

@@ -9,9 +9,9 @@ from ...config.messages import ATTRIBUTION, log
 from ...config.scenario import Scenario
 from ...config.scenario_file import build_scenario
 from ..export.publish import MATRIX_FILES, SUPERSEDED, check_writable
+from ..inputs.starters import copy_demo, write_starter
 from .arguments import Request
 from .json_lines import emit_plan
-from .starters import copy_demo, write_starter
 from .stopping import Stop
 
 NO_PLAN = 3

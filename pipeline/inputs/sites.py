@@ -23,6 +23,7 @@ from ...geo.tables import Table, read_table
 from ...geo.tables.formats import find_format
 from ...geo.tables.paths import naming
 from ...geo.tables.words import KM, MILES
+from .corrections import apply_corrections, read_corrections
 from .tables import StudyTables, TableReader, is_for_other_tables, table_files
 
 _Tables = list[tuple[Table, str]]
@@ -50,6 +51,7 @@ def load_inputs(scenario: Scenario, sites: pd.DataFrame | None = None) -> Inputs
     """
     unit = MILES if scenario.units == "miles" else KM
     files = [] if sites is not None else _files(scenario)
+    corrections = read_corrections(scenario.corrections)
     with naming([*(path for path, _ in files), *table_files(scenario)]) as paths:
         reader = TableReader(scenario)
         parsers = _parse(scenario, files, _read_study(scenario, files, reader.sheets))
@@ -60,10 +62,16 @@ def load_inputs(scenario: Scenario, sites: pd.DataFrame | None = None) -> Inputs
         elif parsers:
             skip = scenario.skip_invalid
             sites = join_sites(
-                parsers, skip_invalid=skip, distance_unit=unit, units=units, is_whole=False
+                parsers,
+                skip_invalid=skip,
+                distance_unit=unit,
+                units=units,
+                is_whole=False,
+                corrections=corrections,
             )
         stated = study_units([*units, *(column for each in parsers for column in each.amounts)])
         scenario, sites, tables = reader.finish(sites, stated, [each.table for each in parsers])
+    apply_corrections(sites, corrections)
     count_roles(sites, sum(parser.depots for parser in parsers))
     sites.attrs["paths"] = sites.attrs.get("paths", {}) | paths
     return Inputs(scenario, sites, tables)

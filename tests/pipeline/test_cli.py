@@ -7,7 +7,7 @@ import pytest
 
 from depotwise.config import Scenario, read_scenario
 from depotwise.config.settings import GROUPS
-from depotwise.pipeline.cli.businesses import BUSINESSES
+from depotwise.pipeline.inputs.businesses import BUSINESSES
 from tests.pipeline.town import depotwise, plans_in, write_town
 
 COMMAND = [sys.executable, "-m", "depotwise.pipeline"]

@@ -94,7 +94,7 @@ def test_a_graph_of_osmnx_and_its_graphml(square, tmp_path, projected):
 
 
 def test_an_exported_graph_keeps_every_distance(tmp_path):
-    from depotwise.pipeline.cli.starters import copy_demo
+    from depotwise.pipeline.inputs.starters import copy_demo
 
     copy_demo(tmp_path)
     network = load_network(tmp_path / "helsinki.osm.pbf")
