@@ -5,8 +5,11 @@ solve     regions, variants and sweeps ─► today ─► optimise ─► evalu
 """
 
 import threading
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
+from copy import copy
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,7 +17,7 @@ import pandas as pd
 
 from ..config.files import checksum
 from ..config.messages import noting, remarking
-from ..config.scenario import Scenario
+from ..config.scenario import Scenario, Variant
 from ..geo import Router
 from ..optimize.engines.location_routing.warm_up import compile_ahead
 from .distances.given_matrix import given_measures
@@ -28,15 +31,16 @@ from .inputs.sites import load_inputs
 from .inputs.tables import StudyTables
 from .planning.borders import plan_regions_apart
 from .planning.carriers import check_rates, with_rate_defaults
-from .planning.cases import Sweep, sweeps
+from .planning.cases import Sweep, sweeps, vary
 from .planning.cautions import warn_of_plans
 from .planning.doubt import warn_of_doubt
+from .planning.known_todays import KnownTodays
 from .planning.needs import Measurements, needs_of
 from .planning.notices import warn_of_interruption, warn_of_regions, warn_of_settings
 from .planning.proposals import check_proposal
 from .planning.request import check_request
 from .planning.results import RegionPlan, Results
-from .planning.rules import with_changes
+from .planning.rules import alone, with_changes
 from .planning.solving import evaluate_sweeps, solve_sweeps
 from .planning.workers import Workers
 from .study import Study
@@ -172,6 +176,8 @@ class PreparedStudy:
     ) -> None:
         self._scenario, self._survey, self._record = scenario, survey, record
         self._tables = tables
+        self._todays: defaultdict[tuple[int, bool], KnownTodays] = defaultdict(KnownTodays)
+        self._variant: Variant | None = None
 
     @property
     def scenario(self) -> Scenario:
@@ -213,8 +219,15 @@ class PreparedStudy:
         report = None if on_plan is None else lambda case: on_plan(plan_entry(case))
 
         def work(wanted: list[Sweep], measures: Measures, workers: Workers) -> _Found:
+            known = self._todays[id(measures), scenario.ignore_regions]
             plans = solve_sweeps(
-                wanted, measures, scenario.solver, workers, starts=starts, on_plan=report
+                wanted,
+                measures,
+                scenario.solver,
+                workers,
+                starts=starts,
+                on_plan=report,
+                known=known,
             )
             priced = with_rate_defaults(scenario, self._tables, sites)
             return plans, plan_regions_apart(priced, sites, self._tables, measures, workers)
@@ -253,9 +266,22 @@ class PreparedStudy:
 
         def work(wanted: list[Sweep], measures: Measures, workers: Workers) -> _Found:
             own = [sweep for sweep in wanted if sweep.region == design.get("region")] or wanted
-            return evaluate_sweeps(own, design, measures, scenario.solver, workers), ()
+            known = self._todays[id(measures), scenario.ignore_regions]
+            return evaluate_sweeps(own, design, measures, scenario.solver, workers, known), ()
 
         return self._study(scenario, work, executor, stop, hubs=design["open_dcs"])
+
+    def _under(self, scenario: Scenario, variant: str | None = None) -> "PreparedStudy":
+        """The same sites and measures, under a scenario that differs only as `solve` allows.
+
+        With the name of one of its variants, that variant stands in the scenario's place.
+        """
+        other = copy(self)
+        other._scenario = scenario
+        if variant is not None:
+            check_request(self._survey.sites, scenario)
+            other._scenario, other._variant = alone(scenario, variant), scenario.variants[variant]
+        return other
 
     def _study(
         self,
@@ -272,6 +298,9 @@ class PreparedStudy:
             check_rates(scenario, self._tables, sites)
             scenario = with_rate_defaults(scenario, self._tables, sites)
             wanted = sweeps(sites, scenario, self._tables)
+            if variant := self._variant:
+                wanted = [replace(one, sites=vary(one.todays_sites, variant)) for one in wanted]
+                hubs = [*hubs, *variant.open, *variant.add_facility]
             warn_of_settings(wanted, scenario)
             needs = needs_of(sites, scenario, from_roads=router is not None, hubs=hubs)
             measures = measurements.covering(needs)

@@ -10,7 +10,7 @@ from ...config.setting import Setting
 
 _NEEDS = {each.key: each.needs for each in RULE_SETTINGS if each.needs}
 #: What can change without reading, locating or routing the sites again.
-_CHANGEABLE = {
+CHANGEABLE = {
     *Rules.model_fields,
     *SolverSettings.model_fields,
     *("variants", "ignore_regions", "title", "notes", "currency", "retailer_co2", "tour_co2"),
@@ -21,7 +21,7 @@ _CHANGEABLE = {
 def with_changes(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     """Check changed keys as a scenario file's are checked, and apply them. None is the default."""
     for key in changes:
-        if key in Scenario.model_fields and key not in _CHANGEABLE:
+        if key in Scenario.model_fields and key not in CHANGEABLE:
             raise InputError(
                 f"solve: {key} says how the sites are read or measured, so it cannot change here. "
                 "Call prepare with another scenario.",
@@ -45,6 +45,19 @@ def rule_sets(scenario: Scenario) -> dict[str | None, Rules]:
         changes = {key: getattr(variant, key) for key in variant.model_fields_set & keys}
         found[name] = own.model_copy(update=changes)
     return {name: _without_unused(rules) for name, rules in found.items()}
+
+
+def alone(scenario: Scenario, name: str) -> Scenario:
+    """Return the scenario with one variant's rules as its own, and no variants."""
+    variant, rules = scenario.variants[name], rule_sets(scenario)[name]
+    changes = {
+        key: value
+        for key, value in rules
+        if key in variant.model_fields_set or value != getattr(scenario, key)
+    }
+    return scenario.model_copy(
+        update=changes | {"dcs": variant.dcs or scenario.dcs, "variants": {}}
+    )
 
 
 def check_settings(scenario: Scenario) -> None:

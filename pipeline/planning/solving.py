@@ -21,6 +21,7 @@ from ...optimize.model.model import Model
 from ...optimize.model.words import Words
 from ..distances.pairs import Measures
 from .cases import Case, Sweep
+from .known_todays import KnownTodays
 from .models import Matrices, is_current_dc, matrices_among, todays_links
 from .proposals import outline_of
 from .results import RegionPlan
@@ -39,6 +40,7 @@ def solve_sweeps(
     starts: Sequence[Entry] = (),
     on_plan: Callable[[RegionPlan], None] | None = None,
     today_at_best: bool = True,
+    known: KnownTodays | None = None,
 ) -> tuple[RegionPlan, ...]:
     """Return a plan for every case, beside today. Once stopped, each case ends with what it has.
 
@@ -54,7 +56,7 @@ def solve_sweeps(
     # The largest start first, so that the last to finish is a small one.
     distinct.sort(key=lambda sweep: -len(sweep.sites))
     matrices = {name: matrices_among(list(own[name].sites["id"]), measures) for name in own}
-    todays = _todays(distinct, matrices, settings, workers, today_at_best)
+    todays = _todays(distinct, matrices, settings, workers, today_at_best, known)
 
     solver = _SweepSolver(settings, workers, todays, starts, _Reporter(on_plan))
     chains = {sweep: solver.chain(sweep, matrices[sweep.region]) for sweep in distinct}
@@ -79,6 +81,7 @@ def evaluate_sweeps(
     measures: Measures,
     settings: SolverSettings,
     workers: Workers,
+    known: KnownTodays | None = None,
 ) -> tuple[RegionPlan, ...]:
     """Complete and price a user's design in the region of each sweep, beside today."""
     matrices = {s.region: matrices_among(list(s.sites["id"]), measures) for s in sweeps}
@@ -88,7 +91,7 @@ def evaluate_sweeps(
         ((step, model),) = sweep.models(matrices[sweep.region], [sweep.step_for(dcs)])
         cases[sweep] = case = replace(_unsolved(sweep, step, model), dcs=dcs, given=True)
         outlines[sweep] = outline_of(design, model.network, case.site_ids)
-    todays = _todays(sweeps, matrices, settings, workers, at_best=True)
+    todays = _todays(sweeps, matrices, settings, workers, at_best=True, known=known)
 
     def chain(sweep: Sweep) -> Chain[list[RegionPlan]]:
         job = workers.submit(_completed, cases[sweep].model, outlines[sweep], settings)
@@ -120,8 +123,9 @@ def _todays(
     settings: SolverSettings,
     workers: Workers,
     at_best: bool,
+    known: KnownTodays | None,
 ) -> Todays:
-    """Measure today once for each region, limit and set of prices."""
+    """Measure today once for each region, limit and set of prices, unless it is `known`."""
     if not any(_tells_of_today(sweep) for sweep in sweeps):
         return {}
 
@@ -132,13 +136,19 @@ def _todays(
         yield job
         return job.result()
 
-    chains = {
-        sweep.today_key(limit): chain(sweep, limit)
+    wanted = {
+        sweep.today_key(limit): (sweep, limit)
         for sweep in sweeps
         for limit in sweep.limits_km
         if _can_have_today(sweep)
     }
-    return workers.drive(chains, "Measuring today", len(chains))
+    known = known or KnownTodays()
+    found = {key: today for key in wanted if (today := known.get(key, settings))}
+    chains = {key: chain(*case) for key, case in wanted.items() if key not in found}
+    measured = workers.drive(chains, "Measuring today", len(chains)) if chains else {}
+    if not workers.stopped:
+        known.add(measured, settings)
+    return found | measured
 
 
 def _tells_of_today(sweep: Sweep) -> bool:
