@@ -99,3 +99,8 @@ def listed(names: Sequence[str], most: int = 10, separator: str = ", ") -> str:
 def counted(number: int, noun: str, plural: str | None = None) -> str:
     """Write a number with its noun: `1 site`, `1,200 sites`."""
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def clock_time(minutes: float) -> str:
+    """Write minutes after midnight as a time of day. The next morning is 24:00 and later."""
+    return "{:02}:{:02}".format(*divmod(round(minutes), 60))

@@ -1,6 +1,6 @@
 """Choose at its best whatever an outline leaves out, keeping all that it gives."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,12 +9,15 @@ from ..engines.choice import solve_model
 from ..engines.engine import Job, Result, Status
 from ..model.activity import Activity
 from ..model.arrays import Ints, exceeds
-from ..model.design import Design, Flows, circuits
+from ..model.design import Circuit, Design, Flows, joined
 from ..model.evaluation import Evaluation
 from ..model.lanes import Lanes
 from ..model.model import Model
+from ..rules.fleet import FLEET_RULES, VanCount
 from ..rules.pinned import PinnedSupply
 from ..rules.trip_limits import RouteLength, RouteTime
+from ..rules.vehicles import VanLoad
+from ..rules.windows import Windows
 from .outline import Outline, filled_in, stops_of
 
 
@@ -67,6 +70,7 @@ def rerouted(model: Model, design: Design, job: Job) -> Result:
     """Route the vans of a design afresh, with its servers as they are.
 
     A retailer keeps a van of its own if even that breaks a limit, or if a DC stands on its site.
+    Where the fleet is too small, its counts are lifted.
     """
     network, activity = model.network, Evaluation(model, design).activity
     servers, retailers = activity.service.origins, activity.service.destinations
@@ -76,6 +80,8 @@ def rerouted(model: Model, design: Design, job: Job) -> Result:
         trips.minutes + network.stop_minutes[retailers], model[RouteTime].most, slack=0
     )
     alone |= np.isin(retailers, np.concatenate([network.facilities, activity.open_dcs]))
+    if network.fleet:
+        alone |= np.isin(retailers, _beyond_any_van(model, design))
     if alone.all():
         return Result("feasible", design)
     assigned, no_limit = activity.server_of.copy(), np.full(network.size, np.inf)
@@ -89,15 +95,40 @@ def rerouted(model: Model, design: Design, job: Job) -> Result:
         max_round_trip_km=no_limit,
         over_limit_rate=None,
     )
+    kept = [route for route in design.routes if assigned[route.stops[0]] < 0]
+    only_vans = _less_vans_of(kept, only_vans)
     found = solve_model(only_vans, job)
+    if found.design is None and (count := only_vans.get(VanCount)):
+        found = solve_model(only_vans.with_rules([count.widened(activity)]), job)
     if found.design is None:
         return replace(found, design=design, rushed=found.status == "unknown")
-    kept = [route for route in design.routes if assigned[route.stops[0]] < 0]
-    return replace(found, design=replace(design, routes=circuits([*kept, *found.design.routes])))
+    return replace(found, design=replace(design, routes=joined(kept, found.design.routes)))
+
+
+def _beyond_any_van(model: Model, design: Design) -> list[int]:
+    """Return the retailers for which even a van of their own, as in this design, breaks a rule."""
+    evaluation = Evaluation(model, design)
+    timetable = evaluation.activity.timetable
+    late = timetable.stops_of(exceeds(timetable.total(timetable.lateness), 0))
+    keys = {kind.key for kind in (*FLEET_RULES, VanLoad)} - {VanCount.key, Windows.key}
+    return [*late.tolist(), *evaluation.breaking(*keys)]
+
+
+def _less_vans_of(routes: Sequence[Circuit], model: Model) -> Model:
+    """Take the vans that drive some routes out of the fleet."""
+    if not (routes and (count := model.get(VanCount))):
+        return model
+    homes = {stop: route.home for route in routes for stop in route.stops}
+    design = Design(
+        (), Flows.whole([*homes.values()], [*homes]), Flows.whole([], []), (), (*routes,)
+    )
+    busy = Activity(model.network, design).timetable.in_use
+    return model.but(further_vans=count.further_vans - busy)
 
 
 def _others(model: Model) -> set[str]:
-    return {rule.key for rule in model.rules} - {RouteLength.key, RouteTime.key}
+    on_routes = {kind.key for kind in (RouteLength, RouteTime, *FLEET_RULES)}
+    return {rule.key for rule in model.rules} - on_routes
 
 
 def _pinned(model: Model, outline: Outline) -> Model:
@@ -105,7 +136,7 @@ def _pinned(model: Model, outline: Outline) -> Model:
     if not (outline.tours or (outline.facilities >= 0).any()):
         return model
     before, after = np.full((2, model.network.size), -1)
-    for home, stops in outline.tours:
+    for home, stops, *_ in outline.tours:
         before[list(stops)], after[list(stops)] = (home, *stops[:-1]), (*stops[1:], home)
     return model.with_rules([PinnedSupply(outline.facilities, before, after)])
 
@@ -147,7 +178,7 @@ def _without_routed(model: Model, outline: Outline) -> Model:
     totals, assigned = demand.sum(axis=1), outline.servers.copy()
     assigned[stops] = -1
     shares = demand / np.where(totals > 0, totals, 1)[:, None]
-    return model.but(
+    return _less_vans_of(outline.routes, model).but(
         retailers=np.union1d(np.setdiff1d(network.retailers, stops), homes),
         demand=totals,
         product_shares=None if network.product_shares is None else shares,
@@ -164,5 +195,5 @@ def _with_routed(design: Design, model: Model, outline: Outline) -> Design:
         outline.servers < 0, Activity(model.network, design).server_of, outline.servers
     )
     retailers = retailers[servers[retailers] >= 0]
-    routes = circuits([*outline.routes, *design.routes])
+    routes = joined(outline.routes, design.routes)
     return replace(design, deliveries=Flows.whole(servers[retailers], retailers), routes=routes)

@@ -45,7 +45,7 @@ def filled_in(model: Model, outline: Outline, *, toured: bool | None = None) -> 
     if (servers < 0).any() and (len(dcs) or len(network.facilities)):
         servers = np.where(servers < 0, model.cheapest_servers(dcs), servers)
     retailers, servers = retailers[servers >= 0], servers[servers >= 0]
-    vans: list[Visits] = [*outline.routes]
+    vans: list[Visits | Circuit] = [*outline.routes]
     if network.delivery == "routes":
         alone = (servers != retailers) & ~np.isin(retailers, stops_of(outline.routes))
         vans += [

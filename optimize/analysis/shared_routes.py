@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..model.arrays import Floats, sums
-from ..model.design import Circuit, Design, circuits
+from ..model.design import Design, circuits, joined
 from ..model.evaluation import Evaluation
 
 
@@ -19,14 +19,15 @@ def with_routes_of(lender: Design, own: Evaluation) -> Evaluation:
     """
     server_of = own.activity.server_of.tolist()
     lent = circuits(
-        (home, [stop for stop in stops if server_of[stop] == home]) for home, stops in lender.routes
+        route._replace(stops=tuple(stop for stop in route.stops if server_of[stop] == route.home))
+        for route in lender.routes
     )
     taken = {stop for route in lent for stop in route.stops}
     rest = [
-        Circuit(home, tuple(stop for stop in stops if stop not in taken))
-        for home, stops in own.design.routes
+        route._replace(stops=tuple(stop for stop in route.stops if stop not in taken))
+        for route in own.design.routes
     ]
-    trial = Evaluation(own.model, replace(own.design, routes=circuits([*lent, *rest])))
+    trial = Evaluation(own.model, replace(own.design, routes=joined(lent, rest)))
     is_better = _van_costs(trial) < _van_costs(own)
     for breach in trial.violations:
         fresh = np.setdiff1d(breach.sites, own.breaking(breach.rule)).astype(np.int64)

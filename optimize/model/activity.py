@@ -8,9 +8,10 @@ from itertools import chain
 import numpy as np
 
 from .arrays import Floats, Ints, known, sums
-from .design import ALL_PRODUCTS, Circuit, Design
+from .design import ALL_PRODUCTS, Circuit, Design, circuits
 from .lanes import Lanes, Legs
 from .network import Network
+from .timetable import Timetable
 
 
 class Trips:
@@ -152,15 +153,22 @@ class Activity:
         """The routes of one round, with a route of its own for each full van."""
         network = self.network
         full, rest = network.vanloads
-        vans = [(route, False) for route in self.design.routes]
+        routes = list(self.design.routes)
+        listed = [route.stops[0] for route in routes if route.is_full]
+        full = (full - np.bincount(listed, minlength=network.size)).clip(min=0) if listed else full
         for retailer in np.flatnonzero(full).tolist() if network.delivery == "routes" else ():
             if (server := int(self.server_of[retailer])) not in (-1, retailer):
-                vans += [(Circuit(server, (retailer,)), True)] * int(full[retailer])
-        vans.sort()
-        trips = Trips(network, [route for route, _ in vans], rest)
-        is_full = np.array([is_full for _, is_full in vans], np.bool_)
+                routes += [Circuit(server, (retailer,), is_full=True)] * int(full[retailer])
+        trips = Trips(network, circuits(routes), rest)
+        is_full = np.array([route.is_full for route in trips.circuits], np.bool_)
         trips.drops[is_full[trips.trip_of] & trips.legs.calls] = network.van_capacity
         return trips
+
+    @cached_property
+    def timetable(self) -> Timetable:
+        """Which van drives each of `vans`, and when. The network must have a fleet."""
+        assert self.network.fleet is not None
+        return Timetable(self.vans, self.network.fleet)
 
     @cached_property
     def retailer_km(self) -> float:

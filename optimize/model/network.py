@@ -7,6 +7,7 @@ import numpy as np
 
 from ...config.scenario import Delivery, Supply
 from .arrays import SLACK, Bools, Floats, Ints, Matrix, exceeds
+from .fleet import Fleet
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,6 +42,8 @@ class Network:
     #: Site by product: each product's share of the site's demand. None is a single product.
     product_shares: Floats | None = None
     product_names: tuple[str, ...] = ()
+    #: Windows, kinds of van and second trips. With it, `van_capacity` is the largest kind's.
+    fleet: Fleet | None = None
 
     @property
     def size(self) -> int:

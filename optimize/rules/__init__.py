@@ -8,6 +8,7 @@ from .carriage import InboundCarriage, OutboundCarriage
 from .carrier_rates import InboundRates, OutboundRates
 from .driving import DeliveryCost, TruckCost
 from .facilities_serve import FacilitiesServe
+from .fleet import FLEET_RULES
 from .handling import Handling
 from .pinned import PinnedServers
 from .round_trip import RoundTripLimit, RoundTripTime
@@ -24,7 +25,7 @@ STANDARD_RULES: tuple[type[Rule], ...] = (
     *(FacilitiesServe, PinnedServers),
 )
 #: Add a new rule here. A model has it only where its setting is given.
-RULES: tuple[type[Rule], ...] = (*STANDARD_RULES, OutboundRates, InboundRates)
+RULES: tuple[type[Rule], ...] = (*STANDARD_RULES, *FLEET_RULES, OutboundRates, InboundRates)
 
 #: Every heading under which a cost may be reported.
 ACCOUNTS = tuple(dict.fromkeys(account for kind in RULES for account in kind.accounts))

@@ -46,7 +46,9 @@ class DeliveryCost(LaneRule):
         is_direct = lanes.network.delivery == "direct"
         return _untimed(lanes, self.retailer_hour_rate) if is_direct else None
 
-    def van_leg_cost(self, legs: Legs) -> Floats:
+    def van_leg_cost(self, legs: Legs) -> Floats | None:
+        if legs.network.fleet:  # Each kind of van has its own prices.
+            return None
         rates = self.retailer_rate, self.retailer_hour_rate, self.van_cost
         return _leg_cost(legs, *(legs.network.rounds * rate for rate in rates))
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...config.messages import counted
 from ..model.activity import Activity, Trips
-from ..model.arrays import Ints
+from ..model.arrays import Floats, Ints
 from ..model.given import Given
 from ..model.network import Network
 from ..model.rule import Loosening, Rule, saying, some
@@ -79,7 +79,7 @@ class TourLoad(Rule):
 
 @dataclass(frozen=True, eq=False)
 class VanLoad(Rule):
-    """A van route carries at most the network's `van_capacity`."""
+    """A van route carries at most the network's `van_capacity`, or that of its kind of van."""
 
     key = "van_capacity"
     breach = "on a route that carries more than a van holds"
@@ -89,13 +89,16 @@ class VanLoad(Rule):
         return cls()
 
     def broken_at(self, activity: Activity) -> Ints | None:
-        return _overloaded(activity.vans, activity.network.van_capacity)
+        if (fleet := activity.network.fleet) is None:
+            return _overloaded(activity.vans, activity.network.van_capacity)
+        kinds = activity.timetable.kinds[activity.timetable.van_of]
+        return _overloaded(activity.vans, fleet.kinds.capacity[kinds])
 
 
 def _tours(activity: Activity) -> Ints:
     return np.bincount(activity.tours.homes, minlength=activity.network.size)
 
 
-def _overloaded(trips: Trips, capacity: float) -> Ints | None:
+def _overloaded(trips: Trips, capacity: Floats | float) -> Ints | None:
     is_full = trips.legs.network.overfills(trips.loads, capacity)
     return some(trips.legs.ends[is_full[trips.trip_of] & trips.legs.calls])

@@ -85,7 +85,9 @@ def van_trips(plan: Evaluation) -> Iterator[Trip]:
 
 def _circuits(trips: Trips, leg_costs: Floats) -> Iterator[Trip]:
     legs, end = trips.legs, 0
-    for (home, stops), cost in zip(trips.circuits, trips.total(leg_costs).tolist(), strict=True):
+    for (home, stops, *_), cost in zip(
+        trips.circuits, trips.total(leg_costs).tolist(), strict=True
+    ):
         own, end = slice(end, end + len(stops) + 1), end + len(stops) + 1
         drops = trips.drops[own][:-1]
         yield Trip(home, np.array(stops), drops, legs.km[own], legs.minutes[own], cost)

@@ -32,7 +32,7 @@ def random_design(problem, rng):
         outline.servers[chosen] = rng.choice(open_sites, len(chosen))
     design = filled_in(problem.model, outline)
     by_home = {}
-    for home, stops in design.routes:
+    for home, stops, *_ in design.routes:
         by_home.setdefault((home, rng.integers(2)), []).extend(stops)
     return replace(design, routes=circuits((home, s) for (home, _), s in by_home.items()))
 

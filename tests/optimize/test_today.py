@@ -25,7 +25,7 @@ def test_today_is_measured_with_direct_supply_and_with_tours():
 
 def test_each_dc_is_supplied_by_its_nearest_facility():
     today = today_of(on_a_line(0, 100, 10, 95, facilities=[0, 1], dcs=2, current_dcs=[2, 3]))
-    assert today.toured.design.tours == ((0, (2,)), (1, (3,)))
+    assert [tour[:2] for tour in today.toured.design.tours] == [(0, (2,)), (1, (3,))]
 
 
 def test_a_site_without_a_route_is_named_and_left_out_of_the_totals():

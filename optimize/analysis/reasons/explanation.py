@@ -10,7 +10,8 @@ from ...engines.location_routing.problem import Problem
 from ...model.model import Model
 from ...model.words import Words
 from .attempts import attempt
-from .causes import find_causes
+from .causes import Cause, find_causes
+from .fleet_causes import fleet_causes
 from .remedies import joint_remedy, single_remedies
 
 
@@ -48,12 +49,9 @@ def explain_model(model: Model, result: Result, words: Words, clock: Clock) -> s
     if result.status == "unknown":
         if result.interrupted:
             return "The solve was stopped before it found a plan. One may exist."
-        return (
-            "No plan was found, and none was shown to be impossible. "
-            "Raise --time-limit, use --method auto, or loosen a rule."
-        )
+        return _unproven(model, words, clock)
     lines, advised = [], set()
-    for cause in find_causes(Problem.of(model), words, clock.share(1 / 2)):
+    for cause in _causes(model, words, clock.share(1 / 2)):
         advice = cause.advice
         if cause.changed is not None:
             outcome = attempt(model.but(**cause.changed), clock.share(1 / 2))
@@ -66,6 +64,23 @@ def explain_model(model: Model, result: Result, words: Words, clock: Clock) -> s
         lines.append(f"{cause.fact} {advice}".strip())
     lines += _remedies(model, words, clock, advised)
     return "\n".join(filter(None, lines))
+
+
+def _unproven(model: Model, words: Words, clock: Clock) -> str:
+    """With a fleet little can be proven, so say what stands in the way of the search."""
+    lead = "No plan was found, and none was shown to be impossible."
+    if model.network.fleet is None:
+        return f"{lead} Raise --time-limit, use --method auto, or loosen a rule."
+    rules = [one for rule in model.rules for one in rule.loosenings(model.network, words)]
+    facts = [cause.fact for cause in fleet_causes(model, words)]
+    found = [f"- {remedy}" for remedy in single_remedies(model, rules, clock)]
+    advice = "make one of these changes, which each give a plan:" if found else "loosen a rule."
+    return "\n".join([*facts, f"{lead} Raise --time-limit, or {advice}", *found])
+
+
+def _causes(model: Model, words: Words, clock: Clock) -> list[Cause]:
+    own = fleet_causes(model, words) if model.network.fleet else []
+    return own or find_causes(Problem.of(model), words, clock)
 
 
 def _remedies(model: Model, words: Words, clock: Clock, advised: set[str]) -> list[str]:

@@ -29,8 +29,8 @@ def build_plan(
         routes: `(server, retailers)` for each van route. Full vans are added here.
     """
     visits = circuits(supplies)
-    homes = dict(sorted((dc, home) for home, dcs in visits for dc in dcs))
-    opened = sorted(dc for _, dcs in visits for dc in dcs)
+    homes = dict(sorted((dc, visit.home) for visit in visits for dc in visit.stops))
+    opened = sorted(dc for visit in visits for dc in visit.stops)
     if servers is None:
         servers = problem.model.cheapest_servers(np.array(opened, np.int64))
     direct = homes if problem.supply == "direct" else {}
