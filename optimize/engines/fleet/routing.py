@@ -22,10 +22,10 @@ from .surrogate import fleet_of
 from .tuning import TUNING
 
 Start = Literal["warm", "shaken", "afresh"]
-#: Penalties stay within this factor of their first values.
+#: Penalties fall at most so many times below their first values.
 _PENALTY_RANGE = 1e3
-#: No penalty is higher, so that PyVRP's sums do not overflow.
-_HIGHEST_PENALTY = 1e7
+#: Divided by the number of stops: the highest penalty at which PyVRP's sums cannot overflow.
+_HIGHEST_PENALTY = 2e9
 #: So many random starts are drawn in search of one that overfills no site.
 _DRAWS = 20
 
@@ -169,7 +169,7 @@ def _solve(
     limits = pyvrp.PenaltyParams(
         solutions_between_updates=TUNING.iterations_a_penalty_update,
         min_penalty=min(instance.penalties) / _PENALTY_RANGE,
-        max_penalty=_HIGHEST_PENALTY,
+        max_penalty=_HIGHEST_PENALTY / data.num_clients,
     )
     penalties = _QuietPenalties(([load], time, distance), limits)
     step = _within(capacities, instance, local_search) if len(capacities.room) else local_search
