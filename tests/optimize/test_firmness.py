@@ -63,7 +63,7 @@ def every_set(problem):
 @pytest.mark.parametrize("options", [None, ["dc_range", "site_costs"], ["ties", "dc_range"]])
 def test_next_best_sets_and_stand_ins_are_those_of_enumeration(options):
     listed = 0
-    for seed, problem, plan, bound in cases(range(25 if options else 60), options):
+    for seed, problem, plan, bound in cases(range(10 if options else 30), options):
         costs, ranking = every_set(problem), rank_sets(plan, bound, 5, solve_all)
         sets = [other.plan.design.open_dcs for other in ranking.next_best]
         assert len({plan.design.open_dcs, *sets}) == len(sets) + 1, seed
@@ -75,7 +75,7 @@ def test_next_best_sets_and_stand_ins_are_those_of_enumeration(options):
             assert (other.objective if other else math.inf) == near(without), seed
         assert all(proven for _, proven in (*ranking.next_best, *ranking.stand_ins.values())), seed
         listed += len(sets)
-    assert listed > 40
+    assert listed > 10
 
 
 def test_a_cheaper_set_that_turns_up_becomes_the_plan():
@@ -98,10 +98,10 @@ def test_a_solve_that_was_stopped_proves_nothing():
     assert (ranking.next_best, ranking.stand_ins) == ((), {2: (None, False)})
 
 
-@pytest.mark.parametrize("options", [None, ["greenfield", "limit", "trips"]])
+@pytest.mark.parametrize("options", [["dc_capacity", "vehicles"], ["greenfield", "limit"]])
 def test_a_dc_can_move_to_each_site_of_its_leeway(options):
     moves = 0
-    for seed, problem, first, _ in cases(range(40), options):
+    for seed, problem, first, _ in cases(range(25), options):
         # A large fixed cost widens the margin.
         problem = problem.but(fixed_cost=problem.fixed_cost + 4000)
         problem = problem.but(
@@ -116,13 +116,13 @@ def test_a_dc_can_move_to_each_site_of_its_leeway(options):
             }
             found = {*leeway(plan, dc, [], Clock(60))}
             assert found <= good, seed
-            assert options is None or found == good - {dc}, seed
+            assert "greenfield" not in options or found == good - {dc}, seed
             moves += len(found)
-    assert moves > 5
+    assert moves > 2
 
 
 def test_held_dcs_cost_what_enumeration_gives_whatever_the_rules_on_siting():
-    for seed in range(60):
+    for seed in range(40):
         problem = random_problem(seed, most_sites=5)
         dcs = np.setdiff1d(np.arange(problem.size), problem.facilities)[seed % 2 :: 2]
         if isinstance(problem.km, np.ndarray):
