@@ -150,6 +150,8 @@ class Rules(_Checked):
     delivery: Delivery = "direct"
     current_supply: Literal["direct", "tours"] = "direct"
     demand_factor: Positive = 1
+    freight_factor: Positive = 1
+    fixed_cost_factor: Positive = 1
 
     rates: File | None = None
     outbound_rate: Amount = 0
@@ -252,6 +254,9 @@ class Scenario(Rules, SolverSettings):
     region: str | None = None
     ignore_regions: bool = False
     variants: dict[str, Variant] = {}
+    alternatives: Annotated[Count, Field(le=100)] = 0
+    outages: bool = False
+    regret: bool = False
 
     units: Literal["km", "miles"] = "km"
     bands: Limits = ()

@@ -103,6 +103,11 @@ SOLVER = (
     Setting("seed", "N", "the same seed gives the same plan (default: 0)"),
     Setting("replications", "N", "runs of paper or genetic (default: 30)"),
 )
+FIRMNESS = (
+    Setting("alternatives", "N", "list so many next-best sets of DCs, and a stand-in for each DC"),
+    Setting("outages", None, "show what the loss of each DC would cost, with no replacement"),
+    Setting("regret", None, "try the DCs of each variant under every other variant"),
+)
 CAPTIONS = (
     Setting("title", "TEXT", "the title of the report and the map"),
     Setting("notes", "TEXT", "an assumption to state beside the results", repeats=True),
@@ -149,6 +154,7 @@ GROUPS = {
         "rules": RULES,
         "costs": COSTS,
         "solver": SOLVER,
+        "how firm the plan is": FIRMNESS,
         "outputs": OUTPUTS,
     },
     "calibrate speeds": {"tables": TRIP_SITES + TABLES[3:], "map": MAP, "distances": TRIP_ROUTES},

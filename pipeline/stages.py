@@ -34,6 +34,7 @@ from .planning.carriers import check_rates, with_rate_defaults
 from .planning.cases import Sweep, sweeps, vary
 from .planning.cautions import warn_of_plans
 from .planning.doubt import warn_of_doubt
+from .planning.firmness import with_firmness
 from .planning.known_todays import KnownTodays
 from .planning.needs import Measurements, needs_of
 from .planning.notices import warn_of_interruption, warn_of_regions, warn_of_settings
@@ -306,6 +307,7 @@ class PreparedStudy:
             measures = measurements.covering(needs)
             with Workers(executor, stop or threading.Event()) as workers:
                 plans, within_borders = work(wanted, measures, workers)
+                plans = with_firmness(plans, scenario, workers)
             warn_of_interruption([*plans, *within_borders])
             cautions = warn_of_plans(plans, scenario)
             warn_of_regions(plans, sites)

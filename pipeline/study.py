@@ -71,6 +71,11 @@ class Study:
         return self._views.moves
 
     @property
+    def firmness(self) -> dict[str, pd.DataFrame]:
+        """The tables that `alternatives`, `outages` and `regret` gave, by name."""
+        return self._views.firmness.tables
+
+    @property
     def sites(self) -> "GeoDataFrame":
         """Every site with its part in the plan, its cost to serve, and your own columns."""
         return self._views.sites

@@ -24,7 +24,7 @@ class FixedCost(Rule):
 
     @classmethod
     def from_settings(cls, given: Given) -> Self:
-        return cls(given.by_site("fixed_cost"))
+        return cls(given.by_site("fixed_cost") * given.settings.fixed_cost_factor)
 
     def charges(self, activity: Activity) -> Iterator[Charge]:
         yield Charge(self.accounts[0], "sites", self.fixed_cost * _at(activity, activity.open_dcs))

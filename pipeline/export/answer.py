@@ -10,7 +10,7 @@ class Answer(NamedTuple):
     """The sentences of the headline. Where room is short, the `reasoning` is what goes.
 
     Attributes:
-        outcome: Up to the sentence that gives the plan's total.
+        outcome: Up to the sentence that gives the plan's total, and then how firm the plan is.
         cautions: What that total assumes or leaves out, and where it may mislead.
     """
 
@@ -26,4 +26,6 @@ def answer(views: Views) -> Answer:
     left_out = left_out_share(results.sites, results.scenario.region)
     cautions = [*views.assumed, *views.cautions, *([left_out.sentence] if left_out else [])]
     reasoning = [text for text in headline[opening:] if text not in cautions]
-    return Answer(headline[:opening], cautions, reasoning)
+    verdict = list(views.firmness.verdict)
+    reasoning = [text for text in reasoning if text not in verdict]
+    return Answer([*headline[:opening], *verdict], cautions, reasoning)

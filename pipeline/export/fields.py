@@ -22,8 +22,8 @@ HEADINGS = {
     "replaced_by": "Replaced by",
 }
 
-_ONE_TRIP = ("round_trip", "over_limit", "change", "farthest", "leg", "distance", "mean")
-_FIXED_DECIMALS = {"lat": 5, "lon": 5, "gap_percent": 2}
+_ONE_TRIP = ("round_trip", "over_limit", "change", "farthest", "leg", "distance", "mean", "leeway")
+_FIXED_DECIMALS = {"lat": 5, "lon": 5, "gap_percent": 2, "extra_percent": 2}
 PER_UNIT_FIGURES = 3
 
 

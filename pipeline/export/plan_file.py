@@ -20,6 +20,7 @@ from ...optimize.model.evaluation import Evaluation
 from ...optimize.rules.round_trip import over_limit
 from ..distances.speeds import speeds_of
 from ..planning.results import RegionPlan, Results
+from .firmness_file import firmness_entry, regret_rows
 
 FORMAT = 1
 MOST_BYTES = 500_000_000
@@ -44,6 +45,7 @@ def plan_document(results: Results, folder: Path) -> dict[str, Any]:
         "attribution": ATTRIBUTION,
         "plans": [plan_entry(case) for case in results.plans],
         "within_borders": [plan_entry(case) for case in results.within_borders],
+        "regret": regret_rows(results.plans),
         "skipped": list(results.skipped),
         "notices": list(results.notices),
         "remarks": list(results.remarks),
@@ -120,6 +122,7 @@ def plan_entry(case: RegionPlan) -> dict[str, Any]:
         "served_by": _served_by(plan.activity, ids) if plan else {},
         "over_limit": [ids[site] for site in over_limit(plan)] if plan else [],
         **given,
+        **firmness_entry(case),
         "current": case.today and _today(case.today, ids),
     }
 

@@ -13,6 +13,7 @@ from ..views.own_columns import location_columns, user_columns
 from ..views.summary import figures, summarise
 from .depots import depot_table
 from .fields import decimals, heading, in_use, trips
+from .firmness_sheets import firmness_sheets
 from .measures import Line, MeasureTable, steps
 from .sheets import Book, Sheet
 
@@ -72,6 +73,7 @@ def _sheets(views: Views) -> Iterator[Sheet]:
     for name, table in (("Bands", views.bands), ("Moves", views.moves)):
         if len(table):
             yield Sheet(name, shown(table))
+    yield from firmness_sheets(views)
     if len(results.plans) > len(results.featured):
         yield Sheet("All cases", shown(_cases(views, views.summary)), breaks="region", keys=3)
     if results.within_borders:

@@ -134,6 +134,7 @@ def carriers_among(sites: pd.DataFrame, tables: StudyTables, rules: Rules) -> Ca
     ids, rates, orders = sites["id"].tolist(), tables.rates_read[rules.rates], tables.orders
     numbers, services = pd.factorize(rates.rows["service"])
     rows = rates.rows.assign(service=numbers)
+    rows[list(PRICES)] *= rules.freight_factor
     cards = [_card(rows[rows["leg"] == leg], ids, rates) for leg in _LEGS]
     shipments = None
     if orders:

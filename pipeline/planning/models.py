@@ -17,7 +17,7 @@ from ...optimize.rules import build_model
 from ..distances.pairs import Measures
 from ..inputs.tables import StudyTables
 from .carriers import carriers_among, products_among
-from .rules import in_km
+from .rules import in_km, with_freight_factor
 
 
 class Matrices(NamedTuple):
@@ -39,7 +39,10 @@ def model_of(
     sites: pd.DataFrame, rules: Rules, matrices: Matrices, km_per_unit: float, tables: StudyTables
 ) -> Model:
     """Allow any number of DCs. Of a sweep, take the first limit L and the most moves."""
-    is_facility, settings = sites["role"] == "facility", in_km(rules, km_per_unit)
+    is_facility, settings = (
+        sites["role"] == "facility",
+        with_freight_factor(in_km(rules, km_per_unit)),
+    )
     names = ["demand", "trips", *(each.key for each in RULE_SETTINGS if each.by_site)]
     columns = {name: sites[name].to_numpy(np.float64, na_value=np.nan) for name in names}
     trips = columns["trips"] * rules.demand_factor

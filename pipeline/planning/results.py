@@ -1,6 +1,6 @@
 """What a run found: the data from which every output is made."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...config.scenario import Rules, Scenario
 from ...geo import Router
+from ...optimize.analysis.firmness import Firmness
 from ...optimize.analysis.today import Today
 from ...optimize.engines.engine import Result
 from ...optimize.model.evaluation import Evaluation
@@ -33,6 +34,7 @@ class RegionPlan:
         reason: Why there is no plan, and what would help.
         featured: Whether this is the case that stands for its region and variant in a sweep.
         given: Whether the user gave the design, and no solver chose its DCs.
+        firmness: Its alternatives, outages and regret, where they were asked for.
     """
 
     region: str
@@ -49,6 +51,7 @@ class RegionPlan:
     reason: str | None
     featured: bool
     given: bool = False
+    firmness: Firmness = field(default_factory=Firmness)
 
     @cached_property
     def plan(self) -> Evaluation | None:

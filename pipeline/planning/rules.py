@@ -9,11 +9,17 @@ from ...config.scenario_file import checked_scenario
 from ...config.setting import Setting
 
 _NEEDS = {each.key: each.needs for each in RULE_SETTINGS if each.needs}
+#: The prices that `freight_factor` multiplies, beside those in tables.
+_FREIGHT = (
+    *("retailer_rate", "retailer_hour_rate", "van_cost", "outbound_rate"),
+    *("tour_rate", "tour_hour_rate", "truck_cost", "inbound_rate"),
+)
 #: What can change without reading, locating or routing the sites again.
 CHANGEABLE = {
     *Rules.model_fields,
     *SolverSettings.model_fields,
     *("variants", "ignore_regions", "title", "notes", "currency", "retailer_co2", "tour_co2"),
+    *("alternatives", "outages", "regret"),
     *("bands", "bands_minutes", "reach", "reach_minutes", "background"),
 }
 
@@ -56,7 +62,7 @@ def alone(scenario: Scenario, name: str) -> Scenario:
         if key in variant.model_fields_set or value != getattr(scenario, key)
     }
     return scenario.model_copy(
-        update=changes | {"dcs": variant.dcs or scenario.dcs, "variants": {}}
+        update=changes | {"dcs": variant.dcs or scenario.dcs, "variants": {}, "regret": False}
     )
 
 
@@ -104,6 +110,12 @@ def in_km(rules: Rules, km_per_unit: float) -> Rules:
     typed = [(each, getattr(rules, each.key)) for each in RULE_SETTINGS if "distance" in each.unit]
     changes = {each.key: converted(each, value) for each, value in typed if value is not None}
     return rules.model_copy(update=changes)
+
+
+def with_freight_factor(rules: Rules) -> Rules:
+    """Apply `freight_factor` to each price of transport."""
+    prices = {key: getattr(rules, key) * rules.freight_factor for key in _FREIGHT}
+    return rules.model_copy(update=prices)
 
 
 def _without_unused(rules: Rules) -> Rules:

@@ -272,7 +272,7 @@ def dc_changes(activity: Activity) -> dict[str, list[int]]:
 
 def is_priced(case: RegionPlan) -> bool:
     """Whether the objective is anything but the total distance."""
-    return any(
+    return case.rules.freight_factor != 1 or any(
         case.model.value(each.key).any() if each.by_site else is_set(case.rules, each.key)
         for each in RULE_SETTINGS
         if each.is_price

@@ -9,6 +9,7 @@ from ..planning.results import Results
 from .bands import Bands, band_table, choose_bands
 from .comparison import Comparison, comparable, compare
 from .design import DesignTables
+from .firmness import FirmnessViews
 from .headline import headline
 from .own_columns import field_names, location_columns, user_columns
 from .parts import at_its_best, baseline
@@ -49,7 +50,18 @@ class Views:
     @cached_property
     def headline(self) -> tuple[str, ...]:
         """The answer, in a few sentences."""
-        return headline(self.results, self.overall, self.units)
+        return (*headline(self.results, self.overall, self.units), *self.firmness.verdict)
+
+    @cached_property
+    def firmness(self) -> FirmnessViews:
+        return FirmnessViews(self.results, self.units)
+
+    @cached_property
+    def leeway(self) -> "GeoDataFrame":
+        """The area in which each DC could stand for little more."""
+        from .maps.firmness import leeway_areas
+
+        return leeway_areas(self.firmness, self.atlas, self.layers(self.plan).colours)
 
     @cached_property
     def assumed(self) -> tuple[str, ...]:

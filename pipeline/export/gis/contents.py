@@ -18,6 +18,7 @@ from ..depots import depot_table
 from ..fields import as_text, heading, in_use
 from . import styles
 from .context import context_layers, overview_scale
+from .firmness import firmness_layers
 from .layer import Layer, Style, finished
 
 #: What an atlas page says of its DC.
@@ -49,6 +50,7 @@ def gis_layers(views: Views) -> dict[str, Layer]:
             *_plan(views),
             *_today(views),
             *_what_ifs(views),
+            *firmness_layers(views),
             *context_layers(views.atlas),
         )
     }

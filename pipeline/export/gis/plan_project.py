@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 from ...views import Views
 from ...views.notes import credit, title
 from ..answer import answer
+from .firmness import firmness_groups
 from .layer import Layer
 from .project import Project, group
 
@@ -30,6 +31,7 @@ def write_project(
     plan = ("sites", supply, "retailer_groups", "routes", "flows", areas)
     shown = [*project.entries(*plan), *project.entries(*spare, "assignments", checked=False)]
     tree = [
+        *firmness_groups(project),
         _networks(views, project, group("Plan", *shown)),
         *project.surroundings(),
         group("Tables", *project.entries(*_TABLES), *project.entries("dc_pages", checked=False)),

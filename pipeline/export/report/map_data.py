@@ -16,6 +16,7 @@ from ...views.maps.volumes import Sizing
 from ...views.own_columns import location_columns, user_columns
 from ...views.tables import OPEN, site_names
 from ..fields import as_text, band_name, heading, plain_values
+from .firmness import leeway_bands
 from .obstacles import stranded_retailers
 from .shapes import GRID, Encoder
 
@@ -68,7 +69,7 @@ def map_data(views: Views, shown: "pd.Series[bool]") -> dict[str, Any]:
         "designs": [
             drawing.design(design, with_flows=design in main) for design in (*main, *views.what_ifs)
         ],
-        "reach": drawing.reach(plan.reach),
+        "reach": [*drawing.reach(plan.reach), *leeway_bands(views, drawing.encoder)],
         "stranded": drawing.rows_of(stranded_retailers(regions)),
         "plan": main.index(views.plan),
     }

@@ -15,13 +15,16 @@ from ...views.labels import STATUSES
 from ...views.palette import PLACE, STATUS
 from . import decisions, overview, quality, regions, service, what_if
 from .cells import Cells
+from .firmness import firmness
 from .map_data import map_data, shown_sites
 from .section import Section
 
 #: On paper, each DC's retailers are named only in a study of at most so many sites.
 _MOST_PRINTED = 300
 #: The optional sections, in order. Each gives None where a study has nothing to say in it.
-SECTIONS: list[Callable[[Views, Cells], Section | None]] = []
+SECTIONS: list[Callable[[Views, Cells], Section | None]] = [
+    firmness,
+]
 
 
 def write_report(views: Views, path: Path) -> None:

@@ -29,7 +29,8 @@ def verdict(
     sentences = (
         _sure(dcs, results),
         _movable(dcs, units) or _toss_ups(dcs),
-        _worst_case(results, units) or (safest(regret, units) if regret else ""),
+        _worst_case(results, units),
+        safest(regret, units) if regret else "",
         worst_outage(outages, units),
     )
     return tuple(filter(None, sentences))[:_MOST_SENTENCES]

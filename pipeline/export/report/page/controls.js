@@ -40,7 +40,7 @@ function explain(design, reach) {
   };
   document.getElementById("own-key").replaceChildren(
     ...tours.map((tour) => entry("symbol route", tour.colour, `Tour ${tour.number}`)),
-    ...reach.map((band) => entry("swatch", `${band.colour}99`, band.name)).reverse(),
+    ...reach.filter((band) => band.name).map((band) => entry("swatch", `${band.colour}99`, band.name)).reverse(),
   );
 }
 
