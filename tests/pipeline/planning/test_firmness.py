@@ -15,7 +15,7 @@ from tests.pipeline.views.studies import road_sites
 
 from .road import fixed, loaded, plan_of, prepared, solved
 
-#: Each retailer pays its round trips (b and e make two), and a DC costs 100. The best DCs are b and e: 84 + 200.
+#: Retailers pay their round trips, b and e twice. A DC costs 100. The best are b and e: 84 + 200.
 GREENFIELD = {"supply": "none", "facilities_serve": False, "dcs": "auto", "fixed_cost": 100}
 FUTURES = {"Dear DCs": {"fixed_cost_factor": 8}, "Dear freight": {"freight_factor": 3}}
 ALL = {"alternatives": 2, "outages": True, "regret": True, "variants": FUTURES}
