@@ -65,8 +65,11 @@ def _moved(plan: Evaluation, dc: int, site: int) -> Design:
 
     servers, retailers = design.deliveries[:2]
     routes = [
-        Circuit(site if home == dc else home, tuple(stop for stop in stops if stop != site))
-        for home, stops in design.routes
+        route._replace(
+            home=site if route.home == dc else route.home,
+            stops=tuple(stop for stop in route.stops if stop != site),
+        )
+        for route in design.routes
     ]
     if network.delivery == "routes" and dc in retailers:
         routes = _with_stop(plan, routes, site, dc)
@@ -74,7 +77,7 @@ def _moved(plan: Evaluation, dc: int, site: int) -> Design:
         tuple(sorted(swapped(plan.activity.open_dcs).tolist())),
         design.deliveries._replace(origins=np.where(retailers == site, site, swapped(servers))),
         design.lanes._replace(destinations=swapped(design.lanes.destinations)),
-        circuits((home, swapped(np.array(stops))) for home, stops in design.tours),
+        circuits((tour.home, swapped(np.array(tour.stops))) for tour in design.tours),
         circuits(routes),
     )
 
@@ -83,11 +86,11 @@ def _with_stop(plan: Evaluation, routes: list[Circuit], home: int, stop: int) ->
     """The retailer at the DC's old site now needs a van: the one with most room, or its own."""
     network = plan.model.network
     loads = network.vanloads[1]
-    own = [route for route in routes if route.home == home]
+    own = [route for route in routes if route.home == home and not route.is_full]
     lightest = min(own, key=lambda route: loads[list(route.stops)].sum(), default=None)
     if lightest is None or loads[[stop, *lightest.stops]].sum() > network.van_capacity:
         return [*routes, Circuit(home, (stop,))]
-    return [Circuit(home, (stop, *one.stops)) if one is lightest else one for one in routes]
+    return [one._replace(stops=(stop, *one.stops)) if one is lightest else one for one in routes]
 
 
 def _reassigned(plan: Evaluation, others: Ints, site: int, rest: Ints) -> Flows:

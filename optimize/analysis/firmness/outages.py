@@ -64,7 +64,7 @@ def _remains(design: Design, dc: int) -> Design:
         tuple(site for site in design.open_dcs if site != dc),
         Flows(*(column[deliveries.origins != dc] for column in deliveries)),
         Flows(*(column[lanes.destinations != dc] for column in lanes)),
-        circuits((home, [stop for stop in stops if stop != dc]) for home, stops in design.tours),
+        circuits((one.home, [stop for stop in one.stops if stop != dc]) for one in design.tours),
         tuple(route for route in design.routes if route.home != dc),
     )
 
