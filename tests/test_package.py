@@ -19,7 +19,7 @@ MAY_IMPORT = {
 LAYERS = {
     "geo": "_http tables sites network matrix_files routing backdrop maps geocoding",
     "optimize": "model rules engines analysis",
-    "optimize/engines": "clock threads engine location_routing fleet baselines choice",
+    "optimize/engines": "clock threads engine location_routing fleet flow baselines choice",
     "pipeline": "inputs distances planning views export study stages calibration qgis_plugin cli",
 }
 

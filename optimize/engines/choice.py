@@ -12,13 +12,14 @@ from ..model.model import Model
 from .baselines.engine import BASELINES, baseline_of
 from .engine import Engine, Job, Result
 from .fleet.engine import FLEET
+from .flow.engine import FLOW
 from .location_routing.engine import LOCATION_ROUTING
 from .location_routing.plan import Plan, Solution
 from .location_routing.problem import Problem
 from .location_routing.solve import solve_problem
 
 #: The first engine that serves the method and declines nothing of the model solves it.
-ENGINES: tuple[Engine, ...] = (BASELINES, LOCATION_ROUTING, FLEET)
+ENGINES: tuple[Engine, ...] = (BASELINES, LOCATION_ROUTING, FLEET, FLOW)
 
 
 def choose_engine(model: Model, method: Method) -> Engine:

@@ -7,7 +7,7 @@ from itertools import chain
 
 import numpy as np
 
-from .arrays import Floats, Ints, known, sums
+from .arrays import Floats, Ints, known, shares_within, sums
 from .design import ALL_PRODUCTS, Circuit, Design, circuits
 from .lanes import Lanes, Legs
 from .network import Network
@@ -140,7 +140,11 @@ class Activity:
     def truckloads(self) -> Floats:
         """Of each lane. They are not rounded, since they are a mean over periods."""
         capacity = self.network.truck_capacity
-        trucks = self.lane_loads / capacity if capacity < np.inf else np.ones(len(self.lane_loads))
+        if capacity < np.inf:
+            trucks = self.lane_loads / capacity
+        else:  # The products that go from one facility to one DC share one truck.
+            pairs = self.supply.origins * self.network.size + self.supply.destinations
+            trucks = shares_within(np.unique(pairs, return_inverse=True)[1], self.lane_loads)
         # A tour is driven whole in each period, so a lane that is compared with tours is too.
         return np.maximum(trucks, 1) if self.network.supply == "tours" else trucks
 

@@ -80,6 +80,14 @@ def sums(groups: Ints, values: Floats, size: int) -> Floats:
     return np.bincount(groups, values, size).astype(np.float64)
 
 
+def shares_within(groups: Ints, *weights: Floats) -> Floats:
+    """Return each member's share of its group, by the first weight that the group has any of."""
+    weight = np.ones(len(groups))
+    for better in reversed(weights):
+        weight = np.where(sums(groups, better, 0)[groups] > 0, better, weight)
+    return weight / sums(groups, weight, 0)[groups]
+
+
 def exceeds(totals: Floats, limit: Floats | float, slack: float = SLACK) -> Bools:
     """Whether sums are beyond a limit. An engine's own slack and order of adding are allowed."""
     return np.asarray(totals > limit + np.maximum(10 * slack, 1e-12 * limit))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .activity import Activity, Trips
-from .arrays import Floats, Ints, sums
+from .arrays import Floats, shares_within, sums
 from .lanes import Lanes
 from .model import Model
 from .rule import Basis, Charge
@@ -63,7 +63,7 @@ def share_out(model: Model, activity: Activity, charges: Sequence[Charge]) -> Co
     own = costs("deliveries") + by_van[retailers] * shares
     handling = sum(c.amounts for c in charges if c.account.name == "handling")
     overhead = supply + costs("sites")
-    share = _shares(servers, activity.delivered, activity.delivery_trips)
+    share = shares_within(servers, activity.delivered, activity.delivery_trips)
     retailer = np.full(size, np.nan)
     retailer[retailers] = sums(retailers, own + overhead[servers] * share, size)[retailers]
     return CostToServe(
@@ -81,13 +81,7 @@ def _by_stop(trips: Trips, leg_costs: Floats, stop_costs: Floats) -> Floats:
     trip_of, drops = trips.trip_of[calls], trips.drops[calls]
     km = Lanes(network, trips.homes[trip_of], trips.stops).km
     km = np.where(np.isfinite(km), km, np.nan_to_num(trips.km, posinf=0)[trip_of])
-    driving = trips.total(leg_costs - stop_costs)[trip_of] * _shares(trip_of, drops * km, drops, km)
+    driving = trips.total(leg_costs - stop_costs)[trip_of] * shares_within(
+        trip_of, drops * km, drops, km
+    )
     return sums(trips.stops, driving + stop_costs[calls], network.size)
-
-
-def _shares(groups: Ints, *weights: Floats) -> Floats:
-    """Return each member's share of its group, by the first weight that the group has any of."""
-    weight = np.ones(len(groups))
-    for better in reversed(weights):
-        weight = np.where(sums(groups, better, 0)[groups] > 0, better, weight)
-    return weight / sums(groups, weight, 0)[groups]

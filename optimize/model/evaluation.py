@@ -69,7 +69,8 @@ class Evaluation:
 
     @cached_property
     def violations(self) -> tuple[Violation, ...]:
-        found = list(structural_violations(self.activity))
+        waived = {key for rule in self.model.rules for key in rule.waives}
+        found = [one for one in structural_violations(self.activity) if one.rule not in waived]
         for rule in self.model.rules:
             if (sites := rule.broken_at(self.activity)) is not None:
                 found.append(Violation(rule.key, tuple(map(int, sites)), rule.breach))

@@ -62,6 +62,11 @@ class Network:
         return self.demand[:, None] if shares is None else self.demand[:, None] * shares
 
     @cached_property
+    def weights(self) -> Floats:
+        """What each site counts for in a share of all demand: its demand, or else its trips."""
+        return self.demand if self.demand[self.retailers].any() else self.trips
+
+    @cached_property
     def load_slack(self) -> float:
         """`SLACK` for loads, which shrinks where demand is given in a very large unit."""
         return SLACK * min(1.0, float(self.demand[self.retailers].max(initial=0)) or 1.0)

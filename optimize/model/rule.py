@@ -1,4 +1,4 @@
-"""What a rule is: its settings, its share of an evaluation, and how it can be loosened.
+"""What a rule is: its settings, its share of an evaluation and of a program, and its loosening.
 
 docs/adding-a-rule.md walks through one.
 """
@@ -14,6 +14,7 @@ from .arrays import Bools, Floats, Ints
 from .given import Given
 from .lanes import Lanes, Legs
 from .network import Network
+from .program import FlowProgram
 from .words import Words, figure
 
 #: What the amounts of a charge belong to: one for each delivery, lane, leg or site of an activity.
@@ -88,6 +89,8 @@ class Rule:
     breach: ClassVar[str] = ""
     #: Where its costs are reported.
     accounts: ClassVar[tuple[Account, ...]] = ()
+    #: The keys of the checks in structure.py that it lifts, since it grants a freedom.
+    waives: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
     def from_settings(cls, given: Given) -> Self | None:
@@ -100,6 +103,10 @@ class Rule:
     def broken_at(self, activity: Activity) -> Sequence[int] | Ints | None:
         """Return the sites that break the rule, which may be none, or None if it is kept."""
         return None
+
+    def constrain(self, program: FlowProgram) -> None:
+        """Add the rule to the flow program. The flow engine declines a rule that does not."""
+        raise NotImplementedError
 
     def widened(self, activity: Activity) -> Self:
         """Return the rule loosened just so far that this activity, which breaks it, keeps it."""
@@ -148,6 +155,9 @@ class LaneRule(Rule):
 
     def bars_van_leg(self, legs: Legs) -> Bools | None:
         return None
+
+    def constrain(self, program: FlowProgram) -> None:
+        """The program starts from the tables, which hold this rule already."""
 
     def charges(self, activity: Activity) -> Iterator[Charge]:
         for account in self.accounts[:1]:

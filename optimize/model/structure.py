@@ -1,4 +1,4 @@
-"""What every design must keep, whatever the rules: each site is served and supplied just once."""
+"""What a design must keep unless a rule waives it: each site is served and supplied just once."""
 
 from collections.abc import Iterator
 
@@ -30,6 +30,10 @@ def structural_violations(activity: Activity) -> Iterator[Violation]:
             activity.open_dcs, network.candidates
         ),
         ("unserved", "not served"): np.flatnonzero(abs(served) > _ROUNDING),
+        ("sourcing", "served by several sites"): _with_several(servers, retailers),
+        ("one_facility", "supplied by several facilities"): _with_several(
+            supply.origins, supply.destinations
+        ),
         ("closed_server", "served by a site that is not open"): retailers[
             ~np.isin(servers, open_sites)
         ],
@@ -43,6 +47,13 @@ def structural_violations(activity: Activity) -> Iterator[Violation]:
     for (key, words), sites in found.items():
         if len(sites):
             yield Violation(key, tuple(np.unique(sites).tolist()), words)
+
+
+def _with_several(origins: Ints, destinations: Ints) -> Ints:
+    """Return the destinations that have more than one origin."""
+    some_origin = np.zeros(destinations.max(initial=0) + 1, np.int64)
+    some_origin[destinations] = origins
+    return np.asarray(destinations[some_origin[destinations] != origins])
 
 
 def _wrongly_supplied(activity: Activity) -> Ints:

@@ -10,6 +10,7 @@ from ..model.activity import Activity
 from ..model.arrays import Floats, Ints
 from ..model.given import Given, filled
 from ..model.network import Network
+from ..model.program import FlowProgram
 from ..model.rule import Loosening, Rule, saying, some
 from ..model.words import Words
 
@@ -37,6 +38,9 @@ class Capacity(Rule):
 
     def broken_at(self, activity: Activity) -> Ints | None:
         return some(np.flatnonzero(activity.network.overfills(activity.loads, self.capacity)))
+
+    def constrain(self, program: FlowProgram) -> None:
+        program.limit_loads(self.capacity)
 
     def widened(self, activity: Activity) -> Self:
         return replace(self, capacity=np.maximum(self.capacity, activity.loads))

@@ -9,6 +9,7 @@ import numpy as np
 from ..model.activity import Activity
 from ..model.arrays import Floats, Ints
 from ..model.given import Given
+from ..model.program import FlowProgram
 from ..model.rule import Account, Charge, Rule
 
 _OPENING = Account("opening", "opening DCs", "one_off")
@@ -28,6 +29,9 @@ class FixedCost(Rule):
 
     def charges(self, activity: Activity) -> Iterator[Charge]:
         yield Charge(self.accounts[0], "sites", self.fixed_cost * _at(activity, activity.open_dcs))
+
+    def constrain(self, program: FlowProgram) -> None:
+        program.charge_opening(self.fixed_cost)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +54,13 @@ class MovingCost(Rule):
             yield Charge(_OPENING, "sites", self.open_cost * _at(activity, activity.new_dcs))
         if self.close_cost:
             yield Charge(_CLOSING, "sites", self.close_cost * _at(activity, activity.closed_dcs))
+
+    def constrain(self, program: FlowProgram) -> None:
+        """All of today's DCs are charged as closed, and each that stays earns that back."""
+        today = program.network.current_dcs
+        cost = np.full(program.network.size, float(self.open_cost))
+        cost[today] = -self.close_cost
+        program.charge_opening(cost, self.close_cost * len(today))
 
 
 def _at(activity: Activity, sites: Ints) -> Floats:

@@ -9,7 +9,9 @@ import numpy as np
 from ..model.activity import Activity
 from ..model.arrays import Ints
 from ..model.given import Given, limit
+from ..model.model import Model
 from ..model.network import Network
+from ..model.program import FlowProgram
 from ..model.rule import Loosening, Rule, saying, some
 from ..model.words import Words
 
@@ -29,6 +31,9 @@ class DcCount(Rule):
 
     def broken_at(self, activity: Activity) -> Ints | None:
         return None if self.min_dcs <= len(activity.open_dcs) <= self.max_dcs else activity.open_dcs
+
+    def constrain(self, program: FlowProgram) -> None:
+        program.limit_dcs(self.min_dcs, self.max_dcs)
 
     def loosenings(self, network: Network, words: Words) -> Iterator[Loosening]:
         if self.max_dcs < len(network.candidates):
@@ -71,6 +76,11 @@ class MostMoved(Rule):
     def broken_at(self, activity: Activity) -> Ints | None:
         return activity.new_dcs if len(activity.new_dcs) > limit(self.max_moved) else None
 
+    def constrain(self, program: FlowProgram) -> None:
+        is_new = np.ones(program.network.size)
+        is_new[program.network.current_dcs] = 0
+        program.require(opens=is_new, at_most=limit(self.max_moved))
+
     def loosenings(self, network: Network, words: Words) -> Iterator[Loosening]:
         if self.max_moved is not None:
             yield Loosening(
@@ -98,6 +108,9 @@ class MustOpen(Rule):
     def broken_at(self, activity: Activity) -> Ints | None:
         return some(self._closed(activity))
 
+    def constrain(self, program: FlowProgram) -> None:
+        program.open(self.must_open)
+
     def loosenings(self, network: Network, words: Words) -> Iterator[Loosening]:
         if len(self.must_open):
             yield Loosening(
@@ -114,3 +127,9 @@ class MustOpen(Rule):
 
     def _closed(self, activity: Activity) -> Ints:
         return np.setdiff1d(self.must_open, activity.open_dcs)
+
+
+def with_dcs(model: Model, dcs: Ints) -> Model:
+    """Leave the solver every choice but that of the DCs."""
+    count = len(dcs)
+    return model.but(candidates=dcs, must_open=dcs, min_dcs=count, max_dcs=count, max_moved=None)

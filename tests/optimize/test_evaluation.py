@@ -73,7 +73,8 @@ def test_shares_and_products_are_priced_flow_by_flow():
     deliveries = Flows.whole([2, 0], [3, 3])._replace(shares=np.array([0.5, 0.5]))
     lanes = Flows.whole([0, 1], [2, 2])._replace(products=np.array([0, 1]))
     found = Evaluation(model, Design((2,), deliveries, lanes))
-    assert (found.objective, found.violations) == ((40 + 60) / 2 + 3 * 10 + 1 * 90, ())
+    assert found.objective == (40 + 60) / 2 + 3 * 10 + 1 * 90
+    assert [one.rule for one in found.violations] == ["sourcing", "one_facility"]
     short = Design((2,), deliveries, Flows(*(column[:1] for column in lanes)))
     assert Evaluation(model, short).breaking("supply") == [2]
 
