@@ -179,6 +179,7 @@ COSTS = (
         "FILE",
         "carriers' prices for a shipment; the km of a leg that they price then default to no cost",
         unit="money",
+        says="each shipment takes the cheapest service of {}",
     ),
     Setting(
         "retailer_rate",

@@ -38,6 +38,7 @@ from .planning.firmness import with_firmness
 from .planning.known_todays import KnownTodays
 from .planning.needs import Measurements, needs_of
 from .planning.notices import warn_of_interruption, warn_of_regions, warn_of_settings
+from .planning.paid_freight import paid_freight, warn_of_gap
 from .planning.proposals import check_proposal
 from .planning.request import check_request
 from .planning.results import RegionPlan, Results
@@ -309,7 +310,8 @@ class PreparedStudy:
                 plans, within_borders = work(wanted, measures, workers)
                 plans = with_firmness(plans, scenario, workers)
             warn_of_interruption([*plans, *within_borders])
-            cautions = warn_of_plans(plans, scenario)
+            paid = paid_freight(plans, self._tables.orders)
+            cautions = (*warn_of_gap(paid), *warn_of_plans(plans, scenario))
             warn_of_regions(plans, sites)
             warn_of_doubt(scenario, sites, plans)
 
@@ -326,6 +328,7 @@ class PreparedStudy:
                 notices=tuple(dict.fromkeys([*self._record.notices, *notices])),
                 remarks=tuple(dict.fromkeys([*self._record.remarks, *remarks])),
                 cautions=cautions,
+                paid=paid,
                 checksums=self._record.checksums,
             )
         )

@@ -121,6 +121,9 @@ def read_rates(
 def _open(path: Path, options: ReadOptions) -> Records:
     stream = open_table(path, RATES.key, _recognise, options)
     head = stream.head
+    after = max(band_columns(head.header), default=-2) + 1
+    if head.header[after : after + 1] == [f"column {after + 1}"] and any(head.column(after)):
+        head.header[after] = "any"  # As in a list, a blank limit holds all.
     if len(band_columns(head.header)) > 1:
         head = grid_as_list(
             replace(head, rows=list(stream.rows)), RATES, f"{stream.title} {head.sheet}"
@@ -134,6 +137,7 @@ def _recognise(cells: Sequence[str]) -> int:
     across = band_columns(cells[:200])
     highs = [parse_band(cells[index], ".").high for index in across]
     is_grid = len(across) > 1 and across[0] > 0 and highs == sorted(highs)
+    is_grid = is_grid and any(map(str.isalpha, "".join(cells)))
     return max(RATES.recognise(cells), 2 * is_grid)
 
 

@@ -21,6 +21,7 @@ class Answer(NamedTuple):
 
 def answer(views: Views) -> Answer:
     results, headline, plan = views.results, list(views.headline), views.overall.plan
+    headline = headline[results.paid is not None :]  # The books have a place of their own.
     total = views.units.amount(plan.cost) if plan else ""
     opening = next((at for at, text in enumerate(headline, 1) if total in text), 1)
     left_out = left_out_share(results.sites, results.scenario.region)

@@ -15,8 +15,12 @@ class Line(NamedTuple):
 
     words: str
     values: Sequence[object]
-    decimals: int = 0
+    decimals: int | Sequence[int] = 0
     strong: bool = False
+
+    def places(self, column: int) -> int:
+        """The decimals of one value. They are the same for all, or given for each."""
+        return self.decimals if isinstance(self.decimals, int) else self.decimals[column]
 
 
 class MeasureTable(NamedTuple):

@@ -177,8 +177,9 @@ class Book:
         for row, line in enumerate(block.lines, top + 1):
             style = {"bold": line.strong, "bottom": 1, "bottom_color": "#dfe4e9"}
             self._cell(page, row, 0, line.words, self._format(**style))
-            look = self._format(align="right", num_format=_number_format(line.decimals), **style)
             for place, value in enumerate(line.values, 1):
+                number_format = _number_format(line.places(place - 1))
+                look = self._format(align="right", num_format=number_format, **style)
                 self._cell(page, row, place, None if pd.isna([value])[0] else value, look)
         return top + len(block.lines) + 1
 

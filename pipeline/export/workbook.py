@@ -14,6 +14,7 @@ from ..views.summary import figures, summarise
 from .depots import depot_table
 from .fields import decimals, heading, in_use, trips
 from .firmness_sheets import firmness_sheets
+from .freight import paid_blocks, service_blocks
 from .measures import Line, MeasureTable, steps
 from .sheets import Book, Sheet
 
@@ -41,6 +42,7 @@ def write_workbook(views: Views, path: Path) -> None:
     with Book(path, views.units, name, credit(views.results)) as book:
         reasons = [case.reason for case in views.results.featured if case.reason]
         blocks = [*filter(None, [steps(views.overall, views.units)]), *_by_region(views)]
+        blocks = [*paid_blocks(views), *blocks, *service_blocks(views)]
         book.add_summary("Summary", name, [*views.headline, *reasons], blocks)
         for sheet in _sheets(views):
             book.add(sheet)

@@ -93,6 +93,8 @@ class TableReader:
             self._lines = read_lines(path, options, self._products)
             self._heads.append(self._lines.records.head)
             self._take(path, self._lines.records.head.sheet)
+        if scenario.matrix:
+            self._take(scenario.matrix, file_and_sheet(scenario.matrix)[1])
         for path in (in_workbook(named, scenario) for named in scenario.rates_files):
             if file_and_sheet(path)[0] in scenario.sites:
                 self._take(path, sheet_read(path, RATES))

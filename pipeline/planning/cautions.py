@@ -10,6 +10,7 @@ from ...config.scenario import Scenario
 from ...optimize.model.arrays import SLACK
 from ...optimize.model.evaluation import Evaluation
 from ...optimize.rules.capacity import Capacity
+from ...optimize.rules.carrier_rates import OutboundRates
 from ...optimize.rules.handling import Handling
 from ...optimize.rules.site_costs import FixedCost
 from .results import RegionPlan
@@ -20,6 +21,8 @@ LONGEST_LIKELY_TOUR_KM = 3000
 LARGEST_LIKELY_LOAD = 100
 #: A plant or a port may well be unable to take on more than this further share of the retailers.
 MOST_SHIFTED_TO_FACILITIES = 0.2
+#: A share of today's cost that is worth a second look at the prices.
+LARGE_SAVING = 0.15
 
 Planned = Sequence[tuple[RegionPlan, Evaluation]]
 
@@ -51,6 +54,7 @@ def warn_of_plans(plans: Sequence[RegionPlan], scenario: Scenario) -> tuple[str,
 def _cautions(planned: Planned, scenario: Scenario) -> Iterator[Caution]:
     yield from _rushed(planned)
     yield from _unweighed_demand(planned)
+    yield from _freight_by_distance_alone(planned)
     yield from _unlikely_trucks(planned, scenario)
     yield from _one_truckload(planned)
     yield from _oversize_trips(planned)
@@ -89,6 +93,24 @@ def _weighs(case: RegionPlan) -> bool:
     rates = rules.outbound_rate or rules.inbound_rate or rules.rates
     limited = rules.van_capacity or model[Capacity].can_bind(network)
     return bool(rates or by_truckload or by_site or limited)
+
+
+def _freight_by_distance_alone(planned: Planned) -> Iterator[Caution]:
+    """Carriers charge much the same for a short way, so nearness saves less than unit-km say."""
+    before = sum(case.today.baseline.running_cost for case, _ in planned if case.today)
+    after = sum(plan.running_cost for case, plan in planned if case.today)
+    rules, carriers = planned[0][0].rules, planned[0][0].model.get(OutboundRates)
+    card = carriers.outbound_card if carriers else None
+    by_unit_km = rules.outbound_rate or (card and card.per_unit_km.any())
+    by_shipment = rules.retailer_rate or rules.retailer_hour_rate
+    by_shipment = by_shipment or bool(card and (card.per_shipment.any() or card.minimum.any()))
+    if by_unit_km and not by_shipment and after < (1 - LARGE_SAVING) * before:
+        yield Caution(
+            "Freight is priced by load times distance, with no charge for a shipment, which "
+            "overstates what nearer DCs save with most carriers.",
+            "Give rates with a per_shipment or a minimum, or fit them to what was paid with "
+            "`depotwise calibrate rates`.",
+        )
 
 
 def _unlikely_trucks(planned: Planned, scenario: Scenario) -> Iterator[Caution]:

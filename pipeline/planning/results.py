@@ -101,6 +101,7 @@ class Results:
         remarks: How its inputs were understood.
         cautions: The facts among the warnings that belong beside the answer.
         checksums: The SHA-256 of each input file, by path.
+        paid: Modelled beside paid freight, for each shipment of the orders that states it.
     """
 
     scenario: Scenario
@@ -115,6 +116,7 @@ class Results:
     remarks: tuple[str, ...]
     cautions: tuple[str, ...]
     checksums: dict[str, str]
+    paid: pd.DataFrame | None = None
 
     @property
     def km(self) -> pd.DataFrame:

@@ -3,20 +3,28 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+import pandas as pd
 
 from ...config.messages import counted, listed
 from ...geo.sites.left_out import left_out_share
 from ..distances.speeds import minutes_count, speeds_sentence
 from ..planning.results import RegionPlan, Results
 from .comparison import Comparison, Totals, compare
+from .freight import freight_sentence, paid_sentence
 from .sweep_sentences import cheaper_cases, gains_of_moves, swapped_cases
 from .today_sentences import assumed, breaches, named_breaches, steps
 from .units import Units, brief, exact
 
 
-def headline(results: Results, overall: Comparison, units: Units) -> tuple[str, ...]:
+def headline(
+    results: Results, overall: Comparison, units: Units, freight: pd.DataFrame
+) -> tuple[str, ...]:
     """Say what the plan saves and what that rests on, what changes, and how sure that is."""
-    sentences = [*_missing_plans(results.featured), *swapped_cases(results, units)]
+    sentences = [
+        paid_sentence(results, units),
+        *_missing_plans(results.featured),
+        *swapped_cases(results, units),
+    ]
     if plan := overall.plan:
         sentences += [
             _outcome(overall, plan, units, _scope(overall.cases, results.featured)),
@@ -27,6 +35,7 @@ def headline(results: Results, overall: Comparison, units: Units) -> tuple[str, 
             _penalty(overall, plan, units),
             _service(overall, plan, units),
             _mean_distance(overall, plan, units),
+            freight_sentence(freight, units),
             *breaches(overall, results, units),
             *_violations(overall, results),
             proof(overall, units),
@@ -146,6 +155,7 @@ def _outcome(overall: Comparison, plan: Totals, units: Units, subject: str) -> s
     opening = (
         f"{subject} {'drives' if units.measure == 'km' else 'costs'} {units.amount(plan.cost)}"
     )
+    opening += f" a {units.period}" if units.period else ""
     saving = overall.saving()
     if saving is None or overall.today is None:
         rules = overall.cases[0].rules
@@ -201,10 +211,11 @@ def _payback(overall: Comparison, units: Units) -> str:
         return f"{opening}."
 
     def periods(count: float) -> str:
+        period = units.period or "period"
         if count < 1:
-            return "less than one period"
+            return f"less than one {period}"
         written = brief(count, 1)
-        return f"{written} {'period' if written == '1' else 'periods'}"
+        return f"{written} {period}{'s' * (written != '1')}"
 
     if payback.periods is None:
         return f"{opening}; the plan costs no less to run than today, so that is never paid back."

@@ -66,8 +66,10 @@ def assumptions(results: Results) -> list[str]:
     sentences = [
         *scenario.notes,
         _sentence(list(_rules(rules, scenario, only=choices))),
-        "Totals and savings are the cash of one period, without one-off costs or penalties. "
-        "Each figure is rounded by itself, so a sum may differ in its last digit.",
+        f"Totals and savings are the cash of one {scenario.period or 'period'}, without one-off "
+        "costs or penalties. Each figure is rounded by itself, so a sum may differ in its last "
+        "digit.",
+        f"Demand and loads are in {scenario.demand_unit}." if scenario.demand_unit else "",
         _sentence(list(_rules(rules, scenario, only=changed - choices))),
         f"Sites with a value of their own use it for: {', '.join(own)}." if own else "",
         _distances(results),
@@ -133,6 +135,8 @@ def _rules(rules: Rules, scenario: Scenario, only: set[str]) -> Iterator[str]:
             continue
         if not isinstance(says, str):
             yield says[value]
+        elif isinstance(value, Path):
+            yield says.format(value.name)
         elif value == ():
             yield "no limit"
         else:

@@ -5,13 +5,18 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ...config.scenario import KM_PER_MILE
+from ...optimize.rules.carrier_rates import OutboundRates
 from ..planning.results import Results
 from .comparison import Measure, compare, is_priced
 
 #: Three decimals would read as thousands where a point groups them.
 MOST_DECIMALS = 2
 
-_TO_RETAILERS = {"direct": "Retailers' trips", "routes": "Van routes"}
+_TO_RETAILERS = {
+    "direct": "Retailers' trips",
+    "routes": "Van routes",
+    "bought": "Freight to retailers",
+}
 _TO_DCS = {"tours": "Tours", "direct": "Truckloads"}
 
 
@@ -33,6 +38,7 @@ class Units:
     length: str = "km"
     to_retailers: str = "Retailers' trips"
     to_dcs: str = "Tours"
+    period: str | None = None
 
     @property
     def km_per_unit(self) -> float:
@@ -105,6 +111,8 @@ def choose_units(results: Results) -> Units:
     networks = [found for each in comparisons for found in (each.plan, each.today) if found]
     priced = scenario.currency or any(map(is_priced, cases))
 
+    deliveries = {"bought" if c.model.get(OutboundRates) else c.rules.delivery for c in cases}
+
     def shared(words: dict[str, str], kinds: set[str], otherwise: str) -> str:
         return words.get(kinds.pop(), otherwise) if len(kinds) == 1 else otherwise
 
@@ -115,7 +123,8 @@ def choose_units(results: Results) -> Units:
         trip_decimals=_decimals([each.farthest_km / scenario.km_per_unit for each in networks]),
         cost_decimals=0 if any(network.cost >= 1000 for network in networks) else 2,
         length=scenario.units,
-        to_retailers=shared(_TO_RETAILERS, {c.rules.delivery for c in cases}, "To retailers"),
+        period=scenario.period,
+        to_retailers=shared(_TO_RETAILERS, deliveries, "To retailers"),
         to_dcs=shared(_TO_DCS, {case.rules.supply for case in cases}, "To DCs"),
     )
 

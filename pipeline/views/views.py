@@ -10,6 +10,7 @@ from .bands import Bands, band_table, choose_bands
 from .comparison import Comparison, comparable, compare
 from .design import DesignTables
 from .firmness import FirmnessViews
+from .freight import freight_table
 from .headline import headline
 from .own_columns import field_names, location_columns, user_columns
 from .parts import at_its_best, baseline
@@ -50,7 +51,13 @@ class Views:
     @cached_property
     def headline(self) -> tuple[str, ...]:
         """The answer, in a few sentences."""
-        return (*headline(self.results, self.overall, self.units), *self.firmness.verdict)
+        sentences = headline(self.results, self.overall, self.units, self.freight)
+        return (*sentences, *self.firmness.verdict)
+
+    @cached_property
+    def freight(self) -> pd.DataFrame:
+        """What each service of the carriers' rates carries and costs, in the plan and today."""
+        return freight_table(self.overall.cases)
 
     @cached_property
     def firmness(self) -> FirmnessViews:

@@ -95,9 +95,11 @@ def downwards(block: MeasureTable) -> ReportTable:
     rows = []
     for line in block.lines:
         values: list[Any] = list(line.values)
-        rows.append([line.words, *(written(value, line.decimals) for value in values)])
+        rows.append(
+            [line.words, *(written(value, line.places(at)) for at, value in enumerate(values))]
+        )
         if block.change and values[-1] is not None:
-            rows[-1][-1] = signed(values[-1], line.decimals)
+            rows[-1][-1] = signed(values[-1], line.places(-1))
     strong = [row for row, line in enumerate(block.lines) if line.strong]
     return ReportTable(block.headings, rows, strong=strong)
 

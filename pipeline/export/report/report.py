@@ -13,7 +13,7 @@ from ....config.messages import counted
 from ...views import Views, notes
 from ...views.labels import STATUSES
 from ...views.palette import PLACE, STATUS
-from . import decisions, overview, quality, regions, service, what_if
+from . import decisions, freight, overview, quality, regions, service, what_if
 from .cells import Cells
 from .firmness import firmness
 from .map_data import map_data, shown_sites
@@ -23,6 +23,7 @@ from .section import Section
 _MOST_PRINTED = 300
 #: The optional sections, in order. Each gives None where a study has nothing to say in it.
 SECTIONS: list[Callable[[Views, Cells], Section | None]] = [
+    freight.services,
     firmness,
 ]
 
@@ -36,6 +37,7 @@ def write_report(views: Views, path: Path) -> None:
         title=notes.title(results),
         credit=notes.credit(results),
         colours=STATUS | {"place": PLACE},
+        books=freight.books(views),
         overview=overview.overview(views, cells),
         map=_map(views, shown) if views.has_map else None,
         decisions=decisions.decisions(views, cells),
