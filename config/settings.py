@@ -158,6 +158,12 @@ GROUPS = {
         "outputs": OUTPUTS,
     },
     "calibrate speeds": {"tables": TRIP_SITES + TABLES[3:], "map": MAP, "distances": TRIP_ROUTES},
+    "calibrate rates": {
+        "sites": INPUTS + TABLES,
+        "orders": ORDERS,
+        "map": MAP,
+        "distances": DISTANCES,
+    },
     "demo": {"solver": SOLVER, "cache": MAP[-1:]},
     "init": {},
     "qgis-plugin": {},

@@ -20,12 +20,14 @@ _PURPOSES = {
     "map": "put the sites and their roads on a QGIS map, with no plan",
     "run": "choose DCs and tours; write a map, a report and a workbook",
     "calibrate speeds": "fit a vehicle profile's speeds to trips that were driven",
+    "calibrate rates": "fit a rates table to the freight that was paid for the orders",
     "qgis-plugin": "write the QGIS plug-in, as a zip to install",
 }
 #: Commands of two words are listed under their first.
-_FAMILIES = {"calibrate": "fit speeds to your own records"}
+_FAMILIES = {"calibrate": "fit speeds or freight rates to your own records"}
 _OUTPUTS = {
     "calibrate speeds": ("FILE", "calibrated.toml", "the profile to write, with a plot beside it"),
+    "calibrate rates": ("FILE", "fitted-rates.csv", "the rates table to write"),
     "demo": ("DIR", "depotwise-demo", "the folder to write"),
     "geocode": ("FILE", "located.csv", "the table to write"),
     "matrix": (
@@ -38,6 +40,7 @@ _OUTPUTS = {
     "qgis-plugin": ("FILE", "depotwise.zip", "the zip to write"),
 }
 _TAKES_SITES = ("geocode", "matrix", "map")
+_TAKES_SCENARIO = ("run", "calibrate rates")
 _OWN_ARGUMENTS = ("trips", "hours", "weekdays")
 
 
@@ -70,7 +73,7 @@ def parse(arguments: Sequence[str]) -> Request:
         flags["column"] = {name.strip(): header for name, _, header in pairs}
     scenario = flags.pop("scenario", None)
     if (
-        command != "run"
+        command not in _TAKES_SCENARIO
         and len(flags.get("sites", ())) == 1
         and flags["sites"][0].endswith(".toml")
     ):
@@ -157,13 +160,13 @@ def _add_places(command: argparse.ArgumentParser, name: str) -> None:
     if name == "init":
         command.add_argument("output", metavar="DIR", nargs="?", type=Path, default=Path())
         return
-    place = " SITES" if name in _TAKES_SITES else " [SCENARIO]" if name == "run" else ""
+    place = " SITES" if name in _TAKES_SITES else " [SCENARIO]" if name in _TAKES_SCENARIO else ""
     if name == "calibrate speeds":
         place = " TRIPS"
         _add_trips(command)
     value, default, meaning = _OUTPUTS[name]
     command.usage = f"depotwise {name}{place} [-o {value}] [flags]"
-    if name == "run":
+    if name in _TAKES_SCENARIO:
         command.add_argument(
             "scenario",
             metavar="SCENARIO",

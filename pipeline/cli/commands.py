@@ -31,7 +31,7 @@ def demo(request: Request, stop: Stop) -> int:
 def init(request: Request, stop: Stop) -> int:
     scenario = write_starter(request.output, request.flags["business"])
     log.info(
-        f"Wrote {scenario}, with example sites and their map.\nTry it: depotwise run {scenario}"
+        f"Wrote {scenario}, with example sites and distances.\nTry it: depotwise run {scenario}"
     )
     return 0
 
@@ -79,6 +79,18 @@ def calibrate_speeds(request: Request, stop: Stop) -> int:
     log.info(
         f"Wrote {output} and {plot}.\nUse it with: --profile {output} --route {scenario.route}"
     )
+    return 0
+
+
+def calibrate_rates(request: Request, stop: Stop) -> int:
+    from ..calibration import rates
+
+    scenario, output = _scenario(request), request.output
+    if output.suffix.lower() != ".csv":
+        raise InputError(f"{output}: rates are written as CSV. Give -o a name that ends in .csv.")
+    check_writable(output.parent, [output.name], [f for f in scenario.input_files if f.exists()])
+    print(rates.calibrate_rates(scenario, output, confirm=_confirm(request)))
+    log.info(f"Wrote {output}, in {scenario.units}.\nUse it with: --rates {output}")
     return 0
 
 
@@ -182,5 +194,6 @@ COMMANDS: dict[str, Callable[[Request, Stop], int]] = {
     "map": site_map,
     "run": run,
     "calibrate speeds": calibrate_speeds,
+    "calibrate rates": calibrate_rates,
     "qgis-plugin": qgis_plugin,
 }

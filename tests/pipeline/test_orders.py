@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,8 @@ import pytest
 
 from depotwise.config import InputError, Scenario, read_scenario
 from depotwise.pipeline import prepare, run
+from depotwise.pipeline.calibration.rate_fit import Paid, fit_rates
+from depotwise.pipeline.calibration.rates import calibrate_rates
 from depotwise.pipeline.cli import main
 
 PLACES = {"F": -50, "A": 0, "B": 100, "C": 300}
@@ -186,3 +189,63 @@ def test_the_carrier_study_costs_what_an_independent_program_found(shared_data):
     scenario = read_scenario(shared_data / "carrier" / "scenario.toml")
     (plan,) = run(scenario.model_copy(update={"column": {"facility": ""}})).plans
     assert (plan["status"], round(plan["objective"])) == ("optimal", 20_605_670)
+
+
+PAID = "customer,weight,current_server,freight_paid\nB,10,A,30\nC,10,A,60\nC,1,B,10\nC,5,A,\n"
+
+
+def test_the_report_sets_modelled_beside_paid_freight_before_any_saving(study, tmp_path):
+    rates = "service,per_distance,minimum\nvan,0.2,25\n"
+    found = run(study(orders=PAID, rates=rates, demand_factor=7, periods=2))
+    assert found.headline.startswith("The model prices 3 past shipments at 125.00, against 100.00")
+    assert "Modelled freight is 25.0% above what was paid" in found.headline
+    found.write(tmp_path / "out")
+    page = re.sub(r"<[^>]+>", " ", (tmp_path / "out" / "report.html").read_text(encoding="utf-8"))
+    page = " ".join(page.split())
+    before = page[: page.index("less cost than today")]
+    for row in ("A 2 90.00 85.00 -5.6", "B 1 10.00 40.00 300.0", "250 to 300 km 1 60.00 60.00 0.0"):
+        assert row in before
+    # At C, three shipments pay the minimum of 25 and one pays for 200 km, each 3.5 times.
+    assert "van to retailers 14 91 402.50 262.50" in page
+
+
+def test_a_model_near_the_books_draws_no_caution(study):
+    found = run(study(orders=PAID, retailer_rate=0, outbound_rate=0.023))
+    assert "at 96.60, against 100.00 paid: 3.4% less" in found.headline
+    assert "Modelled freight is" not in found.headline
+
+
+def test_a_large_saving_by_unit_km_alone_draws_a_caution(study):
+    orders = "customer,weight,current_server\nC,10,A\n"
+    words = "no charge for a shipment"
+    assert words in run(study(orders=orders, retailer_rate=0, outbound_rate=1)).headline
+    assert words in run(study(orders=orders, rates="per_unit_distance\n1\n")).headline
+    assert words not in run(study(orders=orders, rates="per_unit_distance,minimum\n1,5\n")).headline
+
+
+def test_fitted_rates_recover_a_card_and_are_judged_on_other_shipments(study, tmp_path):
+    draw = random.Random(0)
+    lines = ["customer,weight,current_server,freight_paid"]
+    for _ in range(300):
+        to, load = draw.choice("BC"), draw.choice([draw.randint(1, 30), draw.randint(31, 900)])
+        price = 6 + 0.5 * load if load <= 30 else max(60, 0.002 * load * PLACES[to])
+        lines.append(f"{to},{load},A,{price:.2f}")
+    scenario = study(orders="\n".join(lines), units="miles")
+    report = calibrate_rates(scenario, tmp_path / "fitted.csv")
+    assert "60 held-out shipments" in report
+    assert float(re.search(r"these rates +\S+ +(\S+)%", report)[1]) < 1
+    found = run(scenario.model_copy(update={"rates": tmp_path / "fitted.csv"}))
+    assert re.search(r"paid: 0\.\d%", found.headline)
+
+
+def test_noise_alone_makes_no_bands():
+    rng = np.random.default_rng(0)
+    load, distance = rng.uniform(1, 500, (2, 2000))
+    price = (20 + 0.3 * load + 0.1 * distance) * rng.normal(1, 0.1, 2000)
+    (rate,) = fit_rates(Paid(load, distance, price))
+    assert rate.prices[:3] == pytest.approx([20, 0.3, 0.1], rel=0.1)
+
+
+def test_a_fit_needs_enough_paid_shipments(study, tmp_path):
+    with pytest.raises(InputError, match="freight of 3 shipments"):
+        calibrate_rates(study(orders=PAID), tmp_path / "fitted.csv")
