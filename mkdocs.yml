@@ -34,8 +34,8 @@ plugins:
 nav:
   - index.md
   - Start: [install.md, getting-started.md, glossary.md]
-  - Walk-throughs: [matrix.md, qgis-map.md, study.md, routes.md, qgis-plugin.md, python.md]
-  - Inputs: [scenario.md, settings.md, inputs.md, geocoding.md, maps.md, roads.md, speeds.md]
+  - Walk-throughs: [matrix.md, qgis-map.md, study.md, carriers.md, routes.md, qgis-plugin.md, python.md]
+  - Inputs: [scenario.md, settings.md, inputs.md, orders.md, geocoding.md, maps.md, roads.md, speeds.md]
   - Outputs: [outputs.md, today.md, plan-file.md]
   - Mathematics: [model.md, search.md, proof.md, case-study.md]
   - Benchmarks:
@@ -45,6 +45,7 @@ nav:
       - benchmarks/plans.md
       - benchmarks/routes.md
       - benchmarks/tables.md
+      - benchmarks/orders.md
       - benchmarks/savings.md
       - benchmarks/runs.md
   - API: [api/pipeline.md, api/geo.md, api/optimize.md, api/config.md]
