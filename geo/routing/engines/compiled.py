@@ -13,8 +13,11 @@ from ..offsets import Seeds
 from . import Paths, kernels
 from .hierarchy import Hierarchy, adjacency
 from .kernels import Adjacency, Shortcuts
+from .loading import load_quickly
 
 _ARCS_AT_ONCE = 1_000_000
+
+load_quickly(vars(kernels).values())
 
 
 class Sweeps:
