@@ -1,6 +1,6 @@
 """Warn, by name, of the sites whose distances deserve a second look."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -35,7 +35,20 @@ class Measured(NamedTuple):
 
     rows: Ints
     columns: Ints
-    km: Floats
+    #: Gives the cells at some rows and columns, which it broadcasts.
+    km: Callable[[Ints, Ints], Floats]
+    #: Marks the cells with no route. It may be empty if there are none.
+    no_route: Bools
+
+    @classmethod
+    def of(cls, rows: Ints, columns: Ints, km: Floats) -> "Measured":
+        return cls(rows, columns, lambda row, column: km[row, column], np.isnan(km))
+
+    def transposed(self) -> "Measured":
+        km = self.km
+        return Measured(
+            self.columns, self.rows, lambda row, column: km(column, row), self.no_route.T
+        )
 
 
 class Audit:
@@ -118,8 +131,8 @@ class Audit:
 
     def distances(self, tables: Sequence[Measured]) -> None:
         """Name the sites that lack routes, and those with long detours to most neighbours."""
-        tables = [table for table in tables if table.km.size]
-        gaps = [(rows, columns, np.isnan(km)) for rows, columns, km in tables]
+        tables = [table for table in tables if len(table.rows) and len(table.columns)]
+        gaps = [(table.rows, table.columns, table.no_route) for table in tables]
         self._gaps(*most_affected(gaps, len(self._sites)))
         self._detours(tables)
 
@@ -175,12 +188,9 @@ class Audit:
     def _detours(self, tables: Sequence[Measured]) -> None:
         in_space = earth.in_space(self._sites[["lon", "lat"]].to_numpy(float))
         found: dict[int, tuple[float, str]] = {}
-        for rows, columns, km in tables:
-            for sites, others, table, word in (
-                (rows, columns, km, "to"),
-                (columns, rows, km.T, "from"),
-            ):
-                suspects = _detours(in_space[sites], in_space[others], table)
+        for table in tables:
+            for (sites, others, km, _), word in ((table, "to"), (table.transposed(), "from")):
+                suspects = _detours(in_space[sites], in_space[others], km)
                 for site, other, road, straight in zip(*suspects, strict=True):
                     text = (
                         f"{self.names[sites[site]]}: {self._length(road)} {word} "
@@ -236,14 +246,16 @@ def _greatest_first(values: Floats | Ints, chosen: Bools) -> list[int]:
     return list(sites[np.argsort(-values[sites], kind="stable")].tolist())
 
 
-def _detours(here: Floats, there: Floats, km: Floats) -> tuple[Ints, Ints, Floats, Floats]:
+def _detours(
+    here: Floats, there: Floats, km: Callable[[Ints, Ints], Floats]
+) -> tuple[Ints, Ints, Floats, Floats]:
     """Return the suspect rows, and each one's worst neighbour, road km and straight km."""
     from scipy.spatial import KDTree
 
     ranks = list(range(1, min(SETTINGS.neighbours + 1, len(there)) + 1))
     near = np.asarray(KDTree(there).query(here, k=ranks)[1])
     straight = earth.over_ground_m(there[near] - here[:, None]) / 1000
-    road = np.take_along_axis(km, near, axis=1)
+    road = km(np.arange(len(here))[:, None], near)
     excess = np.nan_to_num(road - SETTINGS.detour_factor * straight - SETTINGS.detour_km, nan=-1)
     site = np.flatnonzero(2 * (excess > 0).sum(axis=1) > (road > 0).sum(axis=1))
     worst = excess[site].argmax(axis=1)

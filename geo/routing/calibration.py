@@ -41,8 +41,8 @@ class RoutedTrips:
         self._router, self._starts, self._ends = router, starts, ends
         routes = router.routes(starts, ends)
         legs_m = router.leg_m[routes.start] + router.leg_m[routes.end]
-        self.km = np.where(routes.cost == NO_ROUTE, np.nan, router.km(routes.cost, legs_m))
-        self.minutes = router.minutes(routes.cost, legs_m)
+        self.km = np.where(routes.cost == NO_ROUTE, np.nan, router.meter.km(routes.cost, legs_m))
+        self.minutes = router.meter.minutes(routes.cost, legs_m)
         self.roads = router.network.roads
 
     def fit(self, minutes: Floats, used: Bools) -> Fit:

@@ -12,6 +12,7 @@ import numpy as np
 from ...config.scenario import Route
 from ..network.arrays import Floats, Ints
 from ..network.roads import Roads
+from .settings import SETTINGS
 
 _LENGTH_BITS = 32  # centimetres, up to 42,949 km
 _TIME_BITS = 25  # tenths of a second, up to 932 hours
@@ -37,12 +38,37 @@ class Costs(NamedTuple):
             return centimetres << _TIME_BITS | tenths
         return tenths << _LENGTH_BITS | centimetres
 
+
+class Meter(NamedTuple):
+    """Reads km and minutes from the costs of routes, and from the metres of their straight legs."""
+
+    route: Route
+    #: What each trip takes beyond its driving.
+    trip_minutes: float = 0
+    speed_factor: float = 1
+
     def metres(self, costs: Ints) -> Floats:
         """Return the length of routes."""
         shift = _TIME_BITS if self.route == "shortest" else 0
         return (costs >> shift & (1 << _LENGTH_BITS) - 1) / 100
 
     def seconds(self, costs: Ints) -> Floats:
-        """Return the driving time of routes."""
+        """Return the driving time of routes, before the speed factor."""
         shift = 0 if self.route == "shortest" else _LENGTH_BITS
         return (costs >> shift & (1 << _TIME_BITS) - 1) / 10
+
+    def km(self, costs: Ints, legs_m: Floats) -> Floats:
+        """Return the length of trips, unrounded."""
+        return (self.metres(costs) + legs_m) / 1000
+
+    def minutes(self, costs: Ints, legs_m: Floats) -> Floats:
+        """Return the time of trips, unrounded."""
+        seconds = self.seconds(costs) + 3.6 * legs_m / SETTINGS.leg_kmh
+        seconds += 60 * self.trip_minutes
+        return seconds / (60 * self.speed_factor)
+
+    def rounded(self, costs: Ints, legs_m: Floats, *, minutes: bool) -> Floats:
+        """Return km to the metre, or minutes to two decimals, as results state them."""
+        if minutes:
+            return np.round(self.minutes(costs, legs_m), 2)
+        return np.rint(self.metres(costs) + legs_m) / 1000

@@ -16,7 +16,7 @@ import numpy as np
 from ...config.scenario import Route
 from ..network.area import Area
 from ..network.arrays import Floats, Ints, owners
-from .costs import NO_ROUTE, TRESPASS, Costs
+from .costs import NO_ROUTE, TRESPASS, Costs, Meter
 from .offsets import destinations_at, origins_at
 from .settings import SETTINGS
 from .snapping import Snapping
@@ -77,11 +77,12 @@ class Coverage:
             found = np.where(costs == NO_ROUTE, np.inf, costs // TRESPASS)
             self._is_unbounded |= bool((leaving[starts] + returning[ends] < found).any())
             costs = np.where(costs == NO_ROUTE, 0, costs)
-        if self._costs.route == "shortest":
-            self._require(starts, ends, self._costs.metres(costs))
+        meter = Meter(self._costs.route)
+        if meter.route == "shortest":
+            self._require(starts, ends, meter.metres(costs))
         else:
             top_kmh = float(self._costs.roads.top_kmh)
-            self._require(starts, ends, self._costs.seconds(costs) * top_kmh / 3.6)
+            self._require(starts, ends, meter.seconds(costs) * top_kmh / 3.6)
 
     def _require(self, starts: Ints, ends: Ints, length_m: Floats) -> None:
         """Note the box around the ellipses, on a plane whose scale overstates no distance."""

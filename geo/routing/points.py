@@ -9,7 +9,7 @@ from ...config import scenario
 from ..network import Network
 from ..network.arrays import Floats, Ints, firsts, release_memory
 from ..network.cache import Cache
-from .costs import NO_ROUTE, TRESPASS, Costs
+from .costs import NO_ROUTE, TRESPASS, Costs, Meter
 from .coverage import Coverage
 from .drawing import Stretches, driven, in_order
 from .engines import Engine
@@ -50,6 +50,9 @@ class PointRouter:
     def __init__(self, network: Network, lon_lat: Floats, options: Options, cache: Cache) -> None:
         self.network, self.lon_lat, self.options = network, lon_lat, options
         self.costs = Costs(network.roads.at(options.speeds), options.route)
+        self.meter = Meter(
+            options.route, float(self.costs.roads.trip_minutes), options.speed_factor
+        )
         limit_m = 1000 * options.max_snap_km
         self.snapping = cache.keep(
             "snapping",
@@ -101,21 +104,6 @@ class PointRouter:
 
         hierarchy = self.network.prepared(name_in_cache, Hierarchy, lambda: contract(graph, cost()))
         return CompiledEngine(hierarchy, len(graph.link))
-
-    def km(self, costs: Ints, legs_m: Floats) -> Floats:
-        """Return the length of routes with their straight legs, unrounded."""
-        return (self.costs.metres(costs) + legs_m) / 1000
-
-    def minutes(self, costs: Ints, legs_m: Floats) -> Floats:
-        """Return the time of trips, with their straight legs and the constant, unrounded."""
-        seconds = self.costs.seconds(costs) + 3.6 * legs_m / SETTINGS.leg_kmh
-        seconds += 60 * self.costs.roads.trip_minutes
-        return seconds / (60 * self.options.speed_factor)
-
-    def rounded(self, costs: Ints, legs_m: Floats, *, minutes: bool) -> list[Floats]:
-        """Return km to the metre, and then any minutes to two decimals, as results state them."""
-        km = np.rint(self.costs.metres(costs) + legs_m) / 1000
-        return [km, np.round(self.minutes(costs, legs_m), 2)] if minutes else [km]
 
     def routes(self, starts: Ints, ends: Ints) -> Routes:
         """Trace the route from each start to its end, both numbers of sites.

@@ -21,7 +21,7 @@ def roads_within(router: PointRouter, site: int, limit: float, *, minutes: bool)
         router.coverage.check_radius(
             np.array([site]), 1000 * limit * (top_kmh / 60 if minutes else 1)
         )
-    measure = router.minutes if minutes else router.km
+    measure = router.meter.minutes if minutes else router.meter.km
     stretches, cost = _cheapest_entries(router, site)
     begins = measure(cost, router.leg_m[site])
     kept = (begins < limit) & ~roads.is_ferry[stretches.link >> 1]

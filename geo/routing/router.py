@@ -17,6 +17,7 @@ from ..network.roads import CLOSED
 from ..sites import as_sites
 from ..sites.faults import describe, place_of
 from .audit import Audit, Measured
+from .compact import CompactMatrix, measure_compact
 from .costs import NO_ROUTE
 from .drawing import line_points
 from .ferries import audit_ferries, audit_ferry_pairs, crossings
@@ -145,6 +146,21 @@ class Router:
         there, back = self._measure([outward, inward], minutes)
         return there, back
 
+    def compact_from_and_to(self, hubs: Sequence[str]) -> CompactMatrix:
+        """Measure as `from_and_to` does, in memory that grows with the roads and not the pairs."""
+        numbers, sites = _find(self._origins, hubs), np.arange(len(self._origins))
+        matrix, (there, back) = self._on_enough_roads(
+            lambda points: measure_compact(points, numbers)
+        )
+        outward, inward = (
+            Measured(numbers, sites, partial(table.values, minutes=False), marks.no_route)
+            for table, marks in ((matrix.outward, there), (matrix.inward, back))
+        )
+        self._audit.distances([outward, inward.transposed()])
+        by_ferry = [(numbers, sites, there.by_ferry), (sites, numbers, back.by_ferry.T)]
+        audit_ferries(self._points, self._audit.names, by_ferry)
+        return matrix
+
     def pair_distances(
         self,
         pairs: Sequence[tuple[str, str]] | None = None,
@@ -265,7 +281,7 @@ class Router:
             lambda points: [measure_table(points, *block, minutes=minutes) for block in blocks]
         )
         both = list(zip(blocks, tables, strict=True))
-        self._audit.distances([Measured(*block, table.values[0]) for block, table in both])
+        self._audit.distances([Measured.of(*block, table.values[0]) for block, table in both])
         by_ferry = [(*block, table.by_ferry) for block, table in both]
         audit_ferries(self._points, self._audit.names, by_ferry)
         return _Values(tables[0].values, tables[1].values if len(tables) > 1 else np.empty(0))

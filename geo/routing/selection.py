@@ -236,9 +236,10 @@ def _fill_by_tracing(router: PointRouter, pairs: MeasuredPairs, advance: Advance
     for first in range(0, len(pairs.start), SETTINGS.paths_at_once):
         some = slice(first, first + SETTINGS.paths_at_once)
         start, end, cost, driven = router.routes(pairs.start[some], pairs.end[some])
-        km, minutes = router.rounded(cost, router.leg_m[start] + router.leg_m[end], minutes=True)
+        legs_m = router.leg_m[start] + router.leg_m[end]
         stays = router.position[pairs.start[some]] == router.position[pairs.end[some]]
-        for column, values in ((pairs.km, km), (pairs.minutes, minutes)):
+        for column in (pairs.km, pairs.minutes):
+            values = router.meter.rounded(cost, legs_m, minutes=column is pairs.minutes)
             column[some] = np.select([stays, cost == NO_ROUTE], [0, np.nan], values)
         afloat = is_ferry[driven.link >> 1] & (driven.end > driven.begin)
         pairs.by_ferry[first + driven.pair[afloat]] = True

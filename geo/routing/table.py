@@ -119,8 +119,8 @@ class _Measuring:
 
         values = self.table.values[:, block]
         legs_m = router.leg_m[self.sources[block], None] + router.leg_m[self.targets]
-        for place, rounded in enumerate(router.rounded(costs, legs_m, minutes=len(values) > 1)):
-            values[place] = rounded
+        for place in range(len(values)):
+            values[place] = router.meter.rounded(costs, legs_m, minutes=place > 0)
         values[:, costs == NO_ROUTE] = np.nan
         return len(some)
 

@@ -5,11 +5,11 @@ from ...config.errors import InputError
 FILE_BYTES = 200_000_000
 UNPACKED_BYTES = 500_000_000
 ARCHIVE_MEMBERS = 10_000
-ROWS = 500_000
+ROWS = 2_000_000
 COLUMNS = 20_000
-CELLS = 10_000_000
+CELLS = 20_000_000
 NESTING = 100
-LINES = 2_000_000  # blank ones too: Excel may save a million
+LINES = 4_000_000  # blank ones too: Excel may save a million
 ROW_CHARACTERS = 2_000_000
 STREAMED_LINES = 20_000_000  # of a text file that is read row by row, as order lines are
 STREAMED_BYTES = 4_000_000_000

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,6 +13,22 @@ Bools = NDArray[np.bool_]
 
 #: A limit counts as kept up to this much beyond it, so that 0.1 + 0.2 fits within 0.3.
 SLACK = 1e-7
+
+
+class HubTable(Protocol):
+    """Hub by site: an array, or whatever else gives the cells at two arrays that broadcast."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+    def __getitem__(self, cells: tuple[Ints, Ints], /) -> Floats: ...
+
+
+class RoadPlaces(NamedTuple):
+    """For each site, a number for its stretch of road between junctions, and its km along that."""
+
+    road: Ints
+    km: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,18 +43,20 @@ class HubMatrix:
         hubs: Their site numbers.
         outward: Hub by site: from the hub to the site. Infinite where there is no route.
         inward: Hub by site too: from the site to the hub.
+        places: Where the sites lie, if that is known. It tells which of them may be merged.
     """
 
     hubs: Ints
-    outward: Floats
-    inward: Floats
+    outward: HubTable
+    inward: HubTable
+    places: RoadPlaces | None = None
 
     def __len__(self) -> int:
         return int(self.outward.shape[1])
 
     @property
     def size(self) -> int:
-        return self.outward.size + self.inward.size
+        return 2 * len(self.hubs) * len(self)
 
     @cached_property
     def _row(self) -> Ints:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...config.errors import InputError
 from ...config.files import file_and_sheet
-from ...config.messages import log, remark
+from ...config.messages import counted, log, remark
 from ...config.scenario import Scenario
 from ...geo.matrix_files.fitting import Fitted, fit, with_all_pairs
 from ...geo.matrix_files.matching import hub_test
@@ -22,7 +22,8 @@ from ...geo.matrix_files.zeros import doubt_of_zero_km, doubt_of_zero_minutes, h
 from ...geo.tables.numbers import DECIMAL_MARKS
 from ...geo.tables.paths import naming
 from ...geo.tables.words import KM, MINUTES
-from .pairs import Measures, Pairs
+from .compact_pairs import SUFFIX, CompactPairs, read_compact, write_compact
+from .pairs import MOST_PLAIN_PAIRS, Measures, Pairs
 
 _WITHOUT_POSITIONS = "If it is the positions that are wrong, --column position= does without them."
 #: Up to this many sites, pairs that a study does not use are also evidence about its zeros.
@@ -43,6 +44,10 @@ def given_measures(
     They come from the scenario's matrix file, unless `km` or `minutes` are given. A file that
     contradicts the sites is refused. A frame was not read by us, and only draws a warning.
     """
+    if km is None and scenario.matrix and scenario.matrix.suffix.lower() == SUFFIX:
+        compact = read_compact(scenario.matrix, sites["id"].tolist(), hubs)
+        remark(f"{scenario.matrix.name}: the pairs with {counted(len(compact.hubs), 'hub')}.")
+        return Measures.compact(compact, minutes=needs_minutes)
     paths = [*map(Path, sites.attrs.get("paths", {}).values())]
     if scenario.matrix is not None:
         paths += [scenario.matrix, minutes_file(file_and_sheet(scenario.matrix)[0])]
@@ -104,9 +109,16 @@ def _whole(found: Found, fitted: Fitted, scenario: Scenario, sites: pd.DataFrame
 def write_measures(path: Path, measures: Measures) -> list[Path]:
     """Write a study's km, and its minutes if it has any, and return the files.
 
-    Where only the pairs with a hub were measured, they are written in the hubs layout.
+    Where only the pairs with a hub were measured, they are written in the hubs layout. A large
+    matrix gets the ending of a binary format.
     """
     km, minutes = measures
+    if isinstance(km, CompactPairs):
+        write_compact(path.with_suffix(SUFFIX), km)
+        return [path.with_suffix(SUFFIX)]
+    assert not isinstance(minutes, CompactPairs)
+    if km.outward.size > MOST_PLAIN_PAIRS:
+        path = path.with_suffix(".omx")
     if km.is_square:
         return write_matrix(path, km.outward, minutes=minutes.outward if minutes else None)
     times = (minutes.outward, minutes.inward) if minutes else None

@@ -2,37 +2,29 @@
 
 from collections.abc import Sequence
 from functools import partial
-from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from ...config.cache import cache_folder
-from ...config.files import checksum
 from ...config.messages import log
 from ...config.profile import read_profile
 from ...config.scenario import Scenario
 from ...geo.network import Network
 from ...geo.network.area import Area
-from ...geo.network.loading import read_roads
 from ...geo.network.network import Reader
 from ...geo.network.roads import Roads
-from ...geo.network.sources.formats import unreadable
 from ...geo.routing import Distances, Router
 from ...geo.routing.audit import TooFarError
 from ...geo.routing.coverage import first_area
 from ...geo.routing.machine import require_room
 from ...geo.sites.faults import without_faulty
 from .array_cache import ArrayCache
-from .pairs import Measures, Pairs
+from .compact_pairs import CompactPairs
+from .pairs import MOST_PLAIN_PAIRS, Measures, Pairs
+from .road_maps import LARGE_MAP_BYTES, road_source
 
 Maps = Path | Sequence[Path]
-
-#: Smaller maps are read whole: that is quick, and their cache then serves any other sites too.
-LARGE_MAP_BYTES = 20_000_000
-#: Formats whose layer lies in several files of one name.
-_WITH_SIDE_FILES = (".shp", ".tab", ".mif", ".gml", ".csv")
 
 
 def measure(
@@ -57,13 +49,22 @@ def measure_study(
 
     The router's `sites` are the rows that were measured.
     """
-    require_room(len(sites) if hubs is None else 2 * len(hubs), len(sites), minutes=minutes)
+    rows = len(sites) if hubs is None else 2 * len(hubs)
+    is_compact = hubs is not None and rows * len(sites) > MOST_PLAIN_PAIRS
+    if not is_compact:
+        require_room(rows, len(sites), minutes=minutes)
     router = open_router(scenario, sites, roads)
     if hubs is None:
         outward = inward = router.distances(minutes=minutes)
     else:
         kept = set(router.sites["id"].tolist())
-        outward, inward = router.from_and_to([hub for hub in hubs if hub in kept], minutes=minutes)
+        hubs = [hub for hub in hubs if hub in kept]
+        if is_compact:
+            # A junction takes a column, unless its sites are fewer: each of them needs two.
+            require_room(rows, min(len(router.network.roads.node_id), 2 * len(kept)), minutes=False)
+            compact = CompactPairs(router.snaps.index, router.compact_from_and_to(hubs))
+            return router, Measures.compact(compact, minutes=minutes)
+        outward, inward = router.from_and_to(hubs, minutes=minutes)
     km = Pairs(outward.km, inward.km)
     if outward.minutes is None or inward.minutes is None:
         return router, Measures(km, None)
@@ -85,14 +86,11 @@ def open_router(
             f"The fitted speeds of {scenario.profile} are not used, as free-flow speeds are. "
             "Give --speeds typical, and leave out any speed factor that the fit replaces."
         )
-    options = profile, scenario.roads_layer, scenario.oneway_column, scenario.speed_column
-    contents = [_content(path) for path in paths]
-    cache = ArrayCache(cache_folder(scenario) / "roads", version("depotwise"), contents, options)
+    read, cache = road_source(scenario, paths)
     max_snap_km = scenario.max_snap * scenario.km_per_unit
     area = None
     if sum(path.stat().st_size for path in paths) > LARGE_MAP_BYTES:
         area = _area_around(pd.concat([sites, destinations]), scenario, max_snap_km)
-    read: Reader = partial(read_roads, paths, *options)
     if scenario.avoid_areas:
         read, cache = _avoiding(scenario.avoid_areas, scenario.crs, read, cache)
     router = partial(
@@ -141,18 +139,3 @@ def _area_around(sites: pd.DataFrame, scenario: Scenario, max_snap_km: float) ->
     if not (len(lon_lat) and np.isfinite(lon_lat).all()):
         return None  # The router will name the sites that lack a position.
     return first_area(lon_lat, scenario.route, max_snap_km)
-
-
-def _content(path: Path) -> list[str]:
-    """Return a checksum for each file that the roads are read from."""
-    try:
-        if path.is_dir():
-            files = sorted(path.iterdir())
-        elif path.suffix.lower() in _WITH_SIDE_FILES:
-            files = sorted(file for file in path.parent.iterdir() if file.stem == path.stem)
-        else:
-            files = [path.with_name(f"{path.name}-wal")]  # QGIS keeps fresh edits here.
-        others = [file for file in files if file.is_file() and file != path]
-        return [checksum(file) for file in (others if path.is_dir() else [path, *others])]
-    except OSError as error:
-        raise unreadable(path, error) from None

@@ -1,14 +1,19 @@
 """The km and minutes of a study, by site id: every pair, or only the pairs that a model reads."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from .compact_pairs import CompactPairs
+
 if TYPE_CHECKING:
     from ...optimize.model.arrays import Floats, HubMatrix
+
+#: A study with more pairs holds them compactly if it can, and writes them in a binary format.
+MOST_PLAIN_PAIRS = 25_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +34,10 @@ class Pairs:
     @classmethod
     def square(cls, table: pd.DataFrame) -> "Pairs":
         return cls(table, table)
+
+    @property
+    def hubs(self) -> "pd.Index[str]":
+        return self.outward.index
 
     @property
     def is_square(self) -> bool:
@@ -55,7 +64,7 @@ class Pairs:
                 values[np.isnan(values)] = np.inf
                 values[own] = 0
             tables.append(np.ascontiguousarray(values))
-        return HubMatrix(hubs, *tables)
+        return HubMatrix(hubs, tables[0], tables[1])
 
     def by_hub(self) -> "Pairs":
         """Lay each hub's inward values side by side in memory, as `among` needs them."""
@@ -68,5 +77,9 @@ class Pairs:
 class Measures(NamedTuple):
     """What a study knows of the ways between its sites. Minutes may be unknown."""
 
-    km: Pairs
-    minutes: Pairs | None
+    km: Pairs | CompactPairs
+    minutes: Pairs | CompactPairs | None
+
+    @classmethod
+    def compact(cls, km: CompactPairs, *, minutes: bool) -> "Measures":
+        return cls(km, replace(km, minutes=True) if minutes else None)

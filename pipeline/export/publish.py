@@ -28,8 +28,8 @@ SUPERSEDED = (
     "plan.xlsx",
     "report.html",
 )
-#: A run that measures its own distances replaces both, so that old minutes never meet new km.
-MATRIX_FILES = ("matrix.csv", "matrix-minutes.csv")
+#: A run that measures its own distances replaces them all, so that old minutes never meet new km.
+MATRIX_FILES = ("matrix.csv", "matrix-minutes.csv", "matrix.npz")
 _NEW = "new"
 _NOTE = "names.json"
 

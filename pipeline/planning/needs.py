@@ -28,9 +28,7 @@ class Needs(NamedTuple):
 
     def met_by(self, measures: Measures) -> bool:
         km = measures.km
-        has_pairs = km.is_square or (
-            self.hubs is not None and set(self.hubs) <= set(km.outward.index)
-        )
+        has_pairs = km.is_square or (self.hubs is not None and set(self.hubs) <= set(km.hubs))
         return has_pairs and not (self.minutes and measures.minutes is None)
 
 

@@ -1,6 +1,7 @@
 """The location-routing methods as an engine: a model becomes a `Problem`, and a `Plan` a design."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ...model.model import Model
 from ...model.rule import LaneRule
 from ...rules import STANDARD_RULES
 from ..engine import Engine, Job, Result
+from .merging import solve_merged
 from .plan import Plan
 from .problem import Problem
 from .solve import Heuristic, solve_problem
@@ -56,4 +58,6 @@ def solve_as_problem(model: Model, job: Job, baseline: Heuristic | None = None) 
     )
 
 
-LOCATION_ROUTING = Engine(("auto", "search", "exact"), unknown_rules, solve_as_problem)
+LOCATION_ROUTING = Engine(
+    ("auto", "search", "exact"), unknown_rules, partial(solve_merged, solve_as_problem)
+)
