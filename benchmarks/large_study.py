@@ -1,4 +1,4 @@
-"""Time a study of up to 100,000 customers, from the Thai road map to every output.
+"""Time a study of up to a million customers, from the Thai road map to every output.
 
 python -m benchmarks.large_study [CUSTOMERS ...]
 
@@ -20,7 +20,7 @@ from benchmarks import DATA
 from benchmarks.matrices.processes import measured
 
 THAILAND = DATA / "thailand"
-SIZES = (10_000, 100_000)
+SIZES = (10_000, 100_000, 1_000_000)
 CANDIDATES, DCS = 300, 30
 #: Customers scatter around their sub-district's centre by about two km.
 SCATTER_DEGREES = 0.02
