@@ -45,11 +45,14 @@ def geocode(request: Request, stop: Stop) -> int:
 
 
 def matrix(request: Request, stop: Stop) -> int:
-    from ..export.matrix_output import write_matrix_files
+    from ..distances.road_maps import reading_ahead
 
     scenario, output = _scenario(request), request.output
     check_writable(output.parent, [output.name], scenario.input_files)
-    log.info(write_matrix_files(scenario, output, confirm=_confirm(request)))
+    with reading_ahead(scenario):
+        from ..export.matrix_output import write_matrix_files
+
+        log.info(write_matrix_files(scenario, output, confirm=_confirm(request)))
     log.info(f"Map data {ATTRIBUTION}")
     return 0
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -11,6 +11,7 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
+from ...config.messages import counted, log
 from ..views.palette import INK, MUTED, UNSERVED
 from ..views.units import Units
 from .fields import decimals, heading, plain_values
@@ -23,6 +24,8 @@ _LABEL_WIDTH, _FIGURE_WIDTH = 44, 15
 _PAGE_WIDTH, _WIDE_PERCENT = 145, 75
 _LINE_HEIGHT = 15
 _PROSE_WIDTHS = {"note": 100, "reason": 70, "opens": 30, "closes": 30}
+#: A spreadsheet's rows, less one for the headings and one to say what is left out.
+_MOST_ROWS = 1_048_576 - 2
 _A4, _LETTER = 9, 1
 _DARK = {"bold": True, "font_color": "white", "bg_color": INK, "text_wrap": True}
 
@@ -106,6 +109,9 @@ class Book:
 
     def add(self, sheet: Sheet) -> None:
         """Write a table with a filter, which prints on as many pages abreast as it needs."""
+        left_out = max(len(sheet.table) - _MOST_ROWS, 0)
+        if left_out:
+            sheet = replace(sheet, table=sheet.table[:_MOST_ROWS], own=sheet.own[:_MOST_ROWS])
         page, columns = self._page(sheet.name), self._columns(sheet)
         widths = [column.width for column in columns]
         page.set_row(0, 3 * _LINE_HEIGHT + 2)
@@ -114,6 +120,13 @@ class Book:
             align = "right" if "num_format" in column.style else "left"
             self._cell(page, 0, place, column.heading, self._format(align=align, **_DARK))
         self._rows(page, sheet, columns)
+        if left_out:
+            note = (
+                f"A spreadsheet has no room for the last {counted(left_out, 'row')} of the sheet "
+                f"{sheet.name}. Every site has its row in plan.gpkg, and its server in plan.json."
+            )
+            log.warning(note)
+            self._cell(page, _MOST_ROWS + 1, 0, note, self._format(bold=True))
         page.freeze_panes(1, sheet.keys)
         page.autofilter(0, 0, len(sheet.table), len(columns) - 1)
         page.repeat_rows(0)

@@ -1,12 +1,15 @@
 """A study whose matrix is compact, and whose customers are merged for the solver."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from depotwise.config import InputError, Scenario
 from depotwise.optimize.engines.location_routing import merging
 from depotwise.pipeline import run
 from depotwise.pipeline.distances import given_matrix, measure
+from depotwise.pipeline.export import sheets
+from depotwise.pipeline.export.workbook import write_workbook
 
 from ..geo.streets import Map
 
@@ -87,6 +90,14 @@ def test_the_compact_matrix_is_written_and_read_back(scenario, monkeypatch, tmp_
     matrix.write_bytes(matrix.read_bytes()[:5000])
     with pytest.raises(InputError, match="cannot be read as the matrix of a study"):
         run(again)
+
+
+def test_a_sheet_that_is_too_long_says_where_the_rest_is(scenario, monkeypatch, tmp_path):
+    monkeypatch.setattr(sheets, "_MOST_ROWS", 100)
+    write_workbook(run(scenario)._views, tmp_path / "plan.xlsx")
+    rows = pd.read_excel(tmp_path / "plan.xlsx", "Assignments", engine="calamine")
+    assert len(rows) == 101
+    assert "last 201 rows of the sheet Assignments" in rows.iloc[-1, 0]
 
 
 def test_a_large_matrix_of_all_pairs_is_written_as_omx(scenario, monkeypatch, tmp_path):

@@ -1,5 +1,8 @@
 """`depotwise matrix`, and the cache behind it."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,9 +10,9 @@ import pytest
 from depotwise.config import InputError, Scenario
 from depotwise.geo import read_matrix, read_sites
 from depotwise.pipeline import build_matrix
-from depotwise.pipeline.distances import measure
+from depotwise.pipeline.distances import measure, road_maps
 
-from ..geo.streets import SQUARE, Map
+from ..geo.streets import SQUARE, Map, repacked
 from .town import depotwise, plans_in
 
 
@@ -86,6 +89,35 @@ def test_the_cache_tells_speeds_and_positions_apart(scenario):
     sites = pd.read_csv(scenario.sites[0])
     sites.assign(id=[1, 0, 2]).to_csv(scenario.sites[0], index=False)
     assert back(scenario) == 0.1
+
+
+@pytest.mark.parametrize("child_fails", [False, True])
+def test_the_map_is_read_ahead_by_another_process_or_else_here(scenario, monkeypatch, child_fails):
+    roads = repacked(scenario.roads, scenario.roads.with_suffix(".pbf"))
+    scenario = scenario.model_copy(update={"roads": roads})
+    monkeypatch.setattr(road_maps, "_READ_AHEAD_BYTES", 0)
+    monkeypatch.setattr("os.cpu_count", lambda: 2)
+    if child_fails:
+        monkeypatch.setattr(road_maps, "_CHILD", "raise SystemExit(1)")
+    else:
+        monkeypatch.setattr("depotwise.geo.network.sources.osm.read_osm", None)
+    with road_maps.reading_ahead(scenario):
+        assert back(scenario) == 0.3
+
+
+def test_a_fresh_process_loads_the_kernels_without_the_compiler(scenario):
+    script = """
+import sys
+from depotwise.config import Scenario
+from depotwise.config.linking import TRIED, numba
+from depotwise.pipeline import build_matrix
+km = build_matrix(Scenario.model_validate_json(sys.argv[1])).km
+print(km.loc["1", "0"], "numba.np.linalg" in sys.modules and numba.version_info.short <= TRIED[1])
+"""
+    scenario = scenario.model_copy(update={"engine": "compiled"})
+    back(scenario, cache_dir=scenario.cache_dir / "first")
+    command = [sys.executable, "-c", script, scenario.model_dump_json(exclude_unset=True)]
+    assert subprocess.check_output(command, text=True).split() == ["0.3", "False"]
 
 
 def test_a_site_far_from_every_road_can_be_skipped(scenario, caplog):
