@@ -93,7 +93,7 @@ def _with_ferries(views: Views) -> pd.DataFrame:
 
 def _van_sheets(views: Views) -> Iterator[Sheet]:
     """The vans of the plan, and of each variant that has any."""
-    variants = [each for each in views.what_ifs if each.cases[0].variant is not None]
+    variants = [each for each in views.what_ifs if each.cases[0].variant == each.name]
     designs = [each for each in (views.plan, *variants) if len(each.routes)]
 
     def stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:

@@ -40,12 +40,17 @@ def other_prices(cases: Sequence[RegionPlan], results: Results) -> list[str]:
 def other_designs(results: Results, bands: Bands) -> list[DesignTables]:
     """Every what-if that has a map: each variant, the borders kept, and each step of a sweep."""
     named = [*variants(results).items(), ("Regions planned apart", bordered_cases(results))]
-    steps = defaultdict(list)
-    for curve in curves(results):
-        cases = [case for line in curve.lines.values() for case in line]
-        for case in cases if curve.variant is None else ():
-            steps[step_name(case, swept(cases), results)].append(case)
-    named += sorted(steps.items(), key=lambda step: step_order(step[1][0]))
+    for variant in (None, *results.scenario.variants):
+        steps = defaultdict(list)
+        for curve in curves(results):
+            cases = [case for line in curve.lines.values() for case in line]
+            for case in cases if curve.variant == variant else ():
+                steps[step_name(case, swept(cases), results)].append(case)
+        for name, cases in sorted(steps.items(), key=lambda step: step_order(step[1][0])):
+            if variant is None:
+                named.append((name, cases))
+            elif not all(case.featured for case in cases):
+                named.append((f"{variant}: {name}", cases))
     return [
         DesignTables(name, cases, results, bands)
         for name, cases in named

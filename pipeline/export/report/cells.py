@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ...planning.results import RegionPlan
 from ...views import Views
 from ...views.comparison import Comparison
+from ...views.design import DesignTables
 from ...views.tables import site_names
 from ...views.units import number
 from ..fields import as_text, heading, in_use
@@ -24,11 +26,25 @@ class Site(NamedTuple):
     row: int | None
 
 
+class Link(NamedTuple):
+    """Words that open a design on the map: at one of its `region`s, or at one van `route`."""
+
+    words: str
+    design: int
+    region: int | None = None
+    route: int | None = None
+
+
+def map_designs(views: Views) -> list[DesignTables]:
+    """The designs of the report's map, in the order of their numbers."""
+    return [*filter(None, [views.today]), views.plan, *views.what_ifs]
+
+
 @dataclass(frozen=True)
 class ReportTable:
     """The first `text_columns` are set to the left. `strong` holds the rows to stress."""
 
-    headings: Sequence[str]
+    headings: Sequence[str | Link]
     rows: Sequence[Sequence[object]]
     text_columns: int = 1
     strong: Sequence[int] = ()
@@ -48,6 +64,20 @@ class Cells:
         placed = sites[sites["lat"].notna()]
         self._rows = dict(zip(placed["id"], placed.index.tolist(), strict=True))
         self.names = site_names(views.results)
+        self._regions = {case.region: at for at, case in enumerate(views.results.featured)}
+        self._designs: dict[int, int] = {}
+        for at, design in enumerate(map_designs(views) if views.has_map else ()):
+            for case in () if design.is_today else design.cases:
+                self._designs.setdefault(id(case), at)
+
+    def case(
+        self, case: RegionPlan, words: str, *, whole: bool = False, route: int | None = None
+    ) -> Link | str:
+        """Link words to a case that has a map. With `whole`, the map shows all regions."""
+        if case.plan is None or id(case) not in self._designs:
+            return words
+        region = None if whole or len(self._regions) == 1 else self._regions.get(case.region)
+        return Link(words, self._designs[id(case)], region, route)
 
     def site(self, site: str) -> Site:
         return Site(site, self.names[site], self._rows.get(site))

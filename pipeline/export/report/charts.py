@@ -10,9 +10,12 @@ import numpy as np
 from ....optimize.model.arrays import SLACK, Floats
 from ...views.palette import SERVERS, STATUS, UNSERVED
 from ...views.units import exact
+from .cells import Link
 
 WIDTH, HEIGHT = 480, 270
 _LEFT, _RIGHT, _TOP, _BOTTOM = 62, WIDTH - 16, 28, HEIGHT - 42
+#: The width of a digit in a wide font.
+_DIGIT = 8
 #: One or two points are read more easily from the table beside them.
 _FEWEST_POINTS = 3
 _COLOURS = {"Today": UNSERVED, "Plan": STATUS["kept"]}
@@ -26,6 +29,7 @@ class Step(NamedTuple):
     status: str
     featured: bool
     mark: str
+    link: Link | None = None
 
 
 class Dot(NamedTuple):
@@ -49,8 +53,14 @@ class Chart:
     dots: list[Dot] = field(default_factory=list)
     limit: tuple[float, str] | None = None
     today: float | None = None
-    size = (WIDTH, HEIGHT)
     box = (_LEFT, _TOP, _RIGHT, _BOTTOM)
+
+    @property
+    def view(self) -> tuple[float, float, float, float]:
+        """The SVG's `viewBox`. It grows to the left until the longest number of the axis fits."""
+        longest = max((len(words) for _, words in self.y_ticks), default=0)
+        left = min(0, _LEFT - 8 - _DIGIT * longest)
+        return left, 0, WIDTH - left, HEIGHT
 
 
 @dataclass(frozen=True)
@@ -150,4 +160,4 @@ def _round_step(least: float) -> float:
 
 
 def _short(value: float) -> str:
-    return f"{exact(value / 1e6)} M" if value >= 1e7 else exact(value)
+    return f"{exact(value / 1e6)} M" if value >= 1e6 else exact(value)

@@ -16,18 +16,25 @@ from ...views.maps.volumes import Sizing
 from ...views.own_columns import location_columns, user_columns
 from ...views.tables import OPEN, site_names
 from ..fields import as_text, band_name, heading, plain_values
+from .cells import map_designs
 from .firmness import leeway_bands
 from .obstacles import stranded_retailers
+from .routes import van_routes
 from .shapes import GRID, Encoder
+from .tiles import captioned_tiles
 
 _MOST_DETAIL_CHARACTERS = 1_500_000
 #: Lines are drawn in this many widths, so that the page needs few layers.
 _WIDTHS = 10
 _COLOURS = ("INK", "ROAD", "OVER_LIMIT", "UNSERVED", "WATER", "SHORE", "BEYOND", "BORDER")
-_DETAILS = (
-    *("region", "address", "trips", "demand", "max_round_trip_km", "round_trip_minutes"),
-    *("route", "cost_to_serve", "server_cost", "accuracy_km", "snap_km"),
+#: What a card says of the site itself, and what it says of the site in the design shown.
+_DETAILS = ("region", "address", "accuracy_km", "snap_km")
+_DESIGN_DETAILS = (
+    *("trips", "demand", "max_round_trip_km", "round_trip_minutes", "cost_to_serve"),
+    "server_cost",
 )
+#: Retailers without a dot of their own that can still be found by name.
+_MOST_GROUPED = 50_000
 
 
 def shown_sites(views: Views) -> "pd.Series[bool]":
@@ -51,7 +58,7 @@ def map_data(views: Views, shown: "pd.Series[bool]") -> dict[str, Any]:
     return {
         "grid": GRID,
         "palette": {name.lower(): getattr(palette, name) for name in _COLOURS},
-        "statuses": STATUSES,
+        "statuses": STATUSES | {"dc": "DC"},
         "decimals": views.units.trip_decimals,
         "length": views.units.length,
         "ids": ids.tolist(),
@@ -61,13 +68,14 @@ def map_data(views: Views, shown: "pd.Series[bool]") -> dict[str, Any]:
         "sizes": _sizes(plan.sizings["retailers"], groups["volume"]),
         "neighbours": (groups["retailers"].fillna(1).astype(int) - 1).tolist(),
         "details": _details(views, shown),
+        **_grouped(views, shown, drawing),
         "regions": [
             {"name": case.region, "rows": drawing.rows_of(case.site_ids)}
             for case in (regions if len(regions) > 1 else ())
         ],
         "backdrop": drawing.encoder.backdrop(),
         "designs": [
-            drawing.design(design, with_flows=design in main) for design in (*main, *views.what_ifs)
+            drawing.design(design, with_flows=design in main) for design in map_designs(views)
         ],
         "reach": [*drawing.reach(plan.reach), *leeway_bands(views, drawing.encoder)],
         "stranded": drawing.rows_of(stranded_retailers(regions)),
@@ -88,8 +96,12 @@ class _Drawing:
         layers, sites = self._views.layers(design), design.sites[self._shown]
         sizings, tours = layers.sizings, layers.tours
         unused = (sites["role"] == "candidate") & sites["status"].isin(["candidate", "unplanned"])
+        caption, tiles = captioned_tiles(design, self._views)
         return {
             "name": design.name,
+            "caption": caption,
+            "tiles": tiles,
+            "details": _design_details(design, sites, self._views),
             "today": design.is_today,
             "servers": [self._rows.get(server) for server in sites["served_by"]],
             "trips": plain_values(
@@ -99,7 +111,7 @@ class _Drawing:
             "candidates": np.flatnonzero(unused).tolist(),
             "depots": self._depots(layers),
             "flows": self._strokes(layers.flows, sizings["flows"]) if with_flows else [],
-            "routes": self._strokes(layers.routes, None),
+            **van_routes(layers, self._rows, self.encoder, self._views.units),
             "lanes": self._strokes(tours, sizings["lanes"]) if layers.has_lanes else [],
             "tours": [
                 {"number": tour.tour, "colour": tour.colour, "lines": self.encoder.lines(line)}
@@ -160,24 +172,52 @@ def _sizes(sizing: Sizing | None, values: "pd.Series[float]") -> list[float] | N
     return sizing(values).round(2).tolist() if sizing else None
 
 
+def _grouped(views: Views, shown: "pd.Series[bool]", drawing: _Drawing) -> dict[str, Any]:
+    """The id and name of each retailer in a crowd, with the row of the dot that stands for it."""
+    if shown.all():
+        return {"grouped": [], "unlisted": 0}
+    sites = views.plan.sites[["id", "name", "served_by"]]
+    sites = sites.assign(cell=sites["id"].map(views.atlas.cells))
+    keys = ["cell", "served_by"]
+    dots = sites[sites["id"].isin(views.layers(views.plan).groups["id"])].drop_duplicates(keys)
+    hidden = sites[~shown].head(_MOST_GROUPED).merge(dots, on=keys, suffixes=("", "_dot"))
+    found = list(zip(hidden["id"], hidden["name"], drawing.rows_of(hidden["id_dot"]), strict=True))
+    return {"grouped": found, "unlisted": int((~shown).sum()) - len(found)}
+
+
 def _details(views: Views, shown: "pd.Series[bool]") -> list[tuple[str, list[object]]]:
-    """The columns that a site's card shows as they are, as many as the page can bear."""
-    results, units = views.results, views.units
-    sites = views.plan.sites.join(location_columns(results)).assign(region=results.sites["region"])
-    if (sites["trips"].dropna() == 1).all():
-        sites["trips"] = np.nan
-    if units.measure == "km":
-        sites[["cost_to_serve", "server_cost"]] = np.nan
-    ours = units.convert(sites.loc[shown, list(_DETAILS)])
-    columns: list[tuple[str, list[Any]]] = [
-        (heading(str(name), units), as_text(str(name), ours[name], units)) for name in ours
+    """The columns that a site's card shows whatever the design."""
+    results = views.results
+    sites = location_columns(results).assign(region=results.sites["region"])
+    own = [(str(name), plain_values(own)) for name, own in user_columns(results)[shown].items()]
+    ours = _written(sites.loc[shown, list(_DETAILS)], views)
+    return _bearable([*ours, *own], _MOST_DETAIL_CHARACTERS)
+
+
+def _design_details(
+    design: DesignTables, sites: pd.DataFrame, views: Views
+) -> list[tuple[str, list[object]]]:
+    unsaid = ["trips"] if (sites["trips"].dropna() == 1).all() else []
+    unsaid += ["cost_to_serve", "server_cost"] if views.units.measure == "km" else []
+    unsaid += ["round_trip_minutes"] if design.has_routes else []
+    columns = _written(sites[[field for field in _DESIGN_DETAILS if field not in unsaid]], views)
+    sharing = len(views.what_ifs) if design in views.what_ifs else 2
+    return _bearable(columns, _MOST_DETAIL_CHARACTERS / sharing)
+
+
+def _written(table: pd.DataFrame, views: Views) -> list[tuple[str, list[Any]]]:
+    units = views.units
+    return [
+        (heading(str(name), units), as_text(str(name), values, units))
+        for name, values in units.convert(table).items()
     ]
-    columns += [
-        (str(name), plain_values(own)) for name, own in user_columns(results)[shown].items()
-    ]
+
+
+def _bearable(columns: list[tuple[str, list[Any]]], most: float) -> list[tuple[str, list[object]]]:
+    """Keep the columns that are in use, until they hold so many characters."""
     details, characters = [], 0
     for words, values in columns:
         characters += sum(len(str(value)) + 3 for value in values) if any(values) else 0
-        if characters <= _MOST_DETAIL_CHARACTERS and any(values):
+        if characters <= most and any(values):
             details.append((words, values))
     return details

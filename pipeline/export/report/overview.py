@@ -5,22 +5,16 @@ from typing import NamedTuple
 
 from ....config.messages import counted
 from ...views import Views
-from ...views.comparison import Comparison, Saving, Totals, compare
-from ...views.headline import limit_words, terms
+from ...views.comparison import Comparison, compare
+from ...views.headline import limit_words
 from ...views.units import Units, percent
 from ..answer import Answer, answer
 from .cells import BLANK, Cells, ReportTable
 from .obstacles import obstacles
+from .tiles import Tile, captioned_tiles
 
 #: Fewer bars than this say no more than their figures do.
 _FEWEST_BARS = 3
-
-
-class Tile(NamedTuple):
-    figure: str
-    words: str
-    detail: str = ""
-    tone: str = "plain"
 
 
 class Bar(NamedTuple):
@@ -34,6 +28,7 @@ class Bar(NamedTuple):
 @dataclass(frozen=True)
 class Overview:
     scope: str
+    caption: str
     tiles: list[Tile]
     answer: Answer
     reasons: list[tuple[str, str]]
@@ -52,9 +47,11 @@ def overview(views: Views, cells: Cells) -> Overview:
         *([counted(roles.count("facility"), "facility", "facilities")] * ("facility" in roles)),
         *([counted(len(results.featured), "region")] if several else []),
     ]
+    caption, tiles = captioned_tiles(views.plan, views)
     return Overview(
         scope=" · ".join(scope),
-        tiles=_tiles(overall, overall.plan, units) if overall.plan else [],
+        caption=caption,
+        tiles=tiles,
         answer=answer(views),
         reasons=[(case.region, case.reason) for case in results.featured if case.reason],
         obstacles=obstacles(views),
@@ -62,49 +59,6 @@ def overview(views: Views, cells: Cells) -> Overview:
         totals=cells.before_and_after(overall) if several else None,
         by_region=_by_region(views, cells) if several else None,
     )
-
-
-def _tiles(overall: Comparison, plan: Totals, units: Units) -> list[Tile]:
-    gap, among = overall.gap_percent, terms(overall, units)
-    if overall.is_given:
-        proof = Tile(overall.nearness.capitalize(), "", "your own design")
-    elif overall.proven:
-        proof = Tile("Optimal", "", among)
-    elif gap is None:
-        proof = Tile("Best found", "", among)
-    else:
-        proof = Tile(f"≤ {gap:.2f}%", "from the best", among)
-    trips = [
-        (plan.tours, "tour"),
-        (round(plan.truckloads), "truckload"),
-        (plan.routes, "van route"),
-    ]
-    fleet = ", ".join(counted(count, noun) for count, noun in trips if count)
-    dcs = Tile(f"{plan.dcs:,}", "DC" if plan.dcs == 1 else "DCs", fleet)
-    total = Tile(units.amount(plan.cost), "in all")
-    saving = overall.saving()
-    if saving is None or saving.percent is None:
-        mean = Tile(units.trip(plan.mean_km or 0), "mean distance", "from server to retailer")
-        return [total._replace(tone="lead"), dcs, mean, proof]
-    less, more = "less cost", "more cost"
-    if units.measure == "km":
-        less, more = f"fewer {units.length}", f"more {units.length}"
-    lead = _share(saving, saving.total, f"{less} than today", f"{more} than today", units)
-    lead = lead._replace(tone="lead" if lead.words.startswith(less) else "worse")
-    if saving.in_place is None or saving.by_moving is None:
-        return [lead, total, dcs, proof]
-    verb = "moving" if overall.changes["new"] == overall.changes["closed"] else "changing the"
-    return [
-        lead,
-        _share(saving, saving.in_place, "saved with today's DCs", "added with today's DCs", units),
-        _share(saving, saving.by_moving, f"saved by {verb} DCs", f"added by {verb} DCs", units),
-        proof,
-    ]
-
-
-def _share(saving: Saving, amount: float, gain: str, loss: str, units: Units) -> Tile:
-    words = gain if amount >= 0 or units.is_negligible(amount) else loss
-    return Tile(percent(saving.share(abs(amount))), words, units.amount(abs(amount)))
 
 
 def _bars(overall: Comparison, units: Units) -> list[Bar]:

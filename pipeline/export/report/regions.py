@@ -1,6 +1,6 @@
 """The report's section for one region."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from typing import NamedTuple
 
@@ -81,7 +81,7 @@ def region(case: RegionPlan, views: Views, cells: Cells) -> Region:
         tours=[] if len(lanes) else _tours(case, views, cells),
         lanes=cells.listing(lanes, {"dc": "DC", "facility": "Supplied from"}),
         fleet=f"{counted(len(routes), 'route')} a round",
-        routes=cells.listing(routes, {"server": "From"}, _MOST_ROUTES),
+        routes=_routes(case, routes, cells),
         depot_headings=depot_headings,
         depots=depots,
         changes=_changes(change) if change.notna().any() else "",
@@ -96,6 +96,18 @@ def _of(case: RegionPlan, trips: pd.DataFrame, views: Views) -> pd.DataFrame:
     hidden = ["region", "stops", "dc_name", "facility_name", "server_name"]
     hidden += ["cost"] * (views.units.measure == "km")
     return own.drop(columns=hidden, errors="ignore")
+
+
+def _routes(case: RegionPlan, routes: pd.DataFrame, cells: Cells) -> ReportTable | None:
+    """The van routes. Each row opens its route on the map."""
+    table = cells.listing(routes.drop(columns="route"), {"server": "From"}, _MOST_ROUTES)
+    if table is None:
+        return None
+    rows = [
+        [cells.case(case, f"Route {number}", route=number), *row]
+        for number, row in zip(routes["route"].tolist(), table.rows, strict=False)
+    ]
+    return replace(table, headings=["Van route", *table.headings], rows=rows, text_columns=2)
 
 
 def _tours(case: RegionPlan, views: Views, cells: Cells) -> list[Tour]:
@@ -144,7 +156,7 @@ def _depots(
         server: listed(sorted(ids.map(cells.names), key=str.casefold), _MOST_NAMES, " · ")
         for server, ids in served["id"]
     }
-    return list(table.headings), [
+    return list(map(str, table.headings)), [
         Depot(cells.site(site), status, list(figures), names.get(site, ""))
         for site, status, figures in zip(depots["id"], depots["status"], table.rows, strict=True)
     ]

@@ -6,6 +6,7 @@ import pandas as pd
 
 from ....config.messages import listed
 from ...views import Views
+from ...views.sweeps import curves
 from ...views.units import percent
 from ..fields import band_name
 from .cells import BLANK, Cells, ReportTable, signed, written
@@ -101,10 +102,12 @@ def _moves(views: Views, cells: Cells) -> ReportTable | None:
     moves, units = views.moves, views.units
     settings = ["region", "variant", "dcs", "max_round_trip_km"]
     varied = cells.listing(moves[[f for f in settings if moves[f].nunique(dropna=False) > 1]], {})
+    swept = [curve for curve in curves(views.results) if curve.axis == "max_moved"]
+    cases = [case for curve in swept for line in curve.lines.values() for case in line]
     rows = [
         [
             *(varied.rows[at] if varied else ()),
-            step["max_moved"],
+            cells.case(cases[at], str(step["max_moved"])),
             *(_first_few(step[field]) for field in ("opens", "closes")),
             "no plan" if pd.isna(step["running_cost"]) else cells.amount(step["running_cost"]),
             BLANK if pd.isna(step["gain"]) else signed(step["gain"], units.amount_decimals),

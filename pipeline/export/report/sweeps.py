@@ -9,7 +9,7 @@ from ...views.comparison import compare
 from ...views.headline import limit_words
 from ...views.sweeps import Axis, Curve, first_that_works, step_name, swept
 from ...views.units import Units, percent
-from .cells import BLANK, Cells, ReportTable
+from .cells import BLANK, Cells, Link, ReportTable
 from .charts import Chart, Step, trade_off
 
 
@@ -37,12 +37,14 @@ def sweep(curve: Curve, views: Views, cells: Cells) -> Sweep:
 
     def step(case: RegionPlan) -> Step:
         place = getattr(case, curve.axis) or 0
+        link = cells.case(case, "")
         return Step(
             x=round(units.distance(place), 4) if by_limit else place,
             y=case.plan.running_cost if case.plan else None,
             status=case.result.status,
             featured=case.featured,
             mark=("tightest" if by_limit else "fewest") if any(case is m for m in marked) else "",
+            link=link if isinstance(link, Link) else None,
         )
 
     today = next(case.today for case in cases if case.featured)
@@ -102,7 +104,9 @@ def _steps(cases: list[RegionPlan], views: Views, cells: Cells) -> ReportTable:
                 "Limit": limit_words([case], units),
                 units.amount_label: plan and cells.amount(plan.cost),
                 "Saved": saving and percent(saving.percent),
-                f"Longest trip ({units.length})": plan and cells.trip(plan.farthest_km),
+                f"Longest trip ({units.length})": None
+                if plan is None or plan.routes
+                else cells.trip(plan.farthest_km),
                 "Result": each.nearness,
             }
         )
@@ -110,5 +114,9 @@ def _steps(cases: list[RegionPlan], views: Views, cells: Cells) -> ReportTable:
     if all(row["Limit"] == "none" for row in rows):
         headings.remove("Limit")
     featured = [at for at, case in enumerate(cases) if case.featured]
-    figures = [[row[words] or BLANK for words in headings] for row in rows]
+    texts = [[row[words] or BLANK for words in headings] for row in rows]
+    figures = [
+        [cells.case(case, str(first)), *rest]
+        for case, (first, *rest) in zip(cases, texts, strict=True)
+    ]
     return ReportTable(headings, figures, text_columns=0, strong=featured)

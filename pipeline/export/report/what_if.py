@@ -14,7 +14,7 @@ from ...views.sweeps import curves
 from ...views.units import percent
 from ...views.what_if import other_prices, variants
 from ..measures import side_by_side
-from .cells import BLANK, Cells, ReportTable, downwards, signed
+from .cells import BLANK, Cells, Link, ReportTable, downwards, signed
 from .sweeps import Sweep, sweep
 
 #: Variants in one table, so that it fits on a printed page.
@@ -22,7 +22,7 @@ _ABREAST = 4
 
 
 class Variant(NamedTuple):
-    name: str
+    name: str | Link
     changes: str
     outcome: list[str]
 
@@ -45,7 +45,7 @@ def what_if(views: Views, cells: Cells) -> WhatIf | None:
     section = WhatIf(
         variants=[
             Variant(
-                name,
+                _linked(name, cases, cells),
                 variant_changes(results.scenario.variants[name], results),
                 _outcome(cases, results.featured, cells),
             )
@@ -101,7 +101,12 @@ def _beside_the_plan(
     if any(len(regions(each)) not in (0, len(views.results.featured)) for _, each in columns):
         rows["Regions counted"] = [listed(regions(each)) or BLANK for _, each in columns]
     more = [[words, *row] for words, row in rows.items()]
-    return replace(table, rows=[*table.rows, *more], note=note)
+    names = [_linked(name, columns[at][1].cases, cells) for at, (name, _) in enumerate(networks)]
+    return replace(table, headings=["", *names], rows=[*table.rows, *more], note=note)
+
+
+def _linked(name: str, cases: Sequence[RegionPlan], cells: Cells) -> str | Link:
+    return next((cells.case(case, name, whole=True) for case in cases if case.plan), name)
 
 
 def _outcome(cases: list[RegionPlan], main: Sequence[RegionPlan], cells: Cells) -> list[str]:

@@ -1,11 +1,15 @@
 
-// The controls around the map.
+// The report's maps, and the controls around them.
 
+const data = JSON.parse(document.getElementById("map-data").textContent);
+const credit = document.getElementById("credit").content.textContent;
+const view = new NetworkMap(document.getElementById("map"), data, { credit });
+const { map, shapes } = view;
+const card = new Card(document.getElementById("card"), view);
 const switches = document.querySelectorAll("[data-design]");
 const whatIfChoice = document.getElementById("what-if-choice");
 const regionChoice = document.getElementById("region-choice");
 const areaChoice = document.getElementById("area-choice");
-const find = document.getElementById("find");
 const LISTED_TOURS = 8;
 
 let shown = data.plan;
@@ -15,12 +19,36 @@ function show(number) {
   const design = data.designs[number];
   const reach = data.reach.filter((band) => number === data.plan && band.unit === areaChoice?.value);
   view.draw(design, reach);
-  select(selected);
+  card.row === null ? card.close() : card.showSite(card.row);
   switches.forEach((button) => button.setAttribute("aria-pressed", Number(button.dataset.design) === number));
   if (whatIfChoice) whatIfChoice.value = Math.max(number, data.plan);
   if (areaChoice) areaChoice.disabled = number !== data.plan;
   document.getElementById("shown").textContent = ` · ${design.name}`;
   explain(design, reach);
+  showTiles(design, number === data.plan);
+}
+
+// The tiles give the figures of the design shown. The words below them stay with the plan.
+function showTiles(design, isPlan) {
+  const tiles = design.tiles.map(([figure, words, detail, tone]) =>
+    element("p", `tile ${tone}`, element("b", "", figure), " ", element("span", "", words), " ", element("small", "", detail)));
+  document.querySelector(".tiles").replaceChildren(...tiles);
+  document.getElementById("tiles-case").textContent = design.caption;
+  document.getElementById("answer").classList.toggle("other-case", !isPlan);
+}
+
+// A case of a sweep belongs to one region, which the map then shows.
+function showCase(number, region) {
+  show(number);
+  if (regionChoice) {
+    regionChoice.value = region ?? "";
+    showRegion();
+  }
+}
+
+function showRegion() {
+  const bounds = shapes.boundsOf(data.regions[regionChoice.value]?.rows);
+  if (bounds.isValid()) [view, ...twins].forEach((each) => each.fit(bounds));
 }
 
 // The key lists only what the map shows.
@@ -47,7 +75,7 @@ function explain(design, reach) {
 // Today and the plan side by side. Each follows the other's moves.
 function drawPair() {
   const pair = [...document.querySelectorAll(".twin")].map((container, number) => {
-    const twin = new NetworkMap(container, { plain: true });
+    const twin = new NetworkMap(container, data, { plain: true, credit });
     twin.draw(data.designs[number]);
     return twin;
   });
@@ -61,43 +89,57 @@ function drawPair() {
   return pair;
 }
 
-function goTo(row) {
-  if (!places[row]) return;
-  const server = view.design.servers[row] ?? row;
-  const neighbours = boundsOf([row, server, ...placedRows.filter((other) => view.design.servers[other] === server)]);
-  const zoom = Math.min(map.getBoundsZoom(neighbours) - 0.7, view.wholeZoom + 5);
-  map.setView(places[row], Math.max(zoom, view.wholeZoom), { animate: false });
-  select(row);
-}
-
-const findable = new Map(placedRows.map((row) => {
-  const [name, id] = [data.names[row], data.ids[row]];
-  return [name === id ? id : `${name} (${id})`, row];
-}));
-
-function found(text) {
-  const wanted = text.trim().toLowerCase();
-  const named = (test) => placedRows.find((row) => [data.ids[row], data.names[row]].some((own) => test(own.toLowerCase())));
-  return findable.get(text) ?? named((own) => own === wanted) ?? named((own) => own.includes(wanted));
+function goTo(row, note) {
+  if (shapes.places[row]) {
+    const { servers } = view.design;
+    const server = servers[row] ?? row;
+    const neighbours = shapes.boundsOf([row, server, ...shapes.placedRows.filter((other) => servers[other] === server)]);
+    const zoom = Math.min(map.getBoundsZoom(neighbours) - 0.7, view.wholeZoom + 5);
+    map.setView(shapes.places[row], Math.max(zoom, view.wholeZoom), { animate: false });
+  }
+  card.showSite(row, note);
 }
 
 switches.forEach((button) => (button.onclick = () => show(Number(button.dataset.design))));
 whatIfChoice?.addEventListener("change", () => show(Number(whatIfChoice.value)));
 areaChoice?.addEventListener("change", () => show(shown));
-regionChoice?.addEventListener("change", () => {
-  const bounds = boundsOf(data.regions[regionChoice.value]?.rows ?? placedRows);
-  if (bounds.isValid()) [view, ...twins].forEach((each) => each.fit(bounds));
-});
-find.addEventListener("focus", () => findable.forEach((_, name) => find.list.append(new Option("", name))), { once: true });
-find.addEventListener("change", () => find.value.trim() && goTo(found(find.value)));
-document.addEventListener("click", (event) => {
-  const row = event.target.closest("a[data-row]")?.dataset.row;
-  if (row !== undefined) goTo(Number(row));
+regionChoice?.addEventListener("change", showRegion);
+
+findBox(document.getElementById("find"), document.getElementById("found"), data, {
+  describe({ row }) {
+    const server = view.design.servers[row];
+    const region = data.regions.find(({ rows }) => rows.includes(row));
+    return [region?.name, server === null || server === row ? card.kindOf(row) : `served by ${data.names[server]}`];
+  },
+  pick(site) {
+    if (!site) card.close();
+    else goTo(site.row, site.isGrouped ? `${site.name} (id ${site.id}) lies in this dot. The workbook has its own figures.` : "");
+  },
 });
 
-map.on("click", (event) => select(siteAt(event.containerPoint)));
+// A link to a case or a route stands for its whole row.
+document.addEventListener("click", (event) => {
+  const own = event.target.closest("a");
+  const link = own ?? event.target.closest("tbody tr")?.querySelector("a[data-case]");
+  if (!link) return;
+  const { row, route, case: number, region } = link.dataset;
+  if (number !== undefined) showCase(Number(number), region);
+  if (route !== undefined) card.showRoute(view.design.routes.find((each) => each.number === Number(route)));
+  if (row !== undefined) goTo(Number(row));
+  if ((row ?? route ?? number) === undefined) return;
+  event.preventDefault();
+  if (card.box.contains(link) || !link.isConnected) return;
+  document.getElementById(route === undefined && row === undefined ? "answer" : "map-section").scrollIntoView();
+});
+
+map.on("click", ({ containerPoint }) => {
+  const row = view.siteAt(containerPoint);
+  const route = row === null && view.routeAt(containerPoint);
+  if (route) card.showRoute(route);
+  else row === null ? card.close() : card.showSite(row);
+});
 map.on("mousemove", (event) => {
-  const row = siteAt(event.containerPoint);
+  const row = view.siteAt(event.containerPoint);
   map.getContainer().classList.toggle("pointing", row !== null);
   map.getContainer().title = row === null ? "" : data.names[row];
 });
@@ -112,8 +154,8 @@ addEventListener("beforeprint", () => {
   };
   resize(true);
   maps.forEach((each, at) => {
-    const inView = placedRows.filter((row) => before[at][2].contains(places[row]));
-    each.fit(inView.length > 1 ? boundsOf(inView) : before[at][2]);
+    const inView = shapes.placedRows.filter((row) => before[at][2].contains(shapes.places[row]));
+    each.fit(inView.length > 1 ? shapes.boundsOf(inView) : before[at][2]);
   });
   addEventListener("afterprint", () => {
     resize(false);

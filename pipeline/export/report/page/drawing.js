@@ -1,9 +1,8 @@
 "use strict";
-// The data of map_data.py, and the shapes made from it. Users' text is only ever set as text.
-
-const data = JSON.parse(document.getElementById("map-data").textContent);
-const places = data.lat.map((lat, row) => (lat === null ? null : L.latLng(lat, data.lon[row])));
-const placedRows = [...places.keys()].filter((row) => places[row]);
+// The shapes made from the data of map_data.py. Users' text is only ever set as text.
+//
+// Any page may load drawing.js, names.js, map.js, card.js and find.js, in that order and after
+// Leaflet. They read nothing from the page. controls.js ties them to the report.
 
 const ARROW_SPACING = 110;
 
@@ -14,35 +13,9 @@ function element(tag, className, ...content) {
   return made;
 }
 
-function decoded(steps) {
-  const line = [];
-  for (let at = 0, lon = 0, lat = 0; at < steps.length; at += 2) {
-    lon += steps[at];
-    lat += steps[at + 1];
-    line.push([lat / data.grid, lon / data.grid]);
-  }
-  return line;
-}
-
-function lines(encoded, style) {
-  return L.polyline(encoded.map(decoded), { interactive: false, ...style });
-}
-
-function area(rings, style) {
-  return L.polygon(rings.map(decoded), { interactive: false, stroke: "color" in style, fillOpacity: 1, ...style });
-}
-
-function dot(row, style) {
-  return L.circleMarker(places[row], { interactive: false, fillOpacity: 1, ...style });
-}
-
 function mark(place, html, zIndexOffset) {
   const icon = L.divIcon({ html, className: "", iconSize: [0, 0] });
   return L.marker(place, { icon, zIndexOffset, interactive: false, keyboard: false });
-}
-
-function boundsOf(rows) {
-  return L.latLngBounds(rows.map((row) => places[row]).filter(Boolean));
 }
 
 // A size from 0 to 1 stands for a volume. Where volumes are all alike, there is none.
@@ -50,18 +23,53 @@ function between(least, most, size, otherwise) {
   return size === null || size === undefined ? otherwise : least + size * (most - least);
 }
 
-function backdropLayers() {
-  const { backdrop, palette } = data;
-  const [countries, provinces, local] = backdrop.borders;
-  return [
-    ...[backdrop.beyond].filter((rings) => rings.length).map((rings) => area(rings, { fillColor: palette.beyond, color: palette.border, weight: 1 })),
-    ...backdrop.water.filter((rings) => rings.length).map((rings) => area(rings, { fillColor: palette.water })),
-    lines(backdrop.waterlines, { color: palette.shore, weight: 0.8 }),
-    ...Object.entries(backdrop.roads).reverse().map(([rank, own]) => lines(own, { color: palette.road, weight: 1.8 - 0.35 * rank })),
-    lines(local, { color: palette.border, weight: 0.7, dashArray: "3 3" }),
-    lines(provinces, { color: palette.border, weight: 0.5 }),
-    lines(countries, { color: palette.border, weight: 1.6 }),
-  ];
+// Makes shapes from one study's data. A site is known by its row there.
+class Shapes {
+  constructor(data) {
+    this.data = data;
+    this.places = data.lat.map((lat, row) => (lat === null ? null : L.latLng(lat, data.lon[row])));
+    this.placedRows = [...this.places.keys()].filter((row) => this.places[row]);
+  }
+
+  decoded(steps) {
+    const line = [];
+    for (let at = 0, lon = 0, lat = 0; at < steps.length; at += 2) {
+      lon += steps[at];
+      lat += steps[at + 1];
+      line.push([lat / this.data.grid, lon / this.data.grid]);
+    }
+    return line;
+  }
+
+  lines(encoded, style) {
+    return L.polyline(encoded.map((steps) => this.decoded(steps)), { interactive: false, ...style });
+  }
+
+  area(rings, style) {
+    return L.polygon(rings.map((steps) => this.decoded(steps)), { interactive: false, stroke: "color" in style, fillOpacity: 1, ...style });
+  }
+
+  dot(row, style) {
+    return L.circleMarker(this.places[row], { interactive: false, fillOpacity: 1, ...style });
+  }
+
+  boundsOf(rows = this.placedRows) {
+    return L.latLngBounds(rows.map((row) => this.places[row]).filter(Boolean));
+  }
+
+  backdrop() {
+    const { backdrop, palette } = this.data;
+    const [countries, provinces, local] = backdrop.borders;
+    return [
+      ...[backdrop.beyond].filter((rings) => rings.length).map((rings) => this.area(rings, { fillColor: palette.beyond, color: palette.border, weight: 1 })),
+      ...backdrop.water.filter((rings) => rings.length).map((rings) => this.area(rings, { fillColor: palette.water })),
+      this.lines(backdrop.waterlines, { color: palette.shore, weight: 0.8 }),
+      ...Object.entries(backdrop.roads).reverse().map(([rank, own]) => this.lines(own, { color: palette.road, weight: 1.8 - 0.35 * rank })),
+      this.lines(local, { color: palette.border, weight: 0.7, dashArray: "3 3" }),
+      this.lines(provinces, { color: palette.border, weight: 0.5 }),
+      this.lines(countries, { color: palette.border, weight: 1.6 }),
+    ];
+  }
 }
 
 // The corners of an arrowhead every so many pixels along a line, where the map shows it.

@@ -6,8 +6,11 @@ const MANY_DOTS = 400; // With more retailers than this in view, dots and lines 
 const PIN_ORDER = ["facility", "new", "kept", "closed"];
 
 class NetworkMap {
-  // A `plain` map leaves out the retailers if they are many.
-  constructor(container, { plain = false } = {}) {
+  // A `plain` map leaves out the retailers if they are many. The `credit` is plain text.
+  constructor(container, data, { plain = false, credit = "" } = {}) {
+    this.data = data;
+    this.shapes = new Shapes(data);
+    const { places, placedRows } = this.shapes;
     this.map = L.map(container, {
       preferCanvas: places.length > 2000,
       zoomSnap: 0,
@@ -18,12 +21,13 @@ class NetworkMap {
       dragging: !matchMedia("(pointer: coarse)").matches,
     });
     this.dotRows = plain && places.length > 2000 ? [] : placedRows;
-    this.map.attributionControl.setPrefix(false).addAttribution(document.getElementById("credit").innerHTML);
-    L.control.scale({ imperial: data.length === "miles", metric: data.length === "km" }).addTo(this.map);
-    this.fit(boundsOf(placedRows));
+    this.map.attributionControl.setPrefix(false).addAttribution(element("span", "", credit).innerHTML);
+    // In the credit's corner it stands above the credit, however many lines that takes.
+    L.control.scale({ position: "bottomright", imperial: data.length === "miles", metric: data.length === "km" }).addTo(this.map);
+    this.fit(this.shapes.boundsOf());
     this.wholeZoom = this.map.getZoom();
     this.map.setMinZoom(this.wholeZoom - 1);
-    L.layerGroup(backdropLayers()).addTo(this.map);
+    L.layerGroup(this.shapes.backdrop()).addTo(this.map);
     [this.drawn, this.placeNames] = [L.layerGroup().addTo(this.map), L.layerGroup().addTo(this.map)];
     this.map.on("moveend", () => this.refresh());
     // The wheel scrolls the page until the reader takes hold of the map.
@@ -40,15 +44,17 @@ class NetworkMap {
     this.design = design;
     this.drawn.clearLayers();
     for (const { rings, colour } of reach.filter((band) => band.rings.length)) {
-      area(rings, { color: colour, weight: 1, fillColor: colour, fillOpacity: 0.25 }).addTo(this.drawn);
+      this.shapes.area(rings, { color: colour, weight: 1, fillColor: colour, fillOpacity: 0.25 }).addTo(this.drawn);
     }
     for (const depot of design.depots.filter((depot) => depot.area.length && !reach.length)) {
-      area(depot.area, { color: "white", weight: 0.8, fillColor: depot.colour, fillOpacity: 0.25 }).addTo(this.drawn);
+      this.shapes.area(depot.area, { color: "white", weight: 0.8, fillColor: depot.colour, fillOpacity: 0.25 }).addTo(this.drawn);
     }
     this.strokes = [];
     this.arrows = [];
     design.flows.forEach((flow) => this.stroke({ ...flow, isDetail: true }, between(0.5, 4.5, flow.size, 1.4)));
-    design.routes.forEach((route) => this.stroke(route, 1.6, 4.5));
+    const byColour = new Map(design.routes.map(({ colour }) => [colour, []]));
+    design.routes.forEach((route) => byColour.get(route.colour).push(...route.lines));
+    byColour.forEach((lines, colour) => this.stroke({ lines, colour }, 1.6, 4.5));
     this.drawDots(design);
     design.lanes.forEach((lane) => this.stroke(lane, between(0.8, 3.4, lane.size, 1.4)));
     design.tours.forEach((tour) => this.stroke({ ...tour, colour: "white" }, 4.2));
@@ -58,14 +64,15 @@ class NetworkMap {
   }
 
   stroke({ lines: encoded, colour, isDetail }, weight, arrowSize) {
-    const line = lines(encoded, { color: colour, weight }).addTo(this.drawn);
+    const line = this.shapes.lines(encoded, { color: colour, weight }).addTo(this.drawn);
     this.strokes.push({ line, weight, isDetail });
     if (!arrowSize) return;
     const style = { color: "white", weight: 0.7, fillColor: colour, fillRule: "nonzero", smoothFactor: 0 };
-    this.arrows.push({ line, size: arrowSize, heads: area([], style).addTo(this.drawn) });
+    this.arrows.push({ line, size: arrowSize, heads: this.shapes.area([], style).addTo(this.drawn) });
   }
 
   drawDots(design) {
+    const { data, shapes } = this;
     const colours = new Map(design.depots.map((depot) => [depot.row, depot.colour]));
     const candidates = new Set(design.candidates);
     const largestFirst = [...this.dotRows].sort((one, other) => (data.sizes?.[other] ?? 0) - (data.sizes?.[one] ?? 0));
@@ -74,16 +81,17 @@ class NetworkMap {
         ? { color: data.palette.unserved, weight: 1.1, fillColor: "white" }
         : { color: "white", weight: 0.4, stroke: this.dotRows.length <= MANY_DOTS, fillColor: colours.get(design.servers[row]) ?? data.palette.unserved };
       const scale = candidates.has(row) ? 1 : between(0.5, 1.7, data.sizes?.[row], 1);
-      return { scale, circle: dot(row, style).addTo(this.drawn) };
+      return { scale, circle: shapes.dot(row, style).addTo(this.drawn) };
     });
     const ringed = design === data.designs[data.plan] ? [...design.over, ...data.stranded] : design.over;
-    for (const row of ringed.filter((row) => places[row])) {
-      const circle = dot(row, { color: data.palette.over_limit, weight: 1.4, fill: false });
+    for (const row of ringed.filter((row) => shapes.places[row])) {
+      const circle = shapes.dot(row, { color: data.palette.over_limit, weight: 1.4, fill: false });
       this.dots.push({ scale: 2.1, circle: circle.addTo(this.drawn) });
     }
   }
 
   drawPins(design) {
+    const { data, shapes: { places } } = this;
     const rank = (depot) => Math.min(PIN_ORDER.indexOf(depot.status), depot.status === "closed" ? 2 : 1);
     this.pins = design.depots
       .filter((depot) => places[depot.row])
@@ -100,7 +108,7 @@ class NetworkMap {
   // What depends on the zoom: the size of the symbols, which names fit, and the arrows.
   refresh() {
     if (!this.design) return;
-    const { map } = this;
+    const { map, shapes: { places, placedRows } } = this;
     const bounds = map.getBounds();
     const inView = this.pins.filter((pin) => bounds.contains(places[pin.row]));
     const dots = placedRows.filter((row) => bounds.contains(places[row])).length;
@@ -124,12 +132,36 @@ class NetworkMap {
       pin.name.hidden = true;
     }
     const room = new Room(map);
-    namePins(map, inView, room, crowded);
+    namePins(map, places, inView, room, crowded);
     const named = new Set(inView.filter((pin) => !pin.name.hidden).map((pin) => pin.name.textContent));
     this.placeNames.clearLayers();
-    placeMarks(map, room, named, crowded).forEach((each) => each.addTo(this.placeNames));
+    placeMarks(map, this.data.backdrop.places, room, named, crowded).forEach((each) => each.addTo(this.placeNames));
+  }
+
+  // The site under the pointer, or null. A pin wins over the retailers that it covers.
+  siteAt(point) {
+    const { places, placedRows } = this.shapes;
+    // Among van routes, a dot leaves room to point at the lines beside it.
+    for (const [rows, reach] of [[this.pins.map((pin) => pin.row), 9], [placedRows, this.design.routes.length ? 6 : 12]]) {
+      const gaps = rows.map((row) => this.map.latLngToContainerPoint(places[row]).distanceTo(point));
+      const least = gaps.reduce((one, other) => Math.min(one, other), Infinity);
+      if (least <= reach) return rows[gaps.indexOf(least)];
+    }
+    return null;
+  }
+
+  // The van route under the pointer, or null.
+  routeAt(point) {
+    let [nearest, least] = [null, 7];
+    for (const route of this.design.routes) {
+      for (const steps of route.lines) {
+        const points = this.shapes.decoded(steps).map((place) => this.map.latLngToContainerPoint(place));
+        for (let at = 1; at < points.length; at++) {
+          const gap = L.LineUtil.pointToSegmentDistance(point, points[at - 1], points[at]);
+          if (gap < least) [nearest, least] = [route, gap];
+        }
+      }
+    }
+    return nearest;
   }
 }
-
-const view = new NetworkMap(document.getElementById("map"));
-const { map } = view;

@@ -14,7 +14,7 @@ function widthOf(text, font) {
 class Room {
   constructor(map) {
     this.frame = L.bounds([0, 0], map.getSize());
-    this.taken = [L.bounds([0, 0], [50, 80]), L.bounds([0, this.frame.max.y - 24], this.frame.max), L.bounds([0, this.frame.max.y - 40], [110, this.frame.max.y])];
+    this.taken = [L.bounds([0, 0], [50, 80]), L.bounds([0, this.frame.max.y - 24], this.frame.max), L.bounds(this.frame.max.subtract([120, 44]), this.frame.max)];
   }
 
   reserve(point, half) {
@@ -43,7 +43,7 @@ function put(name, offset) {
   return name;
 }
 
-function namePins(map, pins, room, crowded) {
+function namePins(map, places, pins, room, crowded) {
   const points = pins.map((pin) => map.latLngToContainerPoint(places[pin.row]));
   // In a crowd, a name may cover the small cross of a closed DC.
   pins.forEach((pin, at) => (crowded && pin.status === "closed") || room.reserve(points[at], pin.half));
@@ -57,10 +57,10 @@ function namePins(map, pins, room, crowded) {
 }
 
 // A place that shares its name with a site in view is not named twice.
-function placeMarks(map, room, named, crowded) {
+function placeMarks(map, towns, room, named, crowded) {
   const marks = [];
   const most = (room.frame.max.x * room.frame.max.y) / PIXELS_FOR_A_PLACE / (crowded ? 3 : 1);
-  for (const [name, ...place] of data.backdrop.places) {
+  for (const [name, ...place] of towns) {
     const point = map.latLngToContainerPoint(place);
     const offset = room.frame.contains(point) && !named.has(name) && room.find(point, 2, widthOf(name, "italic 11px"));
     if (offset) marks.push(mark(place, element("div", "place", put(element("span", "", name), offset)), -9000));
