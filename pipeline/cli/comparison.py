@@ -7,6 +7,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from ..planning.cautions import FACTORS
 from ..planning.results import RegionPlan
 from ..views import Views
 from ..views.comparison import Comparison, Totals, compare
@@ -123,10 +124,12 @@ def _price_notes(views: Views) -> list[str]:
     """Say which variants' totals cannot be set against the plan's."""
     results = views.results
     differing = {case.variant: other_prices([case], results) for case in results.plans}
-    return [
+    scaled = [variant for variant, keys in differing.items() if keys and {*keys} <= FACTORS]
+    scaled = scaled if len(scaled) > 1 else []
+    return ["* Scaled demand or prices: the total and today follow from them."] * bool(scaled) + [
         f"* {variant} has its own {', '.join(keys)}: its total and its today follow from that."
         for variant, keys in differing.items()
-        if keys
+        if keys and variant not in scaled
     ]
 
 

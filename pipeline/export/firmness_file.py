@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...optimize.analysis.firmness.alternatives import Alternative
-from ...optimize.analysis.firmness.outages import Outage, unserved_shares, volumes
+from ...optimize.analysis.firmness.outages import Outage
+from ...optimize.analysis.firmness.shortage import unserved, unserved_shares
 from ...optimize.model.evaluation import Evaluation
 from ..planning.results import RegionPlan
 
@@ -50,7 +51,7 @@ def _outage(case: RegionPlan, outage: Outage) -> Entry:
     return {
         "dc": ids[outage.dc],
         **_costs(plan, outage.proven),
-        "unserved": round(float(short @ volumes(network)), 6),
+        "unserved": round(unserved(network, outage.design), 6),
         "unserved_retailers": [ids[site] for site in np.flatnonzero(short)],
         "reassigned": {ids[site]: ids[servers[site]] for site in moved},
     }

@@ -25,6 +25,8 @@ MOST_SHIFTED_TO_FACILITIES = 0.2
 LARGE_SAVING = 0.15
 
 Planned = Sequence[tuple[RegionPlan, Evaluation]]
+#: The keys that scale demand or prices, and leave the kind of study as it is.
+FACTORS = {"demand_factor", "freight_factor", "fixed_cost_factor"}
 
 
 class Caution(NamedTuple):
@@ -41,7 +43,10 @@ def warn_of_plans(plans: Sequence[RegionPlan], scenario: Scenario) -> tuple[str,
     for variant in [None, *scenario.variants]:
         cases = [case for case in plans if case.featured and case.variant == variant]
         planned = [(case, case.plan) for case in cases if case.plan]
-        for fact, remedy in _cautions(planned, scenario) if planned else ():
+        # A variant that only scales demand or prices is modelled as well or as ill as the scenario.
+        scales = variant is not None and scenario.variants[variant].model_fields_set <= FACTORS
+        cautions = _rushed(planned) if scales else _cautions(planned, scenario)
+        for fact, remedy in cautions if planned else ():
             if variant is None:
                 facts.append(fact)
                 said.add(remedy)

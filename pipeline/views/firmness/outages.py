@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ....optimize.analysis.firmness.outages import unserved_shares, volumes
+from ....optimize.analysis.firmness.shortage import unserved, unserved_shares
 from ....optimize.engines.engine import Result
 from ....optimize.model.arrays import Floats, sums
 from ....optimize.model.design import Design
@@ -33,7 +33,7 @@ def outage_table(results: Results, names: Names, takeovers: pd.DataFrame) -> pd.
                 | beside(lost.plan, case.plan)
                 | {
                     "taken_over_by": ", ".join(takers[:_MOST_NAMED]) + more,
-                    "unserved": short @ volumes(network),
+                    "unserved": unserved(network, design),
                     "unserved_retailers": np.count_nonzero(short),
                     "mean_km": totals.mean_km,
                     "farthest_km": totals.farthest_km,
@@ -65,4 +65,4 @@ def takeover_table(results: Results, names: Names) -> pd.DataFrame:
 def _served(case: RegionPlan, design: Design) -> Floats:
     servers, retailers, shares, _ = design.deliveries
     network = case.model.network
-    return sums(servers, volumes(network)[retailers] * shares, network.size)
+    return sums(servers, network.weights[retailers] * shares, network.size)

@@ -6,7 +6,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ....optimize.analysis.firmness.outages import unserved_shares, volumes
+from ....optimize.analysis.firmness.shortage import unserved_shares
 from ...planning.results import Results
 from ..firmness import FirmnessViews
 from ..parts import site_names
@@ -71,7 +71,7 @@ def unserved_sites(results: Results, atlas: Atlas) -> gpd.GeoDataFrame:
             ids, network = case.site_ids, case.model.network
             for dc, design, _ in case.firmness.outages:
                 short = unserved_shares(network, design)
-                amounts = short * volumes(network)
+                amounts = short * network.weights
                 for site in np.flatnonzero(short):
                     yield case.region, ids[site], names[ids[site]], names[ids[dc]], amounts[site]
 
