@@ -44,9 +44,7 @@ def write_sites(path: Path, customers: int) -> None:
 def main() -> None:
     rules = "--dc-sites", "candidates", "--dcs", str(DCS), "--max-snap", "100"
     roads = "--roads", THAILAND / "roads.osm.pbf"
-    print(
-        "| customers | seconds | for each 10,000 | peak MB | gap | report, MB | all outputs, MB |"
-    )
+    print("| customers | seconds | CPU seconds | peak MB | gap | report, MB | all outputs, MB |")
     print("|--:" * 7 + "|")
     for customers in map(int, sys.argv[1:] or SIZES):
         with tempfile.TemporaryDirectory() as scratch:
@@ -61,7 +59,7 @@ def main() -> None:
         excess = plan["objective"] / plan["lower_bound"] - 1 if plan["lower_bound"] else math.inf
         gap = "proven" if plan["status"] == "optimal" else f"{excess:.2%}"
         print(
-            f"| {customers:,} | {cost.seconds:.0f} | {cost.seconds / customers * 10_000:.1f} "
+            f"| {customers:,} | {cost.seconds:.0f} | {cost.cpu_seconds:.0f} "
             f"| {cost.megabytes:,.0f} | {gap} | {megabytes['report.html']:.1f} "
             f"| {sum(megabytes.values()):,.0f} |",
             flush=True,

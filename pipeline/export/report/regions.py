@@ -153,7 +153,9 @@ def _depots(
     if (table := cells.listing(depots[fields], {})) is None:
         return [], []
     names = {
-        server: listed(sorted(ids.map(cells.names), key=str.casefold), _MOST_NAMES, " · ")
+        server: listed(
+            sorted(map(cells.names.__getitem__, ids.tolist()), key=str.casefold), _MOST_NAMES, " · "
+        )
         for server, ids in served["id"]
     }
     return list(map(str, table.headings)), [
