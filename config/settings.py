@@ -165,6 +165,7 @@ GROUPS = {
         "distances": DISTANCES,
     },
     "demo": {"solver": SOLVER, "cache": MAP[-1:]},
+    "app": {},
     "init": {},
     "qgis-plugin": {},
 }

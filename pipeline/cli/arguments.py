@@ -13,6 +13,7 @@ from ...config.settings import GROUPS
 from ..inputs.businesses import BUSINESSES
 
 _PURPOSES = {
+    "app": "work on a folder of studies in your browser",
     "demo": "run a whole study on a real map, offline",
     "init": "write a commented scenario and a sites table to fill in",
     "geocode": "find the position of each address in a table",
@@ -41,7 +42,7 @@ _OUTPUTS = {
 }
 _TAKES_SITES = ("geocode", "matrix", "map")
 _TAKES_SCENARIO = ("run", "calibrate rates")
-_OWN_ARGUMENTS = ("trips", "hours", "weekdays")
+_OWN_ARGUMENTS = ("trips", "hours", "weekdays", "port", "browser")
 
 
 class Request(NamedTuple):
@@ -110,6 +111,8 @@ def _parser() -> argparse.ArgumentParser:
                 group.add_argument(_spelled(flag), **_options(flag))
         if name == "init":
             _add_businesses(command)
+        elif name == "app":
+            _add_serving(command)
         else:
             _add_for_programs(command)
     return parser
@@ -126,6 +129,13 @@ def _add_businesses(command: argparse.ArgumentParser) -> None:
         choices=BUSINESSES,
         default=next(iter(BUSINESSES)),
         help="which starter to write (default: %(default)s)",
+    )
+
+
+def _add_serving(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--port", metavar="N", type=int, default=0, help="(default: any free one)")
+    command.add_argument(
+        "--no-browser", dest="browser", action="store_false", help="only print the address"
     )
 
 
@@ -157,7 +167,7 @@ def _add_for_programs(command: argparse.ArgumentParser) -> None:
 
 
 def _add_places(command: argparse.ArgumentParser, name: str) -> None:
-    if name == "init":
+    if name in ("init", "app"):
         command.add_argument("output", metavar="DIR", nargs="?", type=Path, default=Path())
         return
     place = " SITES" if name in _TAKES_SITES else " [SCENARIO]" if name in _TAKES_SCENARIO else ""

@@ -17,6 +17,13 @@ from .stopping import Stop
 NO_PLAN = 3
 
 
+def app(request: Request, stop: Stop) -> int:
+    from ..app.serving import serve
+
+    serve(request.output, **request.own)
+    return 0
+
+
 def demo(request: Request, stop: Stop) -> int:
     log.info(
         "The demo's streets, shops and addresses are real, from OpenStreetMap.\n"
@@ -190,6 +197,7 @@ def _holds_finished_study(folder: Path) -> bool:
 
 
 COMMANDS: dict[str, Callable[[Request, Stop], int]] = {
+    "app": app,
     "demo": demo,
     "init": init,
     "geocode": geocode,
