@@ -171,6 +171,37 @@ RULES = (
         says="a stop takes {} minutes",
         by_site=True,
     ),
+    Setting(
+        "sourcing",
+        "single|split",
+        "a retailer has one server (default), or may have several",
+        needs=Need("delivery", ("direct",)),
+        says={
+            "single": "each retailer has one server",
+            "split": "a retailer's demand may be split among several servers",
+        },
+    ),
+    Setting(
+        "service_share",
+        "PERCENT",
+        "the least share of demand within service_distance or service_minutes; 90,95 tries both",
+        repeats=True,
+        says="at least {} percent of the demand is served within the service limit",
+    ),
+    Setting(
+        "service_distance",
+        "KM",
+        "the distance from its server, one way, within which demand counts for service_share",
+        unit="distance",
+        says="the service limit is {} {units}, one way",
+    ),
+    Setting(
+        "service_minutes",
+        "MIN",
+        "the same in driving time; with both, demand must be within both",
+        unit="driving minutes",
+        says="the service limit is {} minutes, one way",
+    ),
     Setting("ignore_regions", None, "plan all sites as one region"),
 )
 COSTS = (
@@ -258,6 +289,27 @@ COSTS = (
         unit="money",
         says="running a DC costs {price}",
         by_site=True,
+    ),
+    Setting(
+        "stock_cost",
+        "X",
+        "what safety stock would cost with one DC; more DCs hold more",
+        unit="money",
+        says="safety stock would cost {price} with one DC",
+    ),
+    Setting(
+        "current_stock_cost",
+        "X",
+        "what safety stock costs today, in place of stock_cost",
+        unit="money",
+        says="safety stock costs {price} today",
+    ),
+    Setting(
+        "stock_exponent",
+        "X",
+        "a site's stock grows with this power of its demand (default: 0.5, the square root)",
+        says="a site's stock grows with its demand to the power of {}",
+        rebases=True,
     ),
     Setting(
         "open_cost",

@@ -104,6 +104,7 @@ Ids = Annotated[tuple[str, ...], BeforeValidator(_ids)]
 DcCounts = tuple[int, ...] | Literal["auto"]
 Dcs = Annotated[DcCounts | dict[str, DcCounts], BeforeValidator(_dcs)]
 Limits = Annotated[tuple[Positive, ...], BeforeValidator(_limits)]
+Shares = Annotated[tuple[Annotated[Amount, Field(le=100)], ...], BeforeValidator(_limits)]
 Moves = Annotated[Count | tuple[Count, ...], BeforeValidator(_moves)]
 File = Annotated[Path, AfterValidator(_path)]
 Maps = Annotated[
@@ -170,6 +171,14 @@ class Rules(_Checked):
     max_tour_minutes: Positive | None = None
     max_route_minutes: Positive | None = None
     stop_minutes: Amount = 0
+
+    sourcing: Literal["single", "split"] = "single"
+    stock_cost: Amount = 0
+    current_stock_cost: Amount | None = None
+    stock_exponent: Annotated[Positive, Field(le=1)] = 0.5
+    service_share: Shares = ()
+    service_distance: Positive | None = None
+    service_minutes: Positive | None = None
 
     @property
     def uses_minutes(self) -> bool:

@@ -44,6 +44,7 @@ from .planning.request import check_request
 from .planning.results import RegionPlan, Results
 from .planning.rules import alone, with_changes
 from .planning.solving import evaluate_sweeps, solve_sweeps
+from .planning.stock import with_stock_costs
 from .planning.workers import Workers
 from .study import Study
 
@@ -263,7 +264,8 @@ class PreparedStudy:
         """
         check_proposal(design, self._survey.sites["id"].tolist())
         scenario = with_changes(self._scenario, changed_rules)
-        changes = {"variants": {}, "max_round_trip": scenario.max_round_trip[:1]}
+        firsts = {key: getattr(scenario, key)[:1] for key in ("max_round_trip", "service_share")}
+        changes = {"variants": {}, **firsts}
         scenario = scenario.model_copy(update=changes | {"dcs": scenario.dcs or "auto"})
 
         def work(wanted: list[Sweep], measures: Measures, workers: Workers) -> _Found:
@@ -306,6 +308,7 @@ class PreparedStudy:
             warn_of_settings(wanted, scenario)
             needs = needs_of(sites, scenario, from_roads=router is not None, hubs=hubs)
             measures = measurements.covering(needs)
+            wanted = with_stock_costs(wanted, measures)
             with Workers(executor, stop or threading.Event()) as workers:
                 plans, within_borders = work(wanted, measures, workers)
                 plans = with_firmness(plans, scenario, workers)

@@ -8,23 +8,21 @@ import numpy as np
 from ..engines.choice import solve_model
 from ..engines.engine import Job, Result, Status
 from ..model.activity import Activity
-from ..model.arrays import Ints, exceeds
+from ..model.arrays import exceeds
 from ..model.design import Circuit, Design, Flows, joined
 from ..model.evaluation import Evaluation
 from ..model.lanes import Lanes
 from ..model.model import Model
+from ..rules import FLOW_RULES
 from ..rules.fleet import FLEET_RULES, VanCount
-from ..rules.pinned import PinnedSupply
+from ..rules.pinned import PinnedLanes, PinnedSupply
+from ..rules.siting import with_dcs
 from ..rules.trip_limits import RouteLength, RouteTime
 from ..rules.vehicles import VanLoad
 from ..rules.windows import Windows
 from .outline import Outline, filled_in, stops_of
 
-
-def with_dcs(model: Model, dcs: Ints) -> Model:
-    """Leave the solver every choice but that of the DCs."""
-    count = len(dcs)
-    return model.but(candidates=dcs, must_open=dcs, min_dcs=count, max_dcs=count, max_moved=None)
+__all__ = ["comparable_job", "complete", "rerouted", "widened", "with_dcs"]
 
 
 def widened(evaluation: Evaluation, keys: Collection[str] | None = None) -> Model:
@@ -54,7 +52,7 @@ def complete(model: Model, outline: Outline, job: Job) -> Result:
         reached = np.isfinite(Lanes(network, network.servers[:, None], network.retailers).km)
         fixed = fixed.but(retailers=network.retailers[reached.any(axis=0)])
     rest = _without_routed(fixed, outline)
-    quick = Evaluation(rest, filled_in(rest, outline._replace(routes=())))
+    quick = Evaluation(rest, filled_in(rest, outline._replace(routes=()), as_given=True))
     job = replace(comparable_job(job), starts=[quick.design])
     found = Result("unknown")
     for attempt in _ever_looser(quick) if _leaves_a_choice(fixed, outline) else ():
@@ -95,6 +93,9 @@ def rerouted(model: Model, design: Design, job: Job) -> Result:
         max_round_trip_km=no_limit,
         over_limit_rate=None,
     )
+    only_vans = replace(
+        only_vans, rules=tuple(r for r in only_vans.rules if not isinstance(r, FLOW_RULES))
+    )
     kept = [route for route in design.routes if assigned[route.stops[0]] < 0]
     only_vans = _less_vans_of(kept, only_vans)
     found = solve_model(only_vans, job)
@@ -133,6 +134,8 @@ def _others(model: Model) -> set[str]:
 
 def _pinned(model: Model, outline: Outline) -> Model:
     model = model.but(assigned=outline.servers)
+    if outline.shared_deliveries or outline.shared_lanes:
+        model = model.with_rules([PinnedLanes(outline.shared_deliveries, outline.shared_lanes)])
     if not (outline.tours or (outline.facilities >= 0).any()):
         return model
     before, after = np.full((2, model.network.size), -1)

@@ -12,6 +12,7 @@ from ..model.design import Circuit, Design, Flows, Visits, circuits
 from ..model.lanes import Lanes
 from ..model.model import Model
 from ..model.network import Network
+from ..rules.products import Products
 
 
 class Outline(NamedTuple):
@@ -20,6 +21,8 @@ class Outline(NamedTuple):
     Attributes:
         servers: For each site, the server of its retailer, or -1 where that is not given.
         facilities: For each site, the facility that supplies its DC, or -1.
+        shared_deliveries: Pairs of server and retailer, for the retailers that have several.
+        shared_lanes: Pairs of facility and DC, for the DCs that have several.
     """
 
     open_dcs: Ints
@@ -27,6 +30,8 @@ class Outline(NamedTuple):
     facilities: Ints
     tours: tuple[Circuit, ...] = ()
     routes: tuple[Circuit, ...] = ()
+    shared_deliveries: tuple[tuple[int, int], ...] = ()
+    shared_lanes: tuple[tuple[int, int], ...] = ()
 
 
 def only_dcs(network: Network, open_dcs: Ints) -> Outline:
@@ -34,11 +39,15 @@ def only_dcs(network: Network, open_dcs: Ints) -> Outline:
     return Outline(open_dcs, np.full(network.size, -1), np.full(network.size, -1))
 
 
-def filled_in(model: Model, outline: Outline, *, toured: bool | None = None) -> Design:
+def filled_in(
+    model: Model, outline: Outline, *, toured: bool | None = None, as_given: bool = False
+) -> Design:
     """Complete an outline without a solver. The design may break rules.
 
     A retailer gets its cheapest server and a van of its own, and a DC its nearest facility. DCs
     are put on nearest-neighbour tours if `toured`, which by default is as the network has it.
+    A product that a DC's facility does not make comes from the nearest that does, unless the
+    facility is to be taken `as_given`.
     """
     network, dcs = model.network, outline.open_dcs
     retailers, servers = network.retailers, outline.servers[network.retailers]
@@ -55,6 +64,10 @@ def filled_in(model: Model, outline: Outline, *, toured: bool | None = None) -> 
     design = Design(tuple(dcs.tolist()), deliveries, no_lanes, outline.tours, circuits(vans))
     if network.supply == "none":
         return design
+    if products := model.get(Products):
+        return replace(
+            design, lanes=_product_lanes(Activity(network, design), products, outline, as_given)
+        )
 
     left = np.setdiff1d(dcs, stops_of(outline.tours))
     homes, loads = homes_of(network, outline, left), Activity(network, design).throughput
@@ -68,6 +81,18 @@ def filled_in(model: Model, outline: Outline, *, toured: bool | None = None) -> 
     ]
     lanes = Flows.whole(homes[~on_tour], left[~on_tour])
     return replace(design, lanes=lanes, tours=circuits([*outline.tours, *tours]))
+
+
+def _product_lanes(
+    activity: Activity, products: Products, outline: Outline, as_given: bool
+) -> Flows:
+    network = activity.network
+    at, product = np.nonzero(activity.product_throughput[outline.open_dcs])
+    facilities, dcs = network.facilities[:, None], outline.open_dcs[at]
+    is_given = facilities == outline.facilities[dcs]
+    lacks = ~products.makes[facilities, product] & ~(is_given & as_given)
+    order = np.lexsort((Lanes(network, facilities, dcs).km, ~is_given, lacks), axis=0)
+    return Flows(network.facilities[order[0]], dcs, np.ones(len(dcs)), product)
 
 
 def homes_of(network: Network, outline: Outline, dcs: Ints) -> Ints:

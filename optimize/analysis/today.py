@@ -15,7 +15,9 @@ from ..model.lanes import Lanes
 from ..model.model import Model
 from ..model.rule import Violation
 from ..rules.facilities_serve import FacilitiesServe
-from .completion import comparable_job, rerouted, widened, with_dcs
+from ..rules.products import Products
+from ..rules.siting import with_dcs
+from .completion import comparable_job, rerouted, widened
 from .outline import Outline, filled_in, homes_of
 from .shared_routes import with_routes_of
 
@@ -75,7 +77,7 @@ def measure_today(
     Where vans deliver, the baseline gets half of that time, and its best goes on from there.
     Where today's DCs cannot keep the rules, their best is sought with today's breaches allowed.
     """
-    today = _unrouted(model, links, supply)
+    today = unrouted_today(model, links, supply)
     model, network = today.model, today.model.network
     has_vans = network.delivery == "routes"
     job = comparable_job(job, 0.5 if has_vans else 1.0)
@@ -121,7 +123,7 @@ def improved_by(plans: Iterable[Design], today: Today) -> Today:
     return today
 
 
-def _unrouted(model: Model, links: Outline, supply: CurrentSupply) -> Today:
+def unrouted_today(model: Model, links: Outline, supply: CurrentSupply) -> Today:
     """Fill the gaps in the links with the nearest sites. Each retailer gets a van of its own."""
     network, dcs = model.network, links.open_dcs
     if network.supply != "none":
@@ -152,7 +154,9 @@ def _servers(model: Model, links: Outline, dcs: Ints) -> tuple[Ints, Bools]:
     if not len(open_sites):
         return np.full(len(retailers), -1), np.zeros(len(retailers), np.bool_)
     choice = open_sites if model[FacilitiesServe].facilities_serve or not len(dcs) else dcs
-    nearest = choice[Lanes(network, choice[:, None], retailers).km.argmin(axis=0)]
+    lanes, products = Lanes(network, choice[:, None], retailers), model.get(Products)
+    km = np.where(products.lacks_products(lanes), np.inf, lanes.km) if products else lanes.km
+    nearest = choice[km.argmin(axis=0)]
     assumed = np.where(np.isin(retailers, dcs), retailers, nearest)
     servers = np.where(links.servers[retailers] >= 0, links.servers[retailers], assumed)
     drivable = np.isfinite(Lanes(network, servers, retailers).km)

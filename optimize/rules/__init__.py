@@ -11,9 +11,13 @@ from .facilities_serve import FacilitiesServe
 from .fleet import FLEET_RULES
 from .handling import Handling
 from .pinned import PinnedServers
+from .products import Products
 from .round_trip import RoundTripLimit, RoundTripTime
+from .service_share import ServiceShare
 from .site_costs import FixedCost, MovingCost
 from .siting import DcCount, MostMoved, MustOpen
+from .split_sourcing import SplitSourcing
+from .stock import Stock
 from .trip_limits import RouteLength, RouteTime, TourLength, TourTime
 from .vehicles import TourLoad, VanLoad, Vehicles
 
@@ -24,8 +28,16 @@ STANDARD_RULES: tuple[type[Rule], ...] = (
     *(TourLength, TourTime, RouteLength, RouteTime, TourLoad, VanLoad, Vehicles),
     *(FacilitiesServe, PinnedServers),
 )
+#: The rules that only the flow engine keeps.
+FLOW_RULES: tuple[type[Rule], ...] = (Products, SplitSourcing, Stock, ServiceShare)
 #: Add a new rule here. A model has it only where its setting is given.
-RULES: tuple[type[Rule], ...] = (*STANDARD_RULES, *FLEET_RULES, OutboundRates, InboundRates)
+RULES: tuple[type[Rule], ...] = (
+    *STANDARD_RULES,
+    *FLOW_RULES,
+    *FLEET_RULES,
+    OutboundRates,
+    InboundRates,
+)
 
 #: Every heading under which a cost may be reported.
 ACCOUNTS = tuple(dict.fromkeys(account for kind in RULES for account in kind.accounts))

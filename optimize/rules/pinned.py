@@ -46,5 +46,28 @@ class PinnedSupply(LaneRule):
         return np.asarray(strays & (legs.starts != legs.ends))
 
 
+@dataclass(frozen=True, eq=False)
+class PinnedLanes(LaneRule):
+    """The pairs of origin and destination that are given, where a site has several suppliers."""
+
+    given_deliveries: tuple[tuple[int, int], ...]
+    given_lanes: tuple[tuple[int, int], ...]
+
+    key = "flows"
+    breach = "supplied by a site that was not given"
+
+    def bars_service(self, lanes: Lanes) -> Bools:
+        return _unlisted(self.given_deliveries, lanes)
+
+    def bars_supply(self, lanes: Lanes) -> Bools:
+        return _unlisted(self.given_lanes, lanes)
+
+
+def _unlisted(pairs: tuple[tuple[int, int], ...], lanes: Lanes) -> Bools:
+    size, (origins, destinations) = lanes.network.size, np.array(pairs, np.int64).reshape(-1, 2).T
+    listed = np.isin(lanes.origins * size + lanes.destinations, origins * size + destinations)
+    return np.isin(lanes.destinations, destinations) & ~listed
+
+
 def _differs(pinned: Ints, sites: Ints) -> Bools | None:
     return (pinned >= 0) & (pinned != sites) if (pinned >= 0).any() else None

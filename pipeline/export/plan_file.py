@@ -20,6 +20,7 @@ from ...optimize.model.evaluation import Evaluation
 from ...optimize.rules.round_trip import over_limit
 from ..distances.speeds import speeds_of
 from ..planning.results import RegionPlan, Results
+from ..views.flows import shared_flows, truck_lanes
 from .firmness_file import firmness_entry, regret_rows
 
 FORMAT = 1
@@ -118,12 +119,15 @@ def plan_entry(case: RegionPlan) -> dict[str, Any]:
         **(_totals(plan) if plan else dict.fromkeys(_TOTALS)),
         "unallocated_cost": plan and _rounded(plan.cost_to_serve.unallocated.sum()),
         "open_dcs": [ids[site] for site in plan.design.open_dcs] if plan else [],
-        **(_trips(plan.activity, ids) if plan else {"tours": [], "supply": [], "routes": []}),
+        **(_trips(plan, ids) if plan else {"tours": [], "supply": [], "routes": []}),
         "served_by": _served_by(plan.activity, ids) if plan else {},
+        "flows": _flows(plan, ids) if plan else [],
         "over_limit": [ids[site] for site in over_limit(plan)] if plan else [],
+        "service_share": case.service_share,
+        "served_within": _rounded(case.served_within(plan)),
         **given,
         **firmness_entry(case),
-        "current": case.today and _today(case.today, ids),
+        "current": case.today and _today(case, case.today),
     }
 
 
@@ -152,11 +156,18 @@ def _served_by(activity: Activity, ids: tuple[str, ...]) -> dict[str, str]:
     return {ids[retailer]: ids[server] for retailer, server in servers if server >= 0}
 
 
+def _flows(plan: Evaluation, ids: tuple[str, ...]) -> list[dict[str, Any]]:
+    return [
+        {"from": ids[origin], "to": ids[destination], "product": product, "load": _rounded(load)}
+        for origin, destination, product, load, *_ in shared_flows(plan)
+    ]
+
+
 def _violations(plan: Evaluation, ids: tuple[str, ...]) -> list[dict[str, Any]]:
     return [{"rule": one.rule, "sites": [ids[s] for s in one.sites]} for one in plan.violations]
 
 
-def _trips(activity: Activity, ids: tuple[str, ...]) -> dict[str, Any]:
+def _trips(plan: Evaluation, ids: tuple[str, ...]) -> dict[str, Any]:
     """List a plan's tours, lanes and van routes."""
 
     def measures(km: float, load: float, minutes: float) -> dict[str, float | None]:
@@ -171,25 +182,27 @@ def _trips(activity: Activity, ids: tuple[str, ...]) -> dict[str, Any]:
             for trip, *figures in each
         ]
 
-    lanes = activity.supply
+    activity, (lanes, loads, trucks, _) = plan.activity, truck_lanes(plan)
     return {
         "tours": circuits(activity.tours, "facility"),
         "supply": [
             {"dc": ids[lanes.destinations[at]], "facility": ids[lanes.origins[at]]}
-            | measures(lanes.km[at], activity.lane_loads[at], lanes.minutes[at])
+            | measures(lanes.km[at], loads[at], lanes.minutes[at])
             | {"truckloads": _rounded(truckloads)}
-            for at, truckloads in enumerate(activity.truckloads)
+            for at, truckloads in enumerate(trucks)
         ],
         "routes": circuits(activity.vans, "server"),
     }
 
 
-def _today(today: Today, ids: tuple[str, ...]) -> dict[str, Any]:
+def _today(case: RegionPlan, today: Today) -> dict[str, Any]:
+    ids = case.site_ids
     baseline, best = today.baseline, today.best and _totals(today.best)
     return _totals(baseline) | {
         "direct_km": _rounded(today.direct.activity.tour_km),
         "tour_km": _rounded(today.toured.activity.tour_km),
         "over_limit": [ids[site] for site in over_limit(baseline)],
+        "served_within": _rounded(case.served_within(baseline)),
         "overloaded": [ids[site] for site in baseline.breaking("capacity")],
         "unreached": [ids[site] for site in today.unreached],
         "farthest_km": _rounded(baseline.activity.service.km.max(initial=0)),

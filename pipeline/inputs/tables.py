@@ -119,6 +119,8 @@ class TableReader:
             log.warning("periods has no effect without orders.")
         assert sites is not None
         tables = StudyTables(orders, _makers(products, sites) if products else {})
+        if tables.makers and "supply" not in scenario.model_fields_set:
+            scenario = scenario.model_copy(update={"supply": "direct"})
         heads = [*self._heads, *site_tables]
         for path in scenario.rates_files:
             rows = tables.rates(path, scenario, sites).rows
@@ -179,13 +181,6 @@ def _makers(products: Products, sites: pd.DataFrame) -> dict[str, tuple[str, ...
                 row=int(product.source.rpartition(" ")[2]),
                 key="facility",
             )
-    if made:
-        raise InputError(
-            f"{products.source}: its column facility says who makes what, and plans cannot keep to "
-            "that.\nLeave it out with --column facility=, and any facility makes any product.",
-            file=products.head.file,
-            key="facility",
-        )
     return {product.name: tuple(ids[name] for name in product.makers) for product in made}
 
 

@@ -13,6 +13,7 @@ from .request import check_request
 from .results import RegionPlan
 from .rules import rule_sets
 from .solving import solve_sweeps
+from .stock import with_stock_costs
 from .workers import Workers
 
 
@@ -39,13 +40,14 @@ def plan_regions_apart(
             "variants": {},
             "dcs": dcs,
             "max_round_trip": scenario.max_round_trip[:1],
+            "service_share": scenario.service_share[:1],
             "max_moved": max(moves) if isinstance(moves, tuple) else moves,
             "method": "search" if scenario.method in ("auto", "exact") else scenario.method,
         }
     )
     try:
         check_request(sites, apart)
-        wanted = sweeps(sites, apart, tables)
+        wanted = with_stock_costs(sweeps(sites, apart, tables), measures)
         return solve_sweeps(wanted, measures, apart.solver, workers, today_at_best=False)
     except InputError as error:
         log.warning(

@@ -14,6 +14,7 @@ from ...config.messages import log
 from ...config.scenario import DcCounts, Rules, Scenario, Variant
 from ...optimize.model.given import filled
 from ...optimize.model.model import Model
+from ...optimize.rules.stock import Stock
 from ..inputs.regions import known_region, split_regions
 from ..inputs.tables import StudyTables
 from .models import Matrices, has_demand, is_current_dc, model_of
@@ -42,6 +43,9 @@ class Sweep:
         todays_sites: The same rows as the table has them.
         rules: As typed, so distances and rates are in the scenario's units.
         counts: The numbers of DCs; `(None,)` where the solver chooses.
+        all_demand: Of every region, since stock is priced by a site's share of it.
+
+    Each `service_share` of a list has a sweep of its own, since today's best differs with it.
     """
 
     region: str
@@ -52,6 +56,17 @@ class Sweep:
     counts: tuple[int | None, ...]
     km_per_unit: float
     tables: StudyTables
+    all_demand: float
+
+    @property
+    def tells_of_today(self) -> bool:
+        sites = self.todays_sites
+        return bool(sites["current_dc"].any() or (sites["current_server"] != "").any())
+
+    @property
+    def can_have_today(self) -> bool:
+        """A variant may add the first facility, and today's DCs then have no supply to price."""
+        return self.rules.supply == "none" or bool((self.todays_sites["role"] == "facility").any())
 
     @property
     def limits_km(self) -> tuple[float | None, ...]:
@@ -98,6 +113,7 @@ class Sweep:
 
     def _limited(self, model: Model, limit_km: float | None) -> Model:
         own = self.sites["max_round_trip"].to_numpy(np.float64, na_value=np.nan)
+        model = model.but(all_demand=self.all_demand) if model.get(Stock) else model
         return model.but(max_round_trip_km=filled(own, limit_km))
 
 
@@ -112,14 +128,39 @@ def sweeps(sites: pd.DataFrame, scenario: Scenario, tables: StudyTables) -> list
     for name, rules in rule_sets(scenario).items():
         variant = Variant() if name is None else scenario.variants[name]
         asked = own | _asked(variant.dcs, list(regions), sites, scenario)
-        for region, rows in regions.items():
-            counts = _counts(asked.get(region), rows)
-            varied = vary(rows, variant)
-            found.append(
-                Sweep(region, name, varied, rows, rules, counts, scenario.km_per_unit, tables)
-            )
+        _check_products(rules, name, tables)
+        total = _all_demand(sites, rules)
+        for (region, rows), promised in product(regions.items(), _by_promise(rules)):
+            counts, varied = _counts(asked.get(region), rows), vary(rows, variant)
+            unit = scenario.km_per_unit
+            found.append(Sweep(region, name, varied, rows, promised, counts, unit, tables, total))
             _check_size(found[-1])
     return found
+
+
+def _by_promise(rules: Rules) -> list[Rules]:
+    shares = dict.fromkeys(rules.service_share)
+    return [rules.model_copy(update={"service_share": (share,)}) for share in shares] or [rules]
+
+
+def _all_demand(sites: pd.DataFrame, rules: Rules) -> float:
+    """The sum of `Network.weights` over all regions."""
+    retailers = sites[has_demand(sites)]
+    if demand := float(retailers["demand"].sum()):
+        return demand * rules.demand_factor
+    is_direct = rules.delivery == "direct"
+    return float(retailers["trips"].sum()) * rules.demand_factor if is_direct else len(retailers)
+
+
+def _check_products(rules: Rules, variant: str | None, tables: StudyTables) -> None:
+    for key in ("supply", "current_supply") if tables.makers else ():
+        if (value := getattr(rules, key)) != "direct":
+            where = "" if variant is None else f"Variant {variant!r}: "
+            raise InputError(
+                f'{where}{key} is "{value}", and products that name their facility need "direct".\n'
+                "Change it, or leave that column out with --column facility=.",
+                key=key,
+            )
 
 
 def _check_size(sweep: Sweep) -> None:

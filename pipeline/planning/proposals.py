@@ -1,7 +1,8 @@
 """Read a design that a user proposes. It may break rules, but must not contradict itself."""
 
 import difflib
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,10 @@ import numpy as np
 from ...config.errors import InputError
 from ...optimize.analysis.outline import Outline, only_dcs
 from ...optimize.model.design import Circuit, circuits
+from ...optimize.model.model import Model
 from ...optimize.model.network import Network
+from ...optimize.rules.products import Products
+from ...optimize.rules.split_sourcing import SplitSourcing
 from .starts import Entry
 
 _SHAPES = {
@@ -18,7 +22,9 @@ _SHAPES = {
     "tours": 'a list such as [{"facility": "F", "stops": ["A", "B"]}]',
     "supply": 'a list such as [{"dc": "A", "facility": "F"}]',
     "routes": 'a list such as [{"server": "A", "stops": ["S1", "S2"]}]',
+    "flows": 'a list such as [{"from": "A", "to": "S1"}, {"from": "B", "to": "S1"}]',
 }
+_Pairs = tuple[tuple[int, int], ...]
 #: For each list of trips: the keys of a trip's home and of its stops.
 _TRIPS = {
     "tours": ("facility", "stops"),
@@ -44,9 +50,9 @@ def check_proposal(design: object, ids: Sequence[str]) -> None:
             raise _refusal(key, f"{strangers[0]!r} is not the id of a site. Use the table's ids.")
 
 
-def outline_of(design: Entry, network: Network, ids: Sequence[str]) -> Outline:
+def outline_of(design: Entry, model: Model, ids: Sequence[str]) -> Outline:
     """Number the part of a checked design that lies among one region's sites."""
-    number = {site: row for row, site in enumerate(ids)}
+    network, number = model.network, {site: row for row, site in enumerate(ids)}
     dcs = {number[site] for site in design["open_dcs"] if site in number}
     facilities, retailers = set(network.facilities.tolist()), set(network.retailers.tolist())
     outline, open_sites = only_dcs(network, np.array(sorted(dcs), np.int64)), facilities | dcs
@@ -67,19 +73,48 @@ def outline_of(design: Entry, network: Network, ids: Sequence[str]) -> Outline:
             raise _refusal(key, f"{ids[site]} already gets goods from {ids[links[site]]}. {remedy}")
         links[site] = number[source]
 
+    shared_deliveries, shared_lanes = _shared(design, number, model, open_sites)
+    split, pooled = ({site for _, site in pairs} for pairs in (shared_deliveries, shared_lanes))
     for retailer, server in (design.get("served_by") or {}).items():
-        if retailer in number:
+        if retailer in number and number[retailer] not in split:
             link("served_by", server, number[retailer])
     trips: dict[str, list[Circuit]] = {key: [] for key in _TRIPS}
     for key, found in trips.items():
         for home, stops in _trips(design, key):
             own = tuple(number[stop] for stop in stops if stop in number)
-            for stop in own:
+            for stop in own if key != "supply" or not pooled.issuperset(own) else ():
                 link(key, home, stop)
             found += [Circuit(number[home], own)] if own else []
     _check_kinds(trips, network)
     routes = _shared_routes(trips["routes"], ids)
-    return outline._replace(tours=circuits(trips["tours"]), routes=circuits(routes))
+    return outline._replace(
+        tours=circuits(trips["tours"]),
+        routes=circuits(routes),
+        shared_deliveries=shared_deliveries,
+        shared_lanes=shared_lanes,
+    )
+
+
+def _shared(
+    design: Entry, number: Mapping[str, int], model: Model, open_sites: set[int]
+) -> tuple[_Pairs, _Pairs]:
+    """List the deliveries and the lanes of the sites that have several suppliers, and may have."""
+
+    def several(pairs: Iterable[tuple[str, str]], sources: Collection[int]) -> _Pairs:
+        known = {
+            (number[a], number[b]) for a, b in pairs if number.get(a) in sources and b in number
+        }
+        count = Counter(site for _, site in known)
+        return tuple(sorted(pair for pair in known if count[pair[1]] > 1))
+
+    flows = (
+        (one["from"], one["to"]) for one in design.get("flows") or () if not one.get("product")
+    )
+    lanes = ((home, dc) for home, (dc,) in _trips(design, "supply"))
+    return (
+        several(flows, open_sites) if model.get(SplitSourcing) else (),
+        several(lanes, model.network.facilities.tolist()) if model.get(Products) else (),
+    )
 
 
 def _check_kinds(trips: Mapping[str, list[Circuit]], network: Network) -> None:
@@ -106,6 +141,8 @@ def _shared_routes(routes: list[Circuit], ids: Sequence[str]) -> list[Circuit]:
 def _named(design: Entry, key: str) -> list[str]:
     if key == "open_dcs":
         return _listed(design[key])
+    if key == "flows":
+        return [flow[end] for flow in _listed(design.get(key) or ()) for end in ("from", "to")]
     if key == "served_by":
         return [site for pair in (design.get(key) or {}).items() for site in pair]
     return [site for home, stops in _trips(design, key) for site in (home, *stops)]

@@ -12,8 +12,10 @@ from ...optimize.analysis.firmness import Firmness
 from ...optimize.analysis.today import Today
 from ...optimize.engines.engine import Result
 from ...optimize.model.evaluation import Evaluation
+from ...optimize.model.given import limit
 from ...optimize.model.model import Model
 from ...optimize.rules.carrier_rates import InboundRates, OutboundRates
+from ...optimize.rules.service_share import ServiceShare
 from ..distances.pairs import Measures
 
 
@@ -34,6 +36,7 @@ class RegionPlan:
         reason: Why there is no plan, and what would help.
         featured: Whether this is the case that stands for its region and variant in a sweep.
         given: Whether the user gave the design, and no solver chose its DCs.
+        km_per_unit: The km in the unit of distance that `rules` were typed in.
         firmness: Its alternatives, outages and regret, where they were asked for.
     """
 
@@ -51,12 +54,27 @@ class RegionPlan:
     reason: str | None
     featured: bool
     given: bool = False
+    km_per_unit: float = 1.0
     firmness: Firmness = field(default_factory=Firmness)
 
     @cached_property
     def plan(self) -> Evaluation | None:
         """The design that was found or given, with its costs."""
         return Evaluation(self.model, self.result.design) if self.result.design else None
+
+    @property
+    def service_share(self) -> float | None:
+        """The percentage of the demand that is promised within the service limit."""
+        return next(iter(self.rules.service_share), None)
+
+    def served_within(self, network: Evaluation | None) -> float | None:
+        """The percentage that a design reaches, where there is a service limit."""
+        km, minutes = self.rules.service_distance, self.rules.service_minutes
+        if network is None or not (km or minutes):
+            return None
+        return ServiceShare(0, limit(km) * self.km_per_unit, limit(minutes)).served_within(
+            network.activity
+        )
 
     @property
     def drives_to_retailers(self) -> bool:

@@ -14,6 +14,7 @@ _FREIGHT = (
     *("retailer_rate", "retailer_hour_rate", "van_cost", "outbound_rate"),
     *("tour_rate", "tour_hour_rate", "truck_cost", "inbound_rate"),
 )
+_STOCK: dict[str, Any] = {"stock_cost": 0, "current_stock_cost": None}
 #: What can change without reading, locating or routing the sites again.
 CHANGEABLE = {
     *Rules.model_fields,
@@ -49,6 +50,8 @@ def rule_sets(scenario: Scenario) -> dict[str | None, Rules]:
     found: dict[str | None, Rules] = {None: own}
     for name, variant in scenario.variants.items():
         changes = {key: getattr(variant, key) for key in variant.model_fields_set & keys}
+        if changes.keys() & _STOCK:  # Either way of pricing stock replaces the scenario's.
+            changes = _STOCK | changes
         found[name] = own.model_copy(update=changes)
     return {name: _without_unused(rules) for name, rules in found.items()}
 
@@ -72,6 +75,18 @@ def check_settings(scenario: Scenario) -> None:
     if faults:
         lines = "\n".join(f"{text}. Change one of the two." for _, text in faults)
         raise InputError(lines, key=faults[0][0])
+    for name, rules in rule_sets(scenario).items():
+        where = "" if name is None else f"Variant {name!r}: "
+        if rules.stock_cost and rules.current_stock_cost:
+            raise InputError(
+                f"{where}stock_cost and current_stock_cost both price the stock. Give only one.",
+                key="current_stock_cost",
+            )
+        if rules.service_share and not (rules.service_distance or rules.service_minutes):
+            raise InputError(
+                f"{where}service_share needs a limit. Give service_distance or service_minutes.",
+                key="service_share",
+            )
 
 
 def unused_settings(scenario: Scenario, *, strict: bool) -> Iterator[tuple[str, str]]:

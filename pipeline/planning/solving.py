@@ -64,11 +64,15 @@ def solve_sweeps(
     solved = workers.drive(chains, f"Solving {counted(cases, 'plan')}", cases)
 
     todays = _improved(todays, solved) if today_at_best else todays
+    plans = {sweep: solved.get(sweep, solved[own[sweep.region]]) for sweep in sweeps}
+    # Of several service shares, the first that has a plan is featured.
+    leading: dict[tuple[str, str | None], Sweep] = {}
+    for sweep in sorted(sweeps, key=lambda sweep: not any(case.plan for case in plans[sweep])):
+        leading.setdefault((sweep.region, sweep.variant), sweep)
     found = []
     for sweep in sweeps:
-        plans = solved.get(sweep, solved[own[sweep.region]])
-        featured = _featured(plans, sweep)
-        for case in plans:
+        featured = _featured(plans[sweep], sweep) if sweep in leading.values() else None
+        for case in plans[sweep]:
             today = todays.get(sweep.today_key(case.max_round_trip_km))
             own_case = replace(case, variant=sweep.variant, featured=case is featured)
             found.append(_beside(own_case, today))
@@ -90,7 +94,7 @@ def evaluate_sweeps(
         dcs = int(sweep.sites["id"].isin(design["open_dcs"]).sum())
         ((step, model),) = sweep.models(matrices[sweep.region], [sweep.step_for(dcs)])
         cases[sweep] = case = replace(_unsolved(sweep, step, model), dcs=dcs, given=True)
-        outlines[sweep] = outline_of(design, model.network, case.site_ids)
+        outlines[sweep] = outline_of(design, model, case.site_ids)
     todays = _todays(sweeps, matrices, settings, workers, at_best=True, known=known)
 
     def chain(sweep: Sweep) -> Chain[list[RegionPlan]]:
@@ -126,7 +130,7 @@ def _todays(
     known: KnownTodays | None,
 ) -> Todays:
     """Measure today once for each region, limit and set of prices, unless it is `known`."""
-    if not any(_tells_of_today(sweep) for sweep in sweeps):
+    if not any(sweep.tells_of_today for sweep in sweeps):
         return {}
 
     def chain(sweep: Sweep, limit_km: float | None) -> Chain[Today]:
@@ -140,7 +144,7 @@ def _todays(
         sweep.today_key(limit): (sweep, limit)
         for sweep in sweeps
         for limit in sweep.limits_km
-        if _can_have_today(sweep)
+        if sweep.can_have_today
     }
     known = known or KnownTodays()
     found = {key: today for key in wanted if (today := known.get(key, settings))}
@@ -149,16 +153,6 @@ def _todays(
     if not workers.stopped:
         known.add(measured, settings)
     return found | measured
-
-
-def _tells_of_today(sweep: Sweep) -> bool:
-    sites = sweep.todays_sites
-    return bool(sites["current_dc"].any() or (sites["current_server"] != "").any())
-
-
-def _can_have_today(sweep: Sweep) -> bool:
-    """A variant may add the first facility, and today's DCs then have no supply to be priced."""
-    return sweep.rules.supply == "none" or bool((sweep.todays_sites["role"] == "facility").any())
 
 
 def _improved(todays: Todays, solved: dict[Sweep, list[RegionPlan]]) -> Todays:
@@ -172,7 +166,7 @@ def _improved(todays: Todays, solved: dict[Sweep, list[RegionPlan]]) -> Todays:
 
 def _featured(cases: list[RegionPlan], sweep: Sweep) -> RegionPlan:
     """Prefer a plan to none, then the first limit given, today's number of DCs, and a low cost."""
-    dcs_today = int(is_current_dc(sweep.todays_sites).sum()) if _tells_of_today(sweep) else None
+    dcs_today = int(is_current_dc(sweep.todays_sites).sum()) if sweep.tells_of_today else None
     return min(
         cases,
         key=lambda case: (
@@ -256,6 +250,7 @@ def _unsolved(sweep: Sweep, step: Case, model: Model) -> RegionPlan:
         today=None,
         reason=None,
         featured=False,
+        km_per_unit=sweep.km_per_unit,
     )
 
 

@@ -56,7 +56,9 @@ def site_table(
     sums = ["retailers", "load", "current_load", "own_load", *_SERVER_COSTS]
     work = rows[sums].groupby(level=0, sort=False).sum(min_count=1)
     table = rows[~rows.index.duplicated()].assign(**work).reindex(given.index)
-    visits = stops[stops["stop"].notna()].set_index("id")
+    # A DC that draws on several facilities is shown with the one that sends it most.
+    visits = stops[stops["stop"].notna()].sort_values("drop", ascending=False, kind="stable")
+    visits = visits.drop_duplicates("id").set_index("id")
     table = table.join([visits[["facility", "tour", "stop"]], _van_calls(route_stops)]).assign(
         name=given["name"],
         role=table["role"].fillna(given["role"]),

@@ -10,6 +10,7 @@ from ...optimize.model.activity import Trips
 from ...optimize.model.arrays import Floats, Ints
 from ...optimize.model.evaluation import Evaluation
 from ..planning.results import Results
+from .flows import truck_lanes
 from .parts import Part, site_names, typed
 
 _LEG_TYPES = dict.fromkeys(
@@ -69,13 +70,14 @@ class Trip(NamedTuple):
 
 def truck_trips(plan: Evaluation) -> Iterator[Trip]:
     """Yield each tour, and then each lane as a tour with one stop."""
-    activity, lanes = plan.activity, plan.activity.supply
-    yield from _circuits(activity.tours, plan.running_costs("tour_legs"))
+    yield from _circuits(plan.activity.tours, plan.running_costs("tour_legs"))
+    lanes, loads, truckloads, costs = truck_lanes(plan)
     km = np.column_stack([lanes.outward_km, lanes.inward_km])
     minutes = np.column_stack([lanes.outward_minutes, lanes.inward_minutes])
-    dcs, loads = lanes.destinations[:, None], activity.lane_loads[:, None]
-    costs, truckloads = plan.running_costs("lanes").tolist(), activity.truckloads.tolist()
-    yield from map(Trip, lanes.origins.tolist(), dcs, loads, km, minutes, costs, truckloads)
+    homes, dcs = lanes.origins.tolist(), lanes.destinations[:, None]
+    yield from map(
+        Trip, homes, dcs, loads[:, None], km, minutes, costs.tolist(), truckloads.tolist()
+    )
 
 
 def van_trips(plan: Evaluation) -> Iterator[Trip]:

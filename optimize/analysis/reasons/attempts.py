@@ -41,7 +41,7 @@ def attempt(model: Model, clock: Clock) -> Result:
         return solve_model(model, Job(settings, stop=stop, on_design=lambda _design: stop.set()))
 
     found = first_plan(model, "search")
-    return found if found.status != "unknown" else first_plan(_free_of_cost(model), "exact")
+    return found if found.status != "unknown" else first_plan(free_of_cost(model), "exact")
 
 
 def _has_no_cover(problem: Problem, clock: Clock) -> bool:
@@ -51,7 +51,7 @@ def _has_no_cover(problem: Problem, clock: Clock) -> bool:
     return smallest_cover(reduced, clock.share(_SHARE), enough=most).at_least > most
 
 
-def _free_of_cost(model: Model) -> Model:
+def free_of_cost(model: Model) -> Model:
     """Where nothing costs anything, a proof has only to tell whether there is a plan.
 
     Hourly rates stay, since they bar the pairs whose minutes are unknown.

@@ -30,7 +30,7 @@ class Cause(NamedTuple):
     key: str = ""
 
 
-def find_causes(problem: Problem, words: Words, clock: Clock) -> list[Cause]:
+def find_causes(problem: Problem, words: Words, clock: Clock, *, splits: bool) -> list[Cause]:
     """For a problem that is proven to have no plan, list what plainly stands in the way."""
     supplied = problem.unchecked(candidates=_supplied_candidates(problem))
     causes = [*_counting(problem, supplied, words), *_unservable(problem, supplied, words, clock)]
@@ -38,7 +38,7 @@ def find_causes(problem: Problem, words: Words, clock: Clock) -> list[Cause]:
     if causes:
         return [*_unsupplied(problem, supplied, words), *causes]
     return [
-        *_too_much_demand(problem, words),
+        *_too_much_demand(problem, words, splits),
         *_beyond_vans(problem, words),
         *_stranded(problem, words),
     ]
@@ -225,7 +225,7 @@ def _smallest_limit(
         )
 
 
-def _too_much_demand(problem: Problem, words: Words) -> Iterator[Cause]:
+def _too_much_demand(problem: Problem, words: Words, splits: bool) -> Iterator[Cause]:
     demand = problem.demand[problem.retailers]
     at_dcs = np.minimum(problem.capacity[problem.candidates], problem.tour_capacity)
     at_facilities = problem.capacity[problem.facilities]
@@ -240,7 +240,7 @@ def _too_much_demand(problem: Problem, words: Words) -> Iterator[Cause]:
             yield Cause(f"The demand is {total}, and {whose} capacity is {at_most}{figure(room)}.")
             break
     largest = max(at_dcs.max(initial=0), serving.max(initial=0))
-    if len(too_large := problem.retailers[demand > largest + problem.load_slack]):
+    if not splits and len(too_large := problem.retailers[demand > largest + problem.load_slack]):
         yield Cause(f"No one site can meet the demand of {words.sites(too_large)}.")
 
 

@@ -9,9 +9,11 @@ from ...engines.location_routing.plan import Solution
 from ...engines.location_routing.problem import Problem
 from ...model.model import Model
 from ...model.words import Words
+from ...rules.split_sourcing import SplitSourcing
 from .attempts import attempt
 from .causes import Cause, find_causes
 from .fleet_causes import fleet_causes
+from .flow_causes import product_causes, promise_causes
 from .remedies import joint_remedy, single_remedies
 
 
@@ -61,6 +63,8 @@ def explain_model(model: Model, result: Result, words: Words, clock: Clock) -> s
                 advice = ""
             else:
                 advice += " That alone may not give a plan."
+        elif cause.key:  # Its advice comes from a plan.
+            advised.add(cause.key)
         lines.append(f"{cause.fact} {advice}".strip())
     lines += _remedies(model, words, clock, advised)
     return "\n".join(filter(None, lines))
@@ -80,7 +84,10 @@ def _unproven(model: Model, words: Words, clock: Clock) -> str:
 
 def _causes(model: Model, words: Words, clock: Clock) -> list[Cause]:
     own = fleet_causes(model, words) if model.network.fleet else []
-    return own or find_causes(Problem.of(model), words, clock)
+    own = own or [*product_causes(model, words)] or [*promise_causes(model, clock)]
+    return own or find_causes(
+        Problem.of(model), words, clock, splits=bool(model.get(SplitSourcing))
+    )
 
 
 def _remedies(model: Model, words: Words, clock: Clock, advised: set[str]) -> list[str]:

@@ -1,0 +1,1 @@
+"""The flow engine on published, real and generated cases, beside plain HiGHS."""
