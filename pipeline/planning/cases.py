@@ -15,6 +15,7 @@ from ...config.scenario import DcCounts, Rules, Scenario, Variant
 from ...optimize.model.given import filled
 from ...optimize.model.model import Model
 from ...optimize.rules.stock import Stock
+from ..distances.pairs import Measures
 from ..inputs.regions import known_region, split_regions
 from ..inputs.tables import StudyTables
 from .models import Matrices, has_demand, is_current_dc, model_of
@@ -44,6 +45,7 @@ class Sweep:
         rules: As typed, so distances and rates are in the scenario's units.
         counts: The numbers of DCs; `(None,)` where the solver chooses.
         all_demand: Of every region, since stock is priced by a site's share of it.
+        own_measures: Those of a variant that avoids areas of its own.
 
     Each `service_share` of a list has a sweep of its own, since today's best differs with it.
     """
@@ -57,6 +59,7 @@ class Sweep:
     km_per_unit: float
     tables: StudyTables
     all_demand: float
+    own_measures: Measures | None = None
 
     @property
     def tells_of_today(self) -> bool:
@@ -87,12 +90,13 @@ class Sweep:
             self.counts == other.counts
             and self.rules.model_dump() == other.rules.model_dump()
             and self.sites.equals(other.sites)
+            and self.own_measures is other.own_measures
         )
 
     def today_key(self, limit_km: float | None) -> tuple[object, ...]:
         """Cases with equal keys measure today alike."""
         rules = self.rules.model_dump(exclude={*_SITING, "max_round_trip"})
-        return self.region, limit_km, *rules.values()
+        return self.region, limit_km, self.own_measures, *rules.values()
 
     def step_for(self, dcs: int) -> Case:
         """The step to hold a given design against: the first limit, and the most moves."""

@@ -120,6 +120,7 @@ class Results:
         cautions: The facts among the warnings that belong beside the answer.
         checksums: The SHA-256 of each input file, by path.
         paid: Modelled beside paid freight, for each shipment of the orders that states it.
+        variant_routers: Those of the variants that avoid areas of their own, by name.
     """
 
     scenario: Scenario
@@ -135,6 +136,7 @@ class Results:
     cautions: tuple[str, ...]
     checksums: dict[str, str]
     paid: pd.DataFrame | None = None
+    variant_routers: dict[str, Router] = field(default_factory=dict)
 
     @property
     def km(self) -> pd.DataFrame:

@@ -55,11 +55,15 @@ def solve_sweeps(
     ]
     # The largest start first, so that the last to finish is a small one.
     distinct.sort(key=lambda sweep: -len(sweep.sites))
-    matrices = {name: matrices_among(list(own[name].sites["id"]), measures) for name in own}
+    shared = {name: matrices_among(list(own[name].sites["id"]), measures) for name in own}
+    matrices = {sweep: shared[sweep.region] for sweep in distinct}
+    for sweep in distinct:
+        if sweep.own_measures:
+            matrices[sweep] = matrices_among(list(sweep.sites["id"]), sweep.own_measures)
     todays = _todays(distinct, matrices, settings, workers, today_at_best, known)
 
     solver = _SweepSolver(settings, workers, todays, starts, _Reporter(on_plan))
-    chains = {sweep: solver.chain(sweep, matrices[sweep.region]) for sweep in distinct}
+    chains = {sweep: solver.chain(sweep, matrices[sweep]) for sweep in distinct}
     cases = sum(len(sweep.cases) for sweep in distinct)
     solved = workers.drive(chains, f"Solving {counted(cases, 'plan')}", cases)
 
@@ -88,11 +92,11 @@ def evaluate_sweeps(
     known: KnownTodays | None = None,
 ) -> tuple[RegionPlan, ...]:
     """Complete and price a user's design in the region of each sweep, beside today."""
-    matrices = {s.region: matrices_among(list(s.sites["id"]), measures) for s in sweeps}
+    matrices = {s: matrices_among(list(s.sites["id"]), measures) for s in sweeps}
     cases, outlines = {}, {}
     for sweep in sweeps:
         dcs = int(sweep.sites["id"].isin(design["open_dcs"]).sum())
-        ((step, model),) = sweep.models(matrices[sweep.region], [sweep.step_for(dcs)])
+        ((step, model),) = sweep.models(matrices[sweep], [sweep.step_for(dcs)])
         cases[sweep] = case = replace(_unsolved(sweep, step, model), dcs=dcs, given=True)
         outlines[sweep] = outline_of(design, model, case.site_ids)
     todays = _todays(sweeps, matrices, settings, workers, at_best=True, known=known)
@@ -123,7 +127,7 @@ def _beside(case: RegionPlan, today: Today | None) -> RegionPlan:
 
 def _todays(
     sweeps: Sequence[Sweep],
-    matrices: dict[str, Matrices],
+    matrices: dict[Sweep, Matrices],
     settings: SolverSettings,
     workers: Workers,
     at_best: bool,
@@ -134,7 +138,7 @@ def _todays(
         return {}
 
     def chain(sweep: Sweep, limit_km: float | None) -> Chain[Today]:
-        model = sweep.todays_model(matrices[sweep.region], limit_km)
+        model = sweep.todays_model(matrices[sweep], limit_km)
         links, supply = todays_links(sweep.todays_sites), sweep.rules.current_supply
         job = workers.submit(_today, model, links, supply, settings, at_best)
         yield job

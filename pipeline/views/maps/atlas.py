@@ -4,6 +4,7 @@ Longitudes run on past 180 in a study that straddles the antimeridian, so every 
 """
 
 from collections.abc import Iterable, Sequence
+from copy import copy
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
@@ -72,6 +73,14 @@ class Atlas:
         self.is_crowded = len(placed) > CROWD
         self._legs: dict[tuple[str, str], Floats] = {}
         self._afloat: dict[tuple[str, str], float] = {}
+
+    def along(self, router: Router | None) -> "Atlas":
+        """Return the same map with the routes of another router, if one is given."""
+        if router is None:
+            return self
+        other = copy(self)
+        other._router, other._legs, other._afloat = router, {}, {}
+        return other
 
     @cached_property
     def stretch(self) -> Floats:
