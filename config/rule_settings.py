@@ -164,6 +164,21 @@ RULES = (
         rebases=True,
     ),
     Setting(
+        "fleet",
+        "FILE",
+        "a table of the kinds of van, with their numbers, limits and prices",
+        needs=_VANS,
+        unit="money",
+    ),
+    Setting(
+        "reload_minutes",
+        "MIN",
+        "vans may reload and go again, which takes so long (default: one trip each)",
+        unit="minutes",
+        needs=_VANS,
+        says="a van may go out again after {} minutes of reloading",
+    ),
+    Setting(
         "stop_minutes",
         "MIN",
         "spent at each stop of a tour or route, where the table gives none",

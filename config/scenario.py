@@ -166,6 +166,8 @@ class Rules(_Checked):
     van_capacity: Positive | None = None
     max_route: Positive | None = None
     rounds: Positive = 1
+    fleet: File | None = None
+    reload_minutes: Amount | None = None
 
     max_round_trip_minutes: Positive | None = None
     max_tour_minutes: Positive | None = None
@@ -302,7 +304,7 @@ class Scenario(Rules, SolverSettings):
     def input_files(self) -> list[Path]:
         """The files that the scenario names."""
         tables = [*self.sites, self.facilities, self.candidates, self.destinations]
-        tables += [self.orders, self.products, *self.rates_files]
+        tables += [self.orders, self.products, *self.rates_files, *self.fleet_files]
         tables += [self.corrections, self.pairs, self.avoid_areas]
         named = [*tables, *self.road_files, self.matrix, self.profile, self.lexicon, self.postcodes]
         return [file_and_sheet(path)[0] for path in named if isinstance(path, Path)]
@@ -312,6 +314,13 @@ class Scenario(Rules, SolverSettings):
         """The rates tables of the scenario and of its variants."""
         return list(
             dict.fromkeys(one.rates for one in (self, *self.variants.values()) if one.rates)
+        )
+
+    @property
+    def fleet_files(self) -> list[Path]:
+        """The fleet tables of the scenario and of its variants."""
+        return list(
+            dict.fromkeys(one.fleet for one in (self, *self.variants.values()) if one.fleet)
         )
 
     @property

@@ -82,17 +82,18 @@ def _refusal(
 
 def with_paths(scenario: Scenario, change: Callable[[Path], Path]) -> Scenario:
     """Return the scenario with every path in it changed."""
-    update: dict[str, Any] = {
-        key: change(value) for key, value in scenario if isinstance(value, Path)
-    }
+
+    def changed(settings: Scenario | Variant) -> dict[str, Any]:
+        return {key: change(value) for key, value in settings if isinstance(value, Path)}
+
+    update = changed(scenario)
     if scenario.sites:
         update["sites"] = tuple(map(change, scenario.sites))
     if isinstance(scenario.roads, tuple):
         update["roads"] = tuple(map(change, scenario.roads))
-    if any(variant.rates for variant in scenario.variants.values()):
+    if any(map(changed, scenario.variants.values())):
         update["variants"] = {
-            name: one.model_copy(update={"rates": change(one.rates)}) if one.rates else one
-            for name, one in scenario.variants.items()
+            name: one.model_copy(update=changed(one)) for name, one in scenario.variants.items()
         }
     return scenario.model_copy(update=update)
 

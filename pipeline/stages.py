@@ -35,6 +35,7 @@ from .planning.cases import Sweep, sweeps, vary
 from .planning.cautions import warn_of_plans
 from .planning.doubt import warn_of_doubt
 from .planning.firmness import with_firmness
+from .planning.fleets import check_fleet, is_timed
 from .planning.known_todays import KnownTodays
 from .planning.needs import Measurements, needs_of
 from .planning.notices import warn_of_interruption, warn_of_regions, warn_of_settings
@@ -113,6 +114,7 @@ def _prepare(
         if check_first:  # A fault in the settings should not wait for the map.
             check_request(sites, scenario)
             check_rates(scenario, tables, sites)
+            check_fleet(scenario, tables, sites)
         if km is None and scenario.matrix is None:
             survey = _on_roads(scenario, sites, confirm)
         else:
@@ -300,6 +302,7 @@ class PreparedStudy:
         with noting() as notices, remarking() as remarks:
             check_request(sites, scenario)
             check_rates(scenario, self._tables, sites)
+            check_fleet(scenario, self._tables, sites)
             scenario = with_rate_defaults(scenario, self._tables, sites)
             wanted = sweeps(sites, scenario, self._tables)
             if variant := self._variant:
@@ -307,6 +310,7 @@ class PreparedStudy:
                 hubs = [*hubs, *variant.open, *variant.add_facility]
             warn_of_settings(wanted, scenario)
             needs = needs_of(sites, scenario, from_roads=router is not None, hubs=hubs)
+            needs = needs._replace(minutes=needs.minutes or is_timed(scenario, self._tables))
             measures = measurements.covering(needs)
             wanted = with_stock_costs(wanted, measures)
             with Workers(executor, stop or threading.Event()) as workers:

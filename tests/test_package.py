@@ -18,7 +18,7 @@ MAY_IMPORT = {
 #: The parts of a package, lowest first. A new part must be given its place.
 LAYERS = {
     "geo": "_http tables sites network matrix_files routing backdrop maps geocoding "
-    "records orders rates",
+    "records fleet orders rates",
     "optimize": "model rules engines analysis",
     "optimize/engines": "clock threads engine location_routing fleet flow baselines choice",
     "pipeline": "inputs distances planning views export study stages calibration qgis_plugin "

@@ -14,7 +14,7 @@ from ..tables.cells import UNCALCULATED, Gap, Typed
 from ..tables.projections import Floats
 from ..tables.table import distinct
 from .amounts import amount_column, read_amounts
-from .columns import AMOUNTS, COLUMNS, REFERENCES
+from .columns import AMOUNTS, COLUMNS, REFERENCES, VAN_FIELDS
 from .faults import Fault, Faults, shown
 from .headers import Layout
 from .positions import read_positions
@@ -177,8 +177,8 @@ class SiteParser:
         return {"match": match, "matched": matched}
 
     def _other_columns(self) -> dict[str, int]:
-        fields = self.layout.fields
-        used = {index for field, index in fields.items() if field not in ("remote", "x", "y")}
+        fields, kept = self.layout.fields, ("remote", "x", "y", *VAN_FIELDS)
+        used = {index for field, index in fields.items() if field not in kept}
         others = [index for index in range(len(self.table.header)) if index not in used]
         names = (self.table.header[index] for index in others)
         free = distinct([name + "_user" if name in COLUMNS else name for name in names])

@@ -14,6 +14,17 @@ AMOUNTS = (
     *("trips", "demand", "capacity", "fixed_cost", "vehicles", "max_round_trip"),
     *_FURTHER_AMOUNTS,
 )
+#: These stay text under their own headers, for `geo/fleet` to read where vans deliver.
+VAN_FIELDS = ("window_open", "window_close", "window", "vans")
 #: What `--column` can name: our columns, other ways to give a position, and the far-point waiver.
-FIELDS = (*CORE_COLUMNS[:-3], *_FURTHER_AMOUNTS, *REFERENCES, "position", "x", "y", "remote")
+FIELDS = (
+    *CORE_COLUMNS[:-3],
+    *_FURTHER_AMOUNTS,
+    *REFERENCES,
+    "position",
+    "x",
+    "y",
+    "remote",
+    *VAN_FIELDS,
+)
 POSITIONS = ("lat", "lon", "position", "x", "y")

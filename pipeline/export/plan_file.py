@@ -5,6 +5,7 @@ import math
 import os
 from collections.abc import Mapping
 from importlib.metadata import version
+from operator import or_
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ from ..distances.speeds import speeds_of
 from ..planning.results import RegionPlan, Results
 from ..views.flows import shared_flows, truck_lanes
 from .firmness_file import firmness_entry, regret_rows
+from .van_fields import van_fields
 
 FORMAT = 1
 MOST_BYTES = 500_000_000
@@ -191,7 +193,7 @@ def _trips(plan: Evaluation, ids: tuple[str, ...]) -> dict[str, Any]:
             | {"truckloads": _rounded(truckloads)}
             for at, truckloads in enumerate(trucks)
         ],
-        "routes": circuits(activity.vans, "server"),
+        "routes": [*map(or_, circuits(activity.vans, "server"), van_fields(activity))],
     }
 
 

@@ -1,4 +1,4 @@
-"""Read the tables of a scenario beside its sites: orders, products and rates."""
+"""Read the tables of a scenario beside its sites: orders, products, rates and the fleet."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,6 +10,7 @@ from ...config.errors import InputError
 from ...config.files import file_and_sheet
 from ...config.messages import counted, listed, log
 from ...config.scenario import Scenario
+from ...geo.fleet.reading import FLEET, read_fleet
 from ...geo.matrix_files.request import matrix_part
 from ...geo.orders.lines import is_orders_column, read_lines
 from ...geo.orders.loads import stated_unit
@@ -39,15 +40,19 @@ class Rates(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class StudyTables:
-    """The orders, who makes what, and each rates table that has been asked for.
+    """The orders, who makes what, and each table of rates or vans that has been asked for.
 
     Attributes:
         makers: By product, the ids of the facilities that make it. Any may make the others.
+        windows: By site id, when it opens and closes. `admitted` has the vans that may call there.
     """
 
     orders: Orders | None = None
     makers: dict[str, tuple[str, ...]] = field(default_factory=dict)
     rates_read: dict[Path, Rates] = field(default_factory=dict)
+    fleets_read: dict[Path, pd.DataFrame] = field(default_factory=dict)
+    windows: dict[str, tuple[float, float]] = field(default_factory=dict)
+    admitted: dict[str, set[str]] = field(default_factory=dict)
 
     def rates(self, path: Path, scenario: Scenario, sites: pd.DataFrame) -> Rates:
         """Read a rates table once. A variant or a later solve may name another."""
@@ -63,6 +68,19 @@ class StudyTables:
                 rows, *(_ends(rows, end, sites) for end in ("from", "to"))
             )
         return self.rates_read[path]
+
+    def fleet(self, path: Path, scenario: Scenario, sites: pd.DataFrame) -> pd.DataFrame:
+        """Read a fleet table once."""
+        if path not in self.fleets_read:
+            with naming([path]):
+                self.fleets_read[path] = read_fleet(
+                    in_workbook(path, scenario),
+                    read_options(scenario),
+                    sites,
+                    km_per_unit=scenario.km_per_unit,
+                    demand_unit=scenario.demand_unit,
+                )
+        return self.fleets_read[path]
 
 
 class TableReader:
@@ -95,9 +113,10 @@ class TableReader:
             self._take(path, self._lines.records.head.sheet)
         if scenario.matrix:
             self._take(scenario.matrix, file_and_sheet(scenario.matrix)[1])
-        for path in (in_workbook(named, scenario) for named in scenario.rates_files):
-            if file_and_sheet(path)[0] in scenario.sites:
-                self._take(path, sheet_read(path, RATES))
+        for schema, files in ((RATES, scenario.rates_files), (FLEET, scenario.fleet_files)):
+            for path in (in_workbook(named, scenario) for named in files):
+                if file_and_sheet(path)[0] in scenario.sites:
+                    self._take(path, sheet_read(path, schema))
 
     def _take(self, path: Path, sheet: str | None) -> None:
         self.sheets.setdefault(file_and_sheet(path)[0], []).append(sheet or "")
@@ -125,7 +144,9 @@ class TableReader:
         for path in scenario.rates_files:
             rows = tables.rates(path, scenario, sites).rows
             heads.append(Table("", rows.attrs["header"], []))
-        if lines or scenario.rates_files:
+        for path in scenario.fleet_files:
+            heads.append(Table("", tables.fleet(path, scenario, sites).attrs["header"], []))
+        if lines or scenario.rates_files or scenario.fleet_files:
             _check_columns(scenario, heads)
         return scenario, sites, tables
 
@@ -135,7 +156,8 @@ def read_options(scenario: Scenario) -> ReadOptions:
 
 
 def table_files(scenario: Scenario) -> list[Path]:
-    return [path for path in (scenario.orders, scenario.products, *scenario.rates_files) if path]
+    files = scenario.orders, scenario.products, *scenario.rates_files, *scenario.fleet_files
+    return [path for path in files if path]
 
 
 def in_workbook(path: Path, scenario: Scenario) -> Path:
@@ -153,7 +175,9 @@ def is_for_other_tables(name: str, scenario: Scenario) -> bool:
         return False
     of_orders = is_orders_column(name) or PRODUCTS.field_named(name)
     return bool(
-        (scenario.orders and of_orders) or (scenario.rates_files and RATES.field_named(name))
+        (scenario.orders and of_orders)
+        or (scenario.rates_files and RATES.field_named(name))
+        or (scenario.fleet_files and FLEET.field_named(name))
     )
 
 

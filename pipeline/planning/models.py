@@ -17,6 +17,7 @@ from ...optimize.rules import build_model
 from ..distances.pairs import Measures
 from ..inputs.tables import StudyTables
 from .carriers import carriers_among, products_among
+from .fleets import fleet_among
 from .rules import in_km, with_freight_factor
 
 
@@ -47,6 +48,10 @@ def model_of(
     columns = {name: sites[name].to_numpy(np.float64, na_value=np.nan) for name in names}
     trips = columns["trips"] * rules.demand_factor
     products = products_among(sites, tables)
+    if fleet := fleet_among(sites, tables, settings):  # Each kind of van has its own limits.
+        largest = float(fleet.kinds.capacity.max())
+        own = {"van_capacity": largest, "max_route": None, "max_route_minutes": None}
+        settings = settings.model_copy(update=own)
     network = Network(
         km=matrices.km,
         minutes=matrices.minutes,
@@ -60,8 +65,9 @@ def model_of(
         supply=rules.supply,
         delivery=rules.delivery,
         truck_capacity=limit(rules.truck_capacity),
-        van_capacity=limit(rules.van_capacity),
+        van_capacity=limit(settings.van_capacity),
         rounds=rules.rounds,
+        fleet=fleet,
         product_shares=products.shares if products else None,
         product_names=products.names if products else (),
     )

@@ -14,6 +14,7 @@ from ...optimize.model.model import Model
 from ...optimize.model.network import Network
 from ...optimize.rules.products import Products
 from ...optimize.rules.split_sourcing import SplitSourcing
+from .given_vans import with_vans
 from .starts import Entry
 
 _SHAPES = {
@@ -87,6 +88,9 @@ def outline_of(design: Entry, model: Model, ids: Sequence[str]) -> Outline:
             found += [Circuit(number[home], own)] if own else []
     _check_kinds(trips, network)
     routes = _shared_routes(trips["routes"], ids)
+    if network.fleet:
+        entries = (one for one in design.get("routes") or () if number.keys() & one["stops"])
+        routes = with_vans([*zip(entries, trips["routes"], strict=True)], network, strict=True)
     return outline._replace(
         tours=circuits(trips["tours"]),
         routes=circuits(routes),

@@ -7,9 +7,10 @@ import numpy as np
 
 from ...config.errors import InputError
 from ...optimize.analysis.outline import filled_in, only_dcs
-from ...optimize.model.design import Design, Visits, circuits
+from ...optimize.model.design import Circuit, Design, Visits, circuits
 from ...optimize.model.model import Model
 from ...optimize.rules.siting import DcCount
+from .given_vans import Listed, with_vans
 
 #: A plan as plan.json has it, which names sites by id and so outlives a change of the sites.
 Entry = Mapping[str, Any]
@@ -57,12 +58,18 @@ def start_of(entry: Entry, model: Model, ids: Sequence[str]) -> Design | None:
             outline.facilities[kept] = home
             tours += [(home, kept)] * (network.supply == "tours")
 
-    routes: list[Visits] = []
+    routes: list[Listed] = []
     left = set(np.setdiff1d(network.retailers, open_sites).tolist())
     # A retailer's full vans are added when the design is priced, so its shared route must win.
     for route in sorted(entry.get("routes", ()), key=lambda route: -len(route["stops"])):
         home = number.get(route["server"], -1)
         kept = [s for s in numbers(route["stops"]) if s in left and outline.servers[s] == home >= 0]
         left -= set(kept)
-        routes += [(home, kept)] * (network.delivery == "routes")
-    return filled_in(model, outline._replace(tours=circuits(tours), routes=circuits(routes)))
+        if network.fleet and not kept and len(route["stops"]) == 1:  # A full van has its own times.
+            kept = [
+                s for s in numbers(route["stops"]) if s >= 0 and outline.servers[s] == home != s
+            ]
+        if kept and home >= 0 and network.delivery == "routes":
+            routes.append((route, Circuit(home, tuple(kept))))
+    vans = with_vans(routes, network, strict=False) if network.fleet else [r for _, r in routes]
+    return filled_in(model, outline._replace(tours=circuits(tours), routes=circuits(vans)))

@@ -56,6 +56,7 @@ SETTINGS = {
     "max_route": "Longest van route {length}",
     "max_route_minutes": "Longest van route (minutes)",
     "rounds": "Van rounds in a period",
+    "reload_minutes": "Time to reload a van (minutes)",
     "stop_minutes": "Time at each stop (minutes)",
     "service_share": "Share of the demand to serve within the service limit (percent)",
     "service_distance": "Service limit, one way {length}",
