@@ -48,11 +48,13 @@ def _outage(case: RegionPlan, outage: Outage) -> Entry:
     plan, ids, network = Evaluation(case.model, outage.design), case.site_ids, case.model.network
     short, servers = unserved_shares(network, outage.design), plan.activity.server_of
     moved = np.flatnonzero((servers != case.plan.activity.server_of) & (servers >= 0))
+    within = case.served_within(plan)
     return {
         "dc": ids[outage.dc],
         **_costs(plan, outage.proven),
         "unserved": round(unserved(network, outage.design), 6),
         "unserved_retailers": [ids[site] for site in np.flatnonzero(short)],
+        "served_within": None if within is None else round(within, 6),
         "reassigned": {ids[site]: ids[servers[site]] for site in moved},
     }
 

@@ -1,9 +1,11 @@
 """Run the analyses of how firm each region's plan is, on the study's workers."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from itertools import count
 from typing import Any, TypeVar
 
 from ...config.messages import log
@@ -38,14 +40,15 @@ def with_firmness(
     """
     analyst, cases = _Analyst(scenario, workers), list(plans)
     own = [at for at, c in enumerate(cases) if c.featured and c.variant is None and c.plan]
-    for at in own:
-        if scenario.alternatives and not cases[at].given:
-            cases[at] = analyst.with_alternatives(cases[at], named=len(own) > 1)
-    for at in own if scenario.outages else ():
-        cases[at] = analyst.with_outages(cases[at], named=len(own) > 1)
-    if scenario.regret and scenario.variants:
-        cases = analyst.with_regret(cases)
-    elif scenario.regret and not any(case.given for case in cases):
+    with analyst.stopping():
+        for at in own:
+            if scenario.alternatives and not cases[at].given:
+                cases[at] = analyst.with_alternatives(cases[at], named=len(own) > 1)
+        for at in own if scenario.outages else ():
+            cases[at] = analyst.with_outages(cases[at], named=len(own) > 1)
+        if scenario.regret and scenario.variants:
+            cases = analyst.with_regret(cases)
+    if scenario.regret and not (scenario.variants or any(case.given for case in cases)):
         log.warning("regret has no effect without variants. Add some to the scenario file.")
     if analyst.stopped:
         log.warning("The run was interrupted, so the analyses of how firm the plan is have gaps.")
@@ -63,13 +66,26 @@ class _Analyst:
         self._scenario, self._workers = scenario, workers
         self.stopped = False
 
+    @contextmanager
+    def stopping(self) -> Iterator[None]:
+        """Take a first Ctrl-C for a stop, as `Workers` does only while it waits for its threads."""
+        try:
+            yield
+        except _StoppedError:
+            self.stopped = True
+        except KeyboardInterrupt:
+            if self.stopped or self._workers.stopped:
+                raise
+            self.stopped = True
+
     def with_alternatives(self, case: RegionPlan, *, named: bool) -> RegionPlan:
         assert case.plan is not None
-        title = _title("Seeking other sets of DCs", case, named)
+        title, rounds = _title("Seeking other sets of DCs", case, named), count(1)
 
         def solve_all(models: Sequence[Model], start: Design) -> list[Result | None]:
             job = self._job(case, start)
-            return self._each(title, [partial(job, solve_model, model) for model in models])
+            jobs = [partial(job, solve_model, model) for model in models]
+            return self._each(f"{title}, round {next(rounds)}", jobs)
 
         ranking = rank_sets(
             case.plan,
@@ -142,13 +158,8 @@ class _Analyst:
             answers[at] = future.result()
 
         if jobs and not (self.stopped or workers.stopped):
-            try:
+            with self.stopping():
                 workers.drive({at: chain(at) for at in range(len(jobs))}, title, len(jobs))
-            except _StoppedError:
-                pass
-            except KeyboardInterrupt:  # Workers in other processes cannot be asked to stop.
-                if workers.stopped:
-                    raise
         self.stopped |= len(answers) < len(jobs)
         return [answers.get(at) for at in range(len(jobs))]
 

@@ -9,12 +9,10 @@ from ...engines.engine import Job, Result
 from ...model.design import Design, Flows, circuits
 from ...model.evaluation import Evaluation
 from ...model.model import Model
+from ...rules.service_share import ServiceShare
 from ..completion import with_dcs
 from .regret import hold_dcs
 from .shortage import serve_most, within_reach
-
-#: Promises that an outage reports, and need not keep.
-_SUSPENDED = ("service_share",)
 
 
 class Outage(NamedTuple):
@@ -32,9 +30,9 @@ class Outage(NamedTuple):
 
 
 def lose_dc(model: Model, design: Design, dc: int, job: Job) -> Outage:
-    """Serve as much as the other DCs of a design can, at least cost."""
+    """Serve as much as the other DCs of a design can, at least cost. No service share is kept."""
     rest = [site for site in design.open_dcs if site != dc]
-    rules = tuple(rule for rule in model.rules if rule.key not in _SUSPENDED)
+    rules = tuple(rule for rule in model.rules if not isinstance(rule, ServiceShare))
     fixed = with_dcs(replace(model, rules=rules), np.array(rest, np.int64))
     remains, retailers = _remains(design, dc), model.network.retailers
     reached = within_reach(fixed).any(axis=0)

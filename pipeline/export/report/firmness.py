@@ -38,16 +38,18 @@ def firmness(views: Views, cells: Cells) -> Section | None:
 
     margin = f"A DC is a toss-up, or movable, if a plan without it costs under {WITHIN} more."
     lost = "No site replaces the lost DC, and it is still paid for."
-    short = "What is not served costs nothing here." * bool(
-        found.outages["unserved_retailers"].any()
-    )
+    outages, short = found.outages, "What is not served costs nothing here."
+    if not outages["unserved_retailers"].any():
+        outages, short = outages.drop(columns=["unserved", "unserved_retailers"]), ""
+    elif not (views.overall.plan and views.overall.plan.demand):
+        outages = outages.drop(columns="unserved")
     return Section(
         "How firm the plan is",
         [*found.verdict, *(text for text in findings if text not in found.verdict)],
         [
             ("The next-best sets of DCs", listing(found.alternatives, None)),
             ("The best plan without each DC", listing(found.stand_ins, "Without", margin)),
-            ("If a DC is lost", listing(found.outages, "Lost DC", lost, short)),
+            ("If a DC is lost", listing(outages, "Lost DC", lost, short)),
             ("Regret", matrix and _regret(matrix, cells, counts_more=not_cash)),
         ],
     )

@@ -29,6 +29,11 @@ def beside(other: Evaluation | None, plan: Evaluation) -> Row:
     return dict(zip(COSTS, figures, strict=True))
 
 
+def names_cell(names: Sequence[str]) -> str:
+    """Join names with commas, or with semicolons where they hold commas themselves."""
+    return ("; " if any("," in name for name in names) else ", ").join(names)
+
+
 def table_of(rows: Iterable[Row], fields: Sequence[str]) -> pd.DataFrame:
     """Give each field its type, even where it is blank throughout."""
     kinds = {field: "object" if field in _TEXTS else "float64" for field in fields}

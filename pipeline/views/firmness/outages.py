@@ -11,7 +11,7 @@ from ....optimize.model.arrays import Floats, sums
 from ....optimize.model.design import Design
 from ...planning.results import RegionPlan, Results
 from ..comparison import compare
-from .figures import COSTS, Names, Row, beside, table_of
+from .figures import COSTS, Names, Row, beside, names_cell, table_of
 
 #: A cell names so many of the sites that take over.
 _MOST_NAMED = 3
@@ -32,15 +32,16 @@ def outage_table(results: Results, names: Names, takeovers: pd.DataFrame) -> pd.
                 {"region": case.region, "id": site, "name": names[site], "proven": proven}
                 | beside(lost.plan, case.plan)
                 | {
-                    "taken_over_by": ", ".join(takers[:_MOST_NAMED]) + more,
+                    "taken_over_by": names_cell(takers[:_MOST_NAMED]) + more,
                     "unserved": unserved(network, design),
                     "unserved_retailers": np.count_nonzero(short),
+                    "served_within_percent": case.served_within(lost.plan),
                     "mean_km": totals.mean_km,
                     "farthest_km": totals.farthest_km,
                 }
             )
     costs = (field for field in COSTS if field != "one_off_cost")
-    service = "unserved", "unserved_retailers", "mean_km", "farthest_km"
+    service = "unserved", "unserved_retailers", "served_within_percent", "mean_km", "farthest_km"
     return table_of(rows, ("region", "id", "name", "taken_over_by", *costs, *service, "proven"))
 
 

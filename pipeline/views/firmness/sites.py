@@ -10,7 +10,7 @@ from ....optimize.analysis.firmness.leeway import is_good
 from ....optimize.model.evaluation import Evaluation
 from ....optimize.model.lanes import Lanes
 from ...planning.results import RegionPlan, Results
-from .figures import COSTS, Names, Row, beside, table_of
+from .figures import COSTS, Names, Row, beside, names_cell, table_of
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ def alternative_table(results: Results, names: Names) -> pd.DataFrame:
         for rank, (other, proven) in enumerate(case.firmness.next_best, 2):
             assert other is not None
             assert case.plan is not None
-            adds, drops = map(", ".join, _changes(case, other, names))
+            adds, drops = map(names_cell, _changes(case, other, names))
             row = {"region": case.region, "rank": rank, "adds": adds, "drops": drops}
             count = len(other.design.open_dcs)
             rows.append(row | {"dcs": count, "proven": proven} | beside(other, case.plan))
@@ -102,7 +102,8 @@ def stand_in_table(dcs: list[DcStanding]) -> pd.DataFrame:
     """A row for each DC, with the best plan that does without it."""
     rows = [
         {"region": dc.case.region, "id": dc.id, "name": dc.name, "standing": dc.standing}
-        | {"adds": ", ".join(dc.adds), "drops": ", ".join(dc.drops), "proven": dc.stand_in.proven}
+        | {"adds": names_cell(dc.adds), "drops": names_cell(dc.drops)}
+        | {"proven": dc.stand_in.proven}
         | {"leeway_sites": None if dc.leeway is None else len(dc.leeway), "leeway_km": dc.leeway_km}
         | beside(dc.stand_in.plan, dc.plan)
         for dc in dcs

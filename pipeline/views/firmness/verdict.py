@@ -10,7 +10,7 @@ from ....optimize.analysis.firmness.leeway import MARGIN
 from ...planning.results import Results
 from ..comparison import comparable
 from ..units import Units, number
-from .figures import extra_percent
+from .figures import extra_percent, names_cell
 from .regret import RegretMatrix, Variant
 from .sites import DcStanding
 
@@ -28,7 +28,7 @@ def verdict(
 ) -> tuple[str, ...]:
     sentences = (
         _sure(dcs, results),
-        _movable(dcs, units) or _toss_ups(dcs),
+        _open_choices(dcs, units),
         _worst_case(results, units),
         safest(regret, units) if regret else "",
         worst_outage(outages, units),
@@ -94,6 +94,13 @@ def _are(some: Sequence[DcStanding], dcs: Sequence[DcStanding]) -> str:
     return f"{_joined([dc.name for dc in some])} {'are' if len(some) > 1 else 'is'}"
 
 
+def _open_choices(dcs: Sequence[DcStanding], units: Units) -> str:
+    if not (movable := _movable(dcs, units)):
+        return _toss_ups(dcs)
+    others = [dc for dc in dcs if dc.standing == "toss-up"]
+    return f"{movable}; {_are(others, dcs)} a toss-up." if others else f"{movable}."
+
+
 def _movable(dcs: Sequence[DcStanding], units: Units) -> str:
     """Where any site may be a DC, say how far each could move, and not which shop is next."""
     movable = sorted((dc.leeway_km, dc.name) for dc in dcs if dc.leeway_km is not None)
@@ -101,11 +108,11 @@ def _movable(dcs: Sequence[DcStanding], units: Units) -> str:
         return ""
     (least, tightest), (most, loosest) = movable[0], movable[-1]
     if len(movable) == 1:
-        return f"For under {WITHIN} more, {loosest} could stand up to {units.trip(most)} away."
+        return f"For under {WITHIN} more, {loosest} could stand up to {units.trip(most)} away"
     some = "any one DC" if len(movable) == len(dcs) else f"any one of {len(movable)} DCs"
     return (
         f"For under {WITHIN} more, {some} could stand elsewhere: {tightest} up to "
-        f"{units.trip(least)} away, and {loosest} up to {units.trip(most)}."
+        f"{units.trip(least)} away, and {loosest} up to {units.trip(most)}"
     )
 
 
@@ -158,10 +165,13 @@ def _worst_case(results: Results, units: Units) -> str:
         )
         for totals, gain in zip((cash, in_all), gains, strict=True):
             totals[case.variant] = totals.get(case.variant, 0) + gain
-    return _survival(cash, in_all, units)
+    is_fair = all(c.today.best_keeps_rules for c in results.plans if c.featured and c.today)
+    return _survival(cash, in_all, units, "" if is_fair else ", which may break the rules")
 
 
-def _survival(cash: dict[Variant, float], in_all: dict[Variant, float], units: Units) -> str:
+def _survival(
+    cash: dict[Variant, float], in_all: dict[Variant, float], units: Units, caveat: str
+) -> str:
     """`in_all` counts one-off costs and penalties too. NaN is a today that could not be priced."""
     known = [name for name, gain in cash.items() if not math.isnan(gain)]
     if len(known) < 2:
@@ -172,7 +182,7 @@ def _survival(cash: dict[Variant, float], in_all: dict[Variant, float], units: U
         outcome = "the same as" if units.is_negligible(cash[worst]) else f"{amount} more than"
         return (
             f"Moving does not save in the worst case: under {under}, the plan's DCs come to "
-            f"{outcome} today's at their best."
+            f"{outcome} today's at their best{caveat}."
         )
     every = "every variant" if len(known) == len(cash) else "every variant that today can be run in"
     sentence = f"Moving saves in {every}, and least under {under}: {amount}"
@@ -183,6 +193,5 @@ def _survival(cash: dict[Variant, float], in_all: dict[Variant, float], units: U
 
 
 def _joined(names: Sequence[str]) -> str:
-    """Write `A, B and C`. Where names hold commas themselves, semicolons part them."""
-    separator = "; " if any("," in name for name in names) else ", "
-    return " and ".join(filter(None, [separator.join(names[:-1]), *names[-1:]]))
+    """Write `A, B and C`."""
+    return " and ".join(filter(None, [names_cell(names[:-1]), *names[-1:]]))
