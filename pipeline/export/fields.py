@@ -20,6 +20,7 @@ HEADINGS = {
     "facts": "Facts",
     "replaces": "Replaces",
     "replaced_by": "Replaced by",
+    "served_within_percent": "Within the service limit (%)",
 }
 
 _ONE_TRIP = ("round_trip", "over_limit", "change", "farthest", "leg", "distance", "mean", "leeway")
