@@ -3,13 +3,14 @@
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
 from ..records.records import read_number
 from ..sites.header_units import Stated, stated_in
 from ..sites.vocabulary import BLANKS
-from ..tables.cells import Typed
+from ..tables.numbers import plain_digits
 from ..tables.words import folded, words_of
 
 _NUMBER = re.compile(r"\d+(?:[.,'’]\d+| \d{3}\b)*")
@@ -30,14 +31,14 @@ def parse_band(text: str, mark: str) -> Band:
     """Read a band. The ValueError of a failure ends the sentence that starts with the text."""
     if text.casefold() in _OPEN:
         return Band(math.nan, math.inf)
-    if isinstance(text, Typed):
+    with suppress(ValueError):
         return Band(math.nan, read_number(text, mark))
-    plain = text.replace("m3", "cbm")
+    plain = plain_digits(text).replace("m³", "m3").replace("m3", "cbm")
     numbers = [read_number(number, mark) for number in _NUMBER.findall(plain)]
     rest = _NUMBER.sub(" ", plain)
     words = set(words_of(rest))
     stated = stated_in(" ".join(words - _FROM - _OTHER))
-    if stated.rest or len(numbers) not in (1, 2) or text.startswith(("-", "−")):
+    if stated.rest or len(numbers) not in (1, 2) or text.startswith(("-", "−", "(")):
         raise ValueError("is not a number or a band, such as 150, 0-150 or 500+")
     if len(numbers) == 2:
         if numbers[0] > numbers[1]:

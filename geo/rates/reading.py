@@ -13,7 +13,7 @@ from ...config.messages import listed, log
 from ..records import ReadOptions, Records, Schema, open_table
 from ..records.loads import load_factor, load_unit
 from ..sites.header_units import Stated, stated_in
-from ..sites.vocabulary import BLANKS
+from ..sites.vocabulary import BLANKS, TOTALS
 from ..tables.projections import Floats
 from ..tables.streams import Stream
 from ..tables.words import fold
@@ -93,6 +93,8 @@ def read_rates(
 
     unknown = [text for text in records.cells("leg").texts if fold(text) not in _LEGS]
     records.refuse("leg", dict.fromkeys(unknown, "is not outbound or inbound"))
+    totals = [text for text in records.cells("service").texts if fold(text) in TOTALS]
+    records.refuse("service", dict.fromkeys(totals, "marks a sum, which is no rate"))
     rates = pd.DataFrame(
         {
             "leg": [_LEGS.get(fold(text)) for text in records.text("leg")],

@@ -5,7 +5,7 @@ import math
 
 from .durations import duration_text
 
-_INVISIBLE = " \t\r\n\x0b\x0c\x1a\xa0\u2007\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
+INVISIBLE = " \t\r\n\x0b\x0c\x1a\xa0\u2007\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
 
 
 class Typed(str):
@@ -39,7 +39,7 @@ UNCALCULATED = Gap.of("")
 
 def trim(text: str) -> str:
     """Remove the spaces and invisible marks around a cell."""
-    return text.strip(_INVISIBLE)
+    return text.strip(INVISIBLE)
 
 
 def cell_text(value: object) -> str:

@@ -3,12 +3,12 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import islice, repeat
 from typing import TextIO
 
 from ...config.errors import InputError
 from . import limits
-from .cells import trim
+from .cells import INVISIBLE, trim
 from .table import HEAD_ROWS, Recognise, Row, header_index
 from .writing import restore
 
@@ -73,8 +73,8 @@ def split_rows(lines: Iterable[str], delimiter: str, source: str, number: int = 
     def remembered() -> Iterator[str]:
         size = 0
         for line in lines:
-            size = len(line) + (size if record else 0)
-            limits.require_within(size, limits.ROW_CHARACTERS, "characters in a row", source)
+            if (size := len(line) + (size if record else 0)) > limits.ROW_CHARACTERS:
+                limits.require_within(size, limits.ROW_CHARACTERS, "characters in a row", source)
             record.append(line)
             yield line
 
@@ -84,10 +84,15 @@ def split_rows(lines: Iterable[str], delimiter: str, source: str, number: int = 
                 # Lenient reading lets a stray quote swallow the rows after it.
                 next(csv.reader(record, delimiter=delimiter, skipinitialspace=True, strict=True))
             number += 1
-            markup = _DECLARATION.fullmatch(record[0]) or record[0].startswith("```")
+            text = "".join(record)
             record.clear()
-            if not markup and any(cells) and any(cleaned := [clean_cell(cell) for cell in cells]):
-                yield Row(number, cleaned)
+            if "=" in text or "'" in text or "`" in text:
+                markup = _DECLARATION.fullmatch(text) or text.startswith("```")
+                cells = [] if markup else list(map(clean_cell, cells))
+            else:  # Nearly every row, for which a call for each cell would double the time.
+                cells = list(map(str.strip, cells, repeat(INVISIBLE)))
+            if any(cells):
+                yield Row(number, cells)
     except csv.Error as error:
         raise InputError(
             f"{source}, row {number + 1}: cannot be split into cells ({error}).\n"

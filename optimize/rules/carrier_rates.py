@@ -64,7 +64,7 @@ class OutboundRates(LaneRule):
     mean_prices: _MeanPrices
 
     key = "rates"
-    breach = "served on a lane that has no rate"
+    breach = "served on a lane that has no rate, and so counted at no cost"
     accounts = (TO_RETAILERS,)
 
     @classmethod
@@ -107,7 +107,7 @@ class InboundRates(LaneRule):
     inbound_services: tuple[str, ...]
 
     key = "rates"
-    breach = "supplied on a lane that has no rate"
+    breach = "supplied on a lane that has no rate, and so counted at no cost"
     accounts = (TO_DCS,)
 
     @classmethod

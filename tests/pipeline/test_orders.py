@@ -87,6 +87,12 @@ def test_a_lane_on_which_a_shipment_has_no_price_is_not_used(study):
     assert (plan["open_dcs"], plan["objective"]) == (["B"], 600)
 
 
+def test_a_retailer_that_no_lane_prices_is_named(study):
+    scenario = study(orders="customer\nA\n", rates="from,per_shipment\nF,1\n")
+    (plan,) = run(scenario).plans
+    assert "No rate prices every shipment to 1 retailer, from any server: A." in plan["reason"]
+
+
 def test_a_shipment_that_no_rate_holds_is_named(study):
     with pytest.raises(InputError, match=r"over 30.*orders\.csv, row 3 \(31\)"):
         run(study(orders="customer,weight\nA,30\nB,31\n", rates="max_load,per_unit\n30,1\n"))
