@@ -47,7 +47,10 @@ def test_a_grid_may_price_by_the_hundredweight_with_a_row_of_minimums(read):
 
 
 def test_a_band_may_have_spaces_between_its_thousands(read):
-    assert read("max_load;per_unit\n0-1\u00a0500 kg;2\n2\u202f000;1\n", "max_load") == [[1500], [2000]]
+    assert read("max_load;per_unit\n0-1\u00a0500 kg;2\n2\u202f000;1\n", "max_load") == [
+        [1500],
+        [2000],
+    ]
 
 
 def test_a_grid_may_hold_several_services(read):
