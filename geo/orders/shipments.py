@@ -11,6 +11,7 @@ import pandas as pd
 from ...config.messages import counted, listed, log, remark
 from ..records import Records
 from ..records.records import Bools
+from ..sites.left_out import LeftOut
 from ..sites.references import ids_named
 from ..sites.vocabulary import BLANKS
 from ..tables.projections import Floats
@@ -85,15 +86,9 @@ def sum_orders(
     periods, dates = _periods(records, counting)
     remedy = "Correct them, or go on without them with --skip-invalid"
     faulty = records.check(remedy, skip=counting.skip_invalid)
-    if faulty.any():
-        share = loads[faulty].sum() / (loads[~records.ignored].sum() or 1)
-        sentence = (
-            f"{records.head.source}: {counted(int(faulty.sum()), 'faulty line')}, from row "
-            f"{records.row_numbers[faulty.argmax()]} on, with about {share:.1%} of the load."
-        )
-        table.attrs["skipped"] = (*table.attrs.get("skipped", ()), sentence)
-        log.warning(f"Left out of {sentence}")
     kept = ~records.ignored & ~faulty
+    if faulty.any():
+        _note_skipped(table, records, faulty, kept, float(loads[faulty].sum()) / periods)
     shipments = _shipments(records, kept, places.of_line, loads, paid, servers)
     by_product = _product_loads(records, products, kept, places.of_line, loads)
     orders = Orders(records.head.source, places.ids, shipments, by_product, periods)
@@ -106,6 +101,20 @@ def sum_orders(
         f"{periods:.4g} {counting.period or 'period'}{'s' * (periods != 1)}."
     )
     return table, orders
+
+
+def _note_skipped(
+    sites: pd.DataFrame, records: Records, faulty: Bools, kept: Bools, demand: float
+) -> None:
+    """Record the faulty lines as skipped sites are, so that the headline gives their share."""
+    sentence = (
+        f"{records.head.source}: {counted(int(faulty.sum()), 'faulty line')}, from row "
+        f"{records.row_numbers[faulty.argmax()]} on."
+    )
+    customers = records.cells("customer").codes
+    lost = len(np.setdiff1d(customers[faulty], customers[kept]))
+    sites.attrs["skipped"] = (*sites.attrs.get("skipped", ()), sentence)
+    sites.attrs["left_out"] = (*sites.attrs.get("left_out", ()), LeftOut("", lost, 0, demand, 0, 0))
 
 
 def _servers(records: Records, sites: pd.DataFrame) -> "pd.Categorical[str]":

@@ -34,6 +34,8 @@ class Share(NamedTuple):
         """The share in words, for a headline."""
         floor = "at least " if self.unknown else ""
         amount = "demand" if self.measure == "demand" else "demand, counted in trips"
+        if not self.retailers:
+            return f"Left out: faulty order lines, with {_percent(self.of_demand)} of {amount}."
         return (
             f"Left out: {counted(self.retailers, 'retailer')}, {_percent(self.of_retailers)} of "
             f"all retailers and {floor}{_percent(self.of_demand)} of {amount}."
@@ -55,7 +57,7 @@ def left_out_share(sites: pd.DataFrame, region: str | None = None) -> Share | No
         wanted = {"", region.strip().casefold()}
         parts = [part for part in parts if wanted & set(part.region.casefold().split(";"))]
     retailers = sum(part.retailers for part in parts)
-    if not retailers:
+    if not parts:
         return None
     kept = sites[sites["role"] == "retailer"]
     has_demand = kept["demand"].sum() > 0 or any(part.demand for part in parts)

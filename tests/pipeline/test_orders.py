@@ -168,6 +168,8 @@ def test_every_bad_line_is_named_or_skipped(study):
         prepare(study(orders=orders))
     assert error.value.row == 3
     assert demand(study(orders=orders, skip_invalid=True)) == {"A": 1, "B": 0, "C": 0}
+    found = run(study(orders="customer,qty\nA,1\nZ,3\n", skip_invalid=True))
+    assert "Left out: 1 retailer, 25.0% of all retailers and 75.0% of demand." in found.headline
 
 
 @pytest.mark.parametrize(
