@@ -12,6 +12,7 @@ from ...engines.location_routing.cover import smallest_cover
 from ...engines.location_routing.problem import Problem
 from ...model.arrays import SLACK, Bools, Floats, Ints
 from ...model.words import Words, figure
+from ...rules.carrier_rates import OutboundRates
 
 _NO_ROUTE = "Check the positions and the map, or the empty cells of the matrix."
 
@@ -133,6 +134,16 @@ def _unservable(problem: Problem, supplied: Problem, words: Words, clock: Clock)
             f"there and back: {words.sites(retailers[cut_off])}.",
             _NO_ROUTE,
         )
+    for rule in service.rules:
+        if isinstance(rule, OutboundRates):
+            is_priced = np.isfinite(service.km) & ~rule.bars_service(service)
+            if (unpriced := ~cut_off & ~is_priced.any(axis=0)).any():
+                yield Cause(
+                    f"No rate prices every shipment to {_some(unpriced)}, from any server: "
+                    f"{words.sites(retailers[unpriced])}.",
+                    "Add a rate that holds their loads, distances and postcodes.",
+                )
+                cut_off |= unpriced
     far = unserved & ~cut_off & (km > problem.max_round_trip_km[retailers] + SLACK)
     far &= problem.over_limit_rate is None
     if far.any():
