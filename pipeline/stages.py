@@ -26,7 +26,7 @@ from .distances.pairs import Measures
 from .export.plan_file import plan_entry, start_entries
 from .inputs.locating import locate_sites, locate_without_map
 from .inputs.maps import find_maps
-from .inputs.regions import only_region
+from .inputs.regions import EVERYWHERE, known_region, only_region
 from .inputs.sites import load_inputs
 from .inputs.tables import StudyTables
 from .planning.borders import plan_regions_apart
@@ -40,7 +40,7 @@ from .planning.known_todays import KnownTodays
 from .planning.needs import Measurements, needs_of
 from .planning.notices import warn_of_interruption, warn_of_regions, warn_of_settings
 from .planning.paid_freight import paid_freight, warn_of_gap
-from .planning.proposals import check_proposal
+from .planning.proposals import checked_proposal
 from .planning.request import check_request
 from .planning.results import RegionPlan, Results
 from .planning.rules import alone, with_changes
@@ -264,14 +264,17 @@ class PreparedStudy:
         Raises:
             InputError: The design names an unknown site or contradicts itself.
         """
-        check_proposal(design, self._survey.sites["id"].tolist())
+        design = checked_proposal(design, self._survey.sites["id"].tolist())
         scenario = with_changes(self._scenario, changed_rules)
         firsts = {key: getattr(scenario, key)[:1] for key in ("max_round_trip", "service_share")}
         changes = {"variants": {}, **firsts}
         scenario = scenario.model_copy(update=changes | {"dcs": scenario.dcs or "auto"})
 
         def work(wanted: list[Sweep], measures: Measures, workers: Workers) -> _Found:
-            own = [sweep for sweep in wanted if sweep.region == design.get("region")] or wanted
+            regions = [sweep.region for sweep in wanted]
+            if design.get("region") not in (None, EVERYWHERE) and regions != [EVERYWHERE]:
+                regions = [known_region(str(design["region"]), regions, "region")]
+            own = [sweep for sweep in wanted if sweep.region in regions]
             known = self._todays[id(measures), scenario.ignore_regions]
             return evaluate_sweeps(own, design, measures, scenario.solver, workers, known), ()
 

@@ -18,7 +18,7 @@ from ..rules.fleet import FLEET_RULES, VanCount
 from ..rules.pinned import PinnedLanes, PinnedSupply
 from ..rules.siting import with_dcs
 from ..rules.trip_limits import RouteLength, RouteTime
-from ..rules.vehicles import VanLoad
+from ..rules.vehicles import TourLoad, VanLoad
 from ..rules.windows import Windows
 from .outline import Outline, filled_in, stops_of
 
@@ -29,6 +29,8 @@ def widened(evaluation: Evaluation, keys: Collection[str] | None = None) -> Mode
     """Widen each rule that a design breaks, or those of `keys`, to what the design does."""
     model, activity = evaluation.model, evaluation.activity
     keys = {one.rule for one in evaluation.violations} if keys is None else keys
+    if TourLoad.key in keys and evaluation.breaking(TourLoad.key):
+        model = model.but(truck_capacity=float(activity.tours.loads.max()))
     return model.with_rules(rule.widened(activity) for rule in model.rules if rule.key in keys)
 
 
@@ -59,6 +61,8 @@ def complete(model: Model, outline: Outline, job: Job) -> Result:
         found = solve_model(attempt, job)
         if found.design or found.interrupted:
             break
+    if found.design is None and _leaves_a_choice(fixed, outline) and quick.design.routes:
+        found = rerouted(rest, quick.design, job)
     design = _with_routed(found.design or quick.design, fixed, outline)
     status: Status = "violates" if Evaluation(model, design).violations else "feasible"
     return replace(found, status=status, design=design, lower_bound=None)
@@ -73,7 +77,7 @@ def rerouted(model: Model, design: Design, job: Job) -> Result:
     network, activity = model.network, Evaluation(model, design).activity
     servers, retailers = activity.service.origins, activity.service.destinations
     trips = Lanes(network, servers, retailers)
-    alone = exceeds(trips.km, model[RouteLength].most, slack=0)
+    alone = np.isinf(trips.km) | exceeds(trips.km, model[RouteLength].most, slack=0)
     alone |= exceeds(
         trips.minutes + network.stop_minutes[retailers], model[RouteTime].most, slack=0
     )

@@ -71,8 +71,8 @@ def filled_in(
 
     left = np.setdiff1d(dcs, stops_of(outline.tours))
     homes, loads = homes_of(network, outline, left), Activity(network, design).throughput
-    # A DC that needs more than one truck gets truckloads, even among tours.
-    on_tour = ~network.overfills(loads[left], network.truck_capacity)
+    # A DC that needs more than one truck gets truckloads, even among tours, unless `as_given`.
+    on_tour = ~network.overfills(loads[left], network.truck_capacity) | as_given
     on_tour &= network.supply == "tours" if toured is None else toured
     tours: list[Visits] = [
         (home, stops)

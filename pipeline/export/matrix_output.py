@@ -3,8 +3,10 @@
 from pathlib import Path
 
 from ...config.errors import InputError
-from ...config.messages import counted
+from ...config.files import unwritable
+from ...config.messages import counted, log
 from ...config.scenario import Scenario
+from ...geo.matrix_files.reading import minutes_file
 from ...geo.matrix_files.writing import matrix_suffix, write_matrix, write_pairs
 from ..distances.matrix import (
     Confirm,
@@ -31,9 +33,22 @@ def write_matrix_files(scenario: Scenario, path: Path, *, confirm: Confirm | Non
         return f"Wrote {path}: {counted(len(pairs), 'pair')}, in {scenario.units} and minutes."
     km, minutes = build_matrix(scenario, confirm=confirm)
     files = write_matrix(path, km, minutes=minutes, layout=scenario.layout, units=scenario.units)
+    if minutes is None:
+        _set_aside(minutes_file(path))
     size = f"{counted(len(km), 'origin')} by {counted(km.shape[1], 'destination')}"
     measures = scenario.units if minutes is None else f"{scenario.units} and minutes"
     return f"Wrote {' and '.join(map(str, files))}: {size}, in {measures}."
+
+
+def _set_aside(minutes: Path) -> None:
+    """A study reads the minutes that lie beside its km, so an earlier run's must not stay there."""
+    if minutes.is_file():
+        old = minutes.with_name(f"{minutes.name}.old")
+        try:
+            minutes.replace(old)
+        except OSError as error:
+            raise unwritable(minutes, error) from error
+        log.warning(f"{minutes} holds the minutes of an earlier matrix. It is now {old.name}.")
 
 
 def _write_lines(scenario: Scenario, path: Path, located: Located) -> str:

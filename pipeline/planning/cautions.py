@@ -58,6 +58,7 @@ def warn_of_plans(plans: Sequence[RegionPlan], scenario: Scenario) -> tuple[str,
 
 def _cautions(planned: Planned, scenario: Scenario) -> Iterator[Caution]:
     yield from _rushed(planned)
+    yield from _undone_work(planned)
     yield from _unweighed_demand(planned)
     yield from _freight_by_distance_alone(planned)
     yield from _unlikely_trucks(planned, scenario)
@@ -76,6 +77,14 @@ def _rushed(planned: Planned) -> Iterator[Caution]:
         yield Caution(
             "The time limit was too short to plan so many retailers well, so no saving is given.",
             "Raise --time-limit.",
+        )
+
+
+def _undone_work(planned: Planned) -> Iterator[Caution]:
+    if any(case.leaves_work_undone for case, _ in planned):
+        yield Caution(
+            "The design does not reach every site, so its cost is too low and no saving is given.",
+            "Open a DC that can reach them, or check the routes to them.",
         )
 
 
@@ -121,7 +130,8 @@ def _freight_by_distance_alone(planned: Planned) -> Iterator[Caution]:
 def _unlikely_trucks(planned: Planned, scenario: Scenario) -> Iterator[Caution]:
     rules, activities = planned[0][0].rules, [plan.activity for _, plan in planned]
     loads = [load for each in activities for load in (*each.tours.loads, *each.lane_loads)]
-    if rules.truck_capacity is None and max(loads, default=0) >= LARGEST_LIKELY_LOAD:
+    has_trucks = planned[0][0].drives_to_dcs
+    if has_trucks and rules.truck_capacity is None and max(loads, default=0) >= LARGEST_LIKELY_LOAD:
         yield Caution(
             f"One truck carries a load of {max(loads):,.0f}, as trucks have no capacity here.",
             "If no truck holds that, set truck_capacity"

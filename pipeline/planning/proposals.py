@@ -3,7 +3,7 @@
 import difflib
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -34,13 +34,14 @@ _TRIPS = {
 }
 
 
-def check_proposal(design: object, ids: Sequence[str]) -> None:
-    """Refuse a design of the wrong shape, or one that names a site that the study lacks."""
+def checked_proposal(design: object, ids: Sequence[str]) -> Entry:
+    """Return a design in plain lists. Refuse a wrong shape, or a site that the study lacks."""
     if not isinstance(design, Mapping) or "open_dcs" not in design:
         raise _refusal("open_dcs", f"give a mapping whose open_dcs is {_SHAPES['open_dcs']}.")
     for key in design.keys() - _SHAPES.keys():
         if close := difflib.get_close_matches(str(key), _SHAPES, n=1, cutoff=0.8):
             raise _refusal(key, f"a design has no such key. Did you mean {close[0]}?")
+    design = {key: _plain(key, value) for key, value in design.items()}
     known = set(ids)
     for key, shape in _SHAPES.items():
         try:
@@ -49,6 +50,15 @@ def check_proposal(design: object, ids: Sequence[str]) -> None:
             raise _refusal(key, f"it must be {shape}.") from None
         if strangers:
             raise _refusal(key, f"{strangers[0]!r} is not the id of a site. Use the table's ids.")
+    return design
+
+
+def _plain(key: str, value: object) -> object:
+    """A Series, an array or a generator will do as well as a mapping or a list."""
+    if key == "served_by":
+        return dict(value.items()) if hasattr(value, "items") else value
+    is_list = isinstance(value, Iterable) and not isinstance(value, str | Mapping)
+    return list(cast("Iterable[object]", value)) if is_list else value
 
 
 def outline_of(design: Entry, model: Model, ids: Sequence[str]) -> Outline:

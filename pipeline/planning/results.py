@@ -98,6 +98,11 @@ class RegionPlan:
         return rules.supply != "direct" or any(per_truck[1:] if is_bought else per_truck)
 
     @property
+    def leaves_work_undone(self) -> bool:
+        """Whether a given design fails to reach some site, so that its cost is too low."""
+        return bool(self.given and self.plan and self.plan.breaking("unserved", "no_route"))
+
+    @property
     def is_rushed(self) -> bool:
         """Whether time was too short for the plan and today to be compared fairly."""
         return self.result.rushed or bool(self.today and self.today.rushed)

@@ -97,6 +97,8 @@ def evaluate_sweeps(
     for sweep in sweeps:
         dcs = int(sweep.sites["id"].isin(design["open_dcs"]).sum())
         ((step, model),) = sweep.models(matrices[sweep], [sweep.step_for(dcs)])
+        if step.dcs is None:  # Any number will do, even one beyond that of the candidates.
+            model = model.but(max_dcs=model.network.size)
         cases[sweep] = case = replace(_unsolved(sweep, step, model), dcs=dcs, given=True)
         outlines[sweep] = outline_of(design, model, case.site_ids)
     todays = _todays(sweeps, matrices, settings, workers, at_best=True, known=known)

@@ -145,9 +145,10 @@ class Comparison:
     def saving(self, measure: Measure = "cost") -> Saving | None:
         """The saving in running cost, which `Units.amount` writes, or else in km.
 
-        It is withheld where time was too short for a fair comparison.
+        It is withheld where time was too short for a fair comparison, or the plan does less work.
         """
-        if not (self.plan and self.today) or any(case.is_rushed for case in self.cases):
+        is_unfair = any(case.is_rushed or case.leaves_work_undone for case in self.cases)
+        if is_unfair or not (self.plan and self.today):
             return None
         if (today := getattr(self.today, measure)) is None:
             return None

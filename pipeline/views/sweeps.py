@@ -109,7 +109,7 @@ def move_table(results: Results) -> pd.DataFrame:
     names = site_names(results) if lines else {}
     rows = []
     for line in lines:
-        before = _without_moves(line[0])
+        before, is_rushed = _without_moves(line[0]), any(case.is_rushed for case in line)
         for case in line:
             plan = case.plan
             row = {key: getattr(case, key) for key in ("region", *AXES)}
@@ -119,7 +119,7 @@ def move_table(results: Results) -> pd.DataFrame:
                 row |= {
                     "objective": plan.objective,
                     "running_cost": plan.running_cost,
-                    "gain": None if before is None else before - plan.running_cost,
+                    "gain": None if before is None or is_rushed else before - plan.running_cost,
                     "saved_cost": saving and saving.total,
                     "opens": "; ".join(names[case.site_ids[dc]] for dc in activity.new_dcs),
                     "closes": "; ".join(names[case.site_ids[dc]] for dc in activity.closed_dcs),

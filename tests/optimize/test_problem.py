@@ -64,6 +64,7 @@ def test_a_missing_route_is_barred_even_at_no_cost_a_km():
         {"inbound_rate": 1},
         {"tour_hour_rate": 1},
         {"min_dcs": 2},
+        {"max_dcs": 1.5},
         {"km": np.zeros((2, 2))},
     ],
     ids=str,

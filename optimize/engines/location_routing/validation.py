@@ -35,6 +35,13 @@ def _checks(size: int) -> dict[str, Callable[[str, Any], object]]:
             raise refusal(name, "the matrix must have the shape of km.")
         return checked
 
+    def count(name: str, value: float) -> int:
+        if (number := as_limit(name, value)) == np.inf:
+            return size
+        if number % 1:
+            raise refusal(name, f"{value} is not a whole number.")
+        return int(number)
+
     def assigned(name: str, values: ArrayLike) -> Ints:
         servers = np.asarray(values)
         if servers.shape != (size,):
@@ -50,7 +57,8 @@ def _checks(size: int) -> dict[str, Callable[[str, Any], object]]:
         "capacity max_round_trip_km max_round_trip_minutes": lambda n, v: as_limits(n, v, size),
         # No facility can use more vehicles than there are sites, and more might overflow.
         "vehicles": lambda n, v: as_amounts(n, v, size).clip(max=size).astype(np.int64),
-        "min_dcs max_dcs max_moved": lambda n, v: int(as_amount(n, v)),
+        "min_dcs max_dcs": count,
+        "max_moved": lambda n, v: int(as_amount(n, v)),
         "retailer_rate tour_rate outbound_rate inbound_rate over_limit_rate rounds": as_amount,
         "retailer_hour_rate tour_hour_rate truck_cost van_cost open_cost close_cost": as_amount,
         "max_tour_km max_tour_minutes max_route_km max_route_minutes": as_limit,

@@ -2,7 +2,9 @@
 
 import pytest
 
-from depotwise.config import InputError
+from depotwise.config import InputError, Scenario
+from depotwise.pipeline import prepare
+from tests.pipeline.views.studies import road_km
 
 from .road import loaded, prepared
 
@@ -102,3 +104,39 @@ def test_an_evaluated_design_has_all_the_outputs(tmp_path):
     study = prepared().evaluate({"open_dcs": ["d"]}, max_round_trip=30)
     assert {"report.html", "plan.xlsx", "plan.gpkg"} <= {p.name for p in study.write(tmp_path)}
     assert "Breaks rules" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("delivery", ["direct", "routes"])
+def test_a_design_that_misses_a_shop_claims_no_saving(delivery):
+    km = road_km()
+    km.loc["f", [*"Fabcde"]] = km.loc[[*"Fabcde"], "f"] = None
+    study = prepare(Scenario(delivery=delivery), sites=loaded(), km=km).evaluate(
+        {"open_dcs": ["a"]}
+    )
+    assert "f" in study.plans[0]["violations"][0]["sites"]
+    assert study.summary["saved_cost"].isna().all()
+    assert "no saving is given" in study.headline
+    assert len(study.plans[0]["routes"]) <= 2
+
+
+def test_a_dc_too_large_for_a_truck_is_named_and_its_vans_are_still_routed():
+    settings = {"delivery": "routes", "truck_capacity": 15, "facilities_serve": False}
+    plan = evaluated({"open_dcs": ["a"]}, loaded(), **settings)
+    assert ([each["rule"] for each in plan["violations"]], len(plan["routes"])) == (
+        ["truck_capacity"],
+        1,
+    )
+
+
+def test_any_number_of_dcs_will_do_where_none_is_asked_for():
+    plan = evaluated({"open_dcs": iter("bce")}, dc_sites="candidates")
+    assert plan["violations"] == [{"rule": "dc_sites", "sites": ["e"]}]
+
+
+def test_a_design_may_be_for_one_region():
+    ready = prepared(loaded(region=["West;East", *["West"] * 3, *["East"] * 3]))
+    assert [p["region"] for p in ready.evaluate({"open_dcs": ["e"], "region": "east"}).plans] == [
+        "East"
+    ]
+    with pytest.raises(InputError, match="there is no region 'North'"):
+        ready.evaluate({"open_dcs": ["e"], "region": "North"})
