@@ -64,6 +64,8 @@ class _Analyst:
 
     def __init__(self, scenario: Scenario, workers: Workers) -> None:
         self._scenario, self._workers = scenario, workers
+        # The paper's methods are there to be compared with, so their plans stand as they are.
+        self._improves = scenario.method not in ("paper", "genetic")
         self.stopped = False
 
     @contextmanager
@@ -92,7 +94,7 @@ class _Analyst:
             case.result.lower_bound,
             self._scenario.alternatives,
             solve_all,
-            improve=self._scenario.method not in ("paper", "genetic"),
+            improve=self._improves,
         )
         case = _adopting(case, ranking.plan)
         case = _noting(case, next_best=ranking.next_best, stand_ins=ranking.stand_ins)
@@ -107,15 +109,8 @@ class _Analyst:
 
     def with_regret(self, cases: list[RegionPlan]) -> list[RegionPlan]:
         """Hold each featured plan's DCs under the other featured cases of its region."""
-        featured = {at: case for at, case in enumerate(cases) if case.featured}
-        sets = {
-            (at, other.variant): other.plan.design
-            for at, case in featured.items()
-            for other in featured.values()
-            if other.region == case.region and other.plan
-        }
         results, jobs = {}, {}
-        for (at, _), design in sets.items():
+        for at, _, design in _pairs(cases):
             case, key = cases[at], (cases[at].model, design.open_dcs)
             if case.plan and case.plan.design.open_dcs == design.open_dcs:
                 results[key] = case.result
@@ -124,7 +119,13 @@ class _Analyst:
                 jobs[key] = partial(job, hold_dcs, *key)
         solved = self._each("Trying each plan's DCs in each variant", [*jobs.values()])
         results |= {key: result for key, result in zip(jobs, solved, strict=True) if result}
-        for (at, variant), design in sets.items():
+        # A variant whose plan is not proven may do better with the DCs of another.
+        for at, _, design in _pairs(cases) if self._improves else ():
+            case, result = cases[at], results.get((cases[at].model, design.open_dcs))
+            found = result and result.design
+            if case.variant and case.plan and found and found.open_dcs == design.open_dcs:
+                cases[at] = _adopting(case, Evaluation(case.model, found))
+        for at, variant, design in _pairs(cases):
             case = cases[at]
             if result := results.get((case.model, design.open_dcs)):
                 plan = Evaluation(case.model, result.design) if result.design else None
@@ -144,7 +145,10 @@ class _Analyst:
 
     def _job(self, case: RegionPlan, *starts: Design) -> Callable[..., Any]:
         """Return what runs an analysis of this case, given the function and its first arguments."""
-        share = 1.0 if case.result.status in ("optimal", "infeasible") else _UNPROVEN_SHARE
+        is_settled = case.result.status in ("optimal", "infeasible")
+        # A given design has no bound, however easy its case. Routes always take their time.
+        is_settled |= case.given and case.rules.delivery == "direct"
+        share = 1.0 if is_settled else _UNPROVEN_SHARE
         return partial(_run, comparable_job(Job(self._scenario.solver), share).settings, starts)
 
     def _each(self, title: str, jobs: Sequence[Callable[..., Answer]]) -> list[Answer | None]:
@@ -162,6 +166,17 @@ class _Analyst:
                 workers.drive({at: chain(at) for at in range(len(jobs))}, title, len(jobs))
         self.stopped |= len(answers) < len(jobs)
         return [answers.get(at) for at in range(len(jobs))]
+
+
+def _pairs(cases: Sequence[RegionPlan]) -> list[tuple[int, str | None, Design]]:
+    """The place of each featured case, with the variant and plan of each in the same region."""
+    return [
+        (at, other.variant, other.plan.design)
+        for at, case in enumerate(cases)
+        if case.featured
+        for other in cases
+        if other.featured and other.region == case.region and other.plan
+    ]
 
 
 def _title(doing: str, case: RegionPlan, named: bool) -> str:

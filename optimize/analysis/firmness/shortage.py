@@ -32,7 +32,7 @@ _ROUNDING = 1e-9
 #: Where the chosen retailers cannot be routed, so many shorter lists are tried.
 _BISECTIONS = 4
 #: The share of the time limit that each solve gets.
-_SHARE = 1 / 3
+_SHARE = 1 / 2
 
 
 def unserved_shares(network: Network, design: Design) -> Floats:

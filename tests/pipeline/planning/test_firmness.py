@@ -11,7 +11,7 @@ import pyogrio
 import pytest
 
 from depotwise.config.messages import listening
-from tests.pipeline.views.studies import road_sites
+from tests.pipeline.views.studies import road_sites, two_regions
 
 from .road import fixed, loaded, plan_of, prepared, solved
 
@@ -41,6 +41,26 @@ def test_an_outage_leaves_unserved_whom_a_limit_puts_out_of_reach():
     assert (lost_e["unserved"], lost_e["unserved_retailers"]) == (11, ["e", "f"])
     assert "The worst DC to lose is" in study.headline
     assert "2 retailers would go short" in study.headline
+
+
+@pytest.mark.parametrize("kind", [{}, {"delivery": "routes"}, {"sourcing": "split"}])
+def test_an_outage_fills_the_capacity_that_is_left(kind):
+    settings = GREENFIELD | {"dcs": 2, "capacity": 15.5, "time_limit": 4}
+    outages = plan_of(fixed(), **settings, **kind, outages=True)["outages"]
+    assert [one["unserved"] for one in outages] == [21 - (15.5 if "sourcing" in kind else 15)] * 2
+
+
+def test_an_outage_reports_a_service_share_and_does_not_keep_it():
+    promise = {"service_share": 100, "service_distance": 20}
+    lost_b, _ = plan_of(fixed(), **GREENFIELD | {"dcs": 2}, **promise, outages=True)["outages"]
+    assert (lost_b["unserved"], lost_b["served_within"]) == (0, pytest.approx(100 * 15 / 21))
+
+
+def test_each_region_has_its_own_analyses_and_the_regret_covers_all():
+    views = two_regions(**ALL, dcs=1)
+    assert {*views.firmness.outages["region"]} == {*views.firmness.regret["region"]}
+    assert views.firmness.regret["region"].value_counts().tolist() == [9, 9]
+    assert views.firmness.regret_matrix.under == [None, *FUTURES]
 
 
 def test_the_outages_of_a_given_design_are_priced():
