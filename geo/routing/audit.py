@@ -103,12 +103,14 @@ class Audit:
         notes = [""] * len(sites)
         for site in sites[is_moved].tolist():
             notes[site] = (
-                f"the nearest road, {snapping.nearest_m[site]:,.0f} m away, {_WHY[why[site]]}"
+                f"the nearest road, {self._short(snapping.nearest_m[site])} away, {_WHY[why[site]]}"
             )
             notes[site] += "; the straight leg may cross water" if is_bridged[site] else ""
 
         if moved := _greatest_first(metres, is_moved & ~is_bridged):
-            lines = [f"{self.names[s]}: joined {metres[s]:,.0f} m away; {notes[s]}" for s in moved]
+            lines = [
+                f"{self.names[s]}: joined {self._short(metres[s])} away; {notes[s]}" for s in moved
+            ]
             log.warning(
                 f"Passed over the nearest road for {counted(len(moved), 'site')}:\n"
                 + listed(lines, _MOST_NAMED, "\n")
@@ -204,6 +206,9 @@ class Audit:
     def _with_legs(self, sites: list[int], metres: Floats) -> str:
         legs = [f"{self.names[site]} {self._length(metres[site] / 1000)}" for site in sites]
         return listed(legs, _MOST_NAMED, "; ")
+
+    def _short(self, metres: float) -> str:
+        return f"{metres / 0.3048:,.0f} ft" if self._units == "miles" else f"{metres:,.0f} m"
 
     def _length(self, km: float, decimals: int = 1) -> str:
         return f"{km / self._km_per_unit:,.{decimals}f} {self._units}"

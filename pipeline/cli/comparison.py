@@ -36,8 +36,8 @@ def print_comparison(views: Views) -> None:
         console.print(_cases(results.plans, views))
         for note in _price_notes(views):
             console.print(note, soft_wrap=True)
-    for sentence in views.headline:
-        console.print(sentence, soft_wrap=True)
+    for paragraph in views.story.paragraphs:
+        console.print(paragraph, soft_wrap=True)
 
 
 def _before_and_after(columns: list[tuple[str, Comparison]], units: Units) -> Table:
@@ -90,11 +90,12 @@ def _network(totals: Totals, comparison: Comparison, units: Units) -> dict[str, 
         cells[f" {drivers}, {unit}"] = length(totals.retailer_km)
         cells[f" trucks, {unit}"] = length(totals.tour_km)
     cells[f" total, {unit}"] = length(totals.km)
-    cells[f" farthest, {unit}"] = length(totals.farthest_km, units.trip_decimals)
+    if rules.delivery == "direct" and units.has_round_trips:
+        cells[f" farthest, {unit}"] = length(totals.farthest_km, units.trip_decimals)
     if limit_words(comparison.cases, units) != "none":
         cells[" over the limit"] = str(totals.over_limit)
     if units.measure == "cost":
-        cells[units.in_currency(" cost")] = number(totals.cost, units.cost_decimals)
+        cells[units.running(" cost")] = number(totals.cost, units.cost_decimals)
     if totals.penalty:
         cells[" penalty, not cash"] = number(totals.penalty, units.cost_decimals)
     return {label: cell for label, cell in cells.items() if cell}

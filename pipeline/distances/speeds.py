@@ -22,6 +22,12 @@ def minutes_count(scenario: Scenario, sites: pd.DataFrame) -> bool:
     return by_rule or bool(sites["max_round_trip_minutes"].notna().any())
 
 
+def speeds_were_checked(scenario: Scenario) -> bool:
+    """Say whether the minutes on the scenario's roads come from speeds fitted to driven trips."""
+    is_typical = not scenario.matrix and speeds_of(scenario) == "typical"
+    return is_typical and read_profile(scenario.profile).calibration is not None
+
+
 def speeds_sentence(scenario: Scenario, *, from_roads: bool = True) -> str:
     """Say where the minutes come from, and whether they were checked against driven trips.
 

@@ -62,11 +62,14 @@ def side_by_side(
         return line(words if strong else f"{words} ({units.length})", decimals, converted, strong)
 
     def cost(account: Account) -> Line:
-        label = units.in_currency(f"Cost: {account.title}")
+        label = units.running(f"Cost: {account.title}")
         return line(label, units.cost_decimals, lambda t: t.costs[account])
 
     def amount(words: str, measure: Callable[[Totals], float]) -> Line:
-        return line(units.in_currency(words), units.cost_decimals, measure)
+        return line(units.running(words), units.cost_decimals, measure)
+
+    def driven(totals: Totals, round_trip: float | None) -> float | None:
+        return round_trip if units.has_round_trips and not totals.routes else None
 
     dearest = max((totals.cost_per_unit or 0 for totals in columns if totals), default=0)
     whole_loads = all(totals.truckloads % 1 == 0 for totals in columns if totals)
@@ -74,10 +77,14 @@ def side_by_side(
         *(cost(account) for account in ACCOUNTS if account.kind == "running"),
         line(units.amount_label, units.cost_decimals, lambda t: t.cost, strong=True),
         amount("Of that, unallocated", lambda t: t.unallocated),
-        amount("Opening and closing DCs, once", lambda t: t.one_off_cost),
+        line(
+            units.in_currency("Opening and closing DCs, once"),
+            units.cost_decimals,
+            lambda t: t.one_off_cost,
+        ),
         amount("Penalty, not cash", lambda t: t.penalty),
         line(
-            units.in_currency("Running cost for a unit"),
+            units.per_unit("Running cost for a unit"),
             figures(dearest, PER_UNIT_FIGURES),
             lambda t: t.cost_per_unit,
         ),
@@ -93,8 +100,8 @@ def side_by_side(
         line("CO₂ (kg)", units.km_decimals, lambda t: t.co2_kg),
         length("Mean distance, one way", units.trip_decimals, lambda t: t.mean_km),
         line("Mean drive, one way (minutes)", 1, lambda t: t.mean_minutes),
-        length("Longest round trip", units.trip_decimals, lambda t: t.farthest_km),
-        line("Longest round trip (minutes)", 0, lambda t: t.farthest_minutes),
+        length("Longest round trip", units.trip_decimals, lambda t: driven(t, t.farthest_km)),
+        line("Longest round trip (minutes)", 0, lambda t: driven(t, t.farthest_minutes)),
         line("Retailers over the limit", 0, lambda t: t.over_limit),
         line("Sites over capacity", 0, lambda t: t.overloaded),
     ]

@@ -1,18 +1,21 @@
 """Lay tables out on worksheets: headings, number formats, widths and printing."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
+from itertools import cycle
+from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 import pandas as pd
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
+from xlsxwriter.utility import xl_range
 
 from ...config.messages import counted, log
-from ..views.palette import INK, MUTED, UNSERVED
+from ..views.palette import INK, MUTED, SERVERS, STATUS, UNSERVED
 from ..views.units import Units
 from .fields import decimals, heading, plain_values
 from .measures import MeasureTable
@@ -26,6 +29,8 @@ _LINE_HEIGHT = 15
 _PROSE_WIDTHS = {"note": 100, "reason": 70, "opens": 30, "closes": 30}
 #: A spreadsheet's rows, less one for the headings and one to say what is left out.
 _MOST_ROWS = 1_048_576 - 2
+_CHART_ROWS, _ROW_PIXELS, _LETTER_PIXELS = 16, 20, 7
+_CHART_COLOURS = (STATUS["kept"], "#8fb4e3", "#f0b25c", *SERVERS)
 _A4, _LETTER = 9, 1
 _DARK = {"bold": True, "font_color": "white", "bg_color": INK, "text_wrap": True}
 
@@ -40,6 +45,7 @@ class Sheet:
         breaks: A field; a line is ruled wherever its value changes.
         totals: The positions of the rows that are totals.
         keys: How many columns say what a row is about. They stay in view, and are on every page.
+        folded: The fields whose columns start hidden, in a group that a click unfolds.
     """
 
     name: str
@@ -48,6 +54,49 @@ class Sheet:
     breaks: str | None = None
     totals: Sequence[int] = ()
     keys: int = 0
+    folded: Collection[str] = ()
+
+
+class Formula(NamedTuple):
+    """A formula of ours. Its value is stored too, for readers that do not calculate."""
+
+    text: str
+    value: Any
+
+
+class Series(NamedTuple):
+    """A chart's bars of one colour. `categories` and `values` are ranges of cells."""
+
+    name: str
+    categories: str
+    values: str
+
+
+class SummaryChart(NamedTuple):
+    title: str
+    series: Sequence[Series]
+    stacked: bool = False
+
+
+class Summary(NamedTuple):
+    """The first sheet, from the top down."""
+
+    title: str
+    story: Sequence[str]
+    charts: Sequence[SummaryChart] = ()
+    tables: Sequence[MeasureTable] = ()
+    background: Sequence[str] = ()
+
+
+def first_table(story: Sequence[str]) -> int:
+    """The row of the summary in which its tables start, below the story and the charts."""
+    return len(story) + 2 + _CHART_ROWS
+
+
+def agrees(one: Any, other: Any) -> bool:
+    """Whether two figures are the same, but for the rounding of the detail."""
+    known = all(isinstance(value, Real) for value in (one, other))
+    return known and math.isclose(one, other, rel_tol=1e-6, abs_tol=1e-4)
 
 
 class _Column(NamedTuple):
@@ -68,7 +117,7 @@ class _Column(NamedTuple):
 
 
 class Book:
-    """A workbook in which text is only ever written as text, never as a formula or a link.
+    """A workbook in which users' text is only ever written as text, never as a formula or a link.
 
     Rows go to disk as they are written, so each sheet is written once, from the top down.
     """
@@ -89,23 +138,43 @@ class Book:
         except FileCreateError as error:
             raise OSError(str(error)) from error
 
-    def add_summary(
-        self, name: str, title: str, prose: Sequence[str], blocks: list[MeasureTable]
-    ) -> None:
-        """Write an upright page that reads downwards: a title, sentences, and narrow tables."""
-        page = self._page(name)
-        figures = max([3, *(len(block.headings) - 1 for block in blocks)])
+    def add_summary(self, summary: Summary) -> None:
+        """Write an upright page that reads downwards."""
+        page = self._page("Summary")
+        figures = max([4, *(len(table.headings) - 1 for table in summary.tables)])
         page.set_column(0, 0, _LABEL_WIDTH)
         page.set_column(1, figures, _FIGURE_WIDTH)
-        self._paragraph(page, 0, figures, title, bold=True, font_size=16)
-        for row, sentence in enumerate(prose, 1):
+        self._paragraph(page, 0, figures, summary.title, bold=True, font_size=16)
+        for row, sentence in enumerate(summary.story, 1):
             self._paragraph(page, row, figures, sentence, bold=row == 1)
-        row = len(prose) + 2
-        for block in blocks:
-            row = self._block(page, row, block) + 1
+        room = _LETTER_PIXELS * (_LABEL_WIDTH + figures * _FIGURE_WIDTH)
+        for place, chart in enumerate(summary.charts):
+            width = room // len(summary.charts)
+            placing = {"x_offset": place * width, "y_offset": 8, "description": chart.title}
+            page.insert_chart(len(summary.story) + 1, 0, self._chart(chart, width), placing)
+        row = first_table(summary.story) if summary.tables else len(summary.story) + 2
+        for table in summary.tables:
+            row = self._block(page, row, table) + 1
+        for sentence in summary.background:
+            self._paragraph(page, row, figures, sentence)
+            row += 1
         self._cell(page, row, 0, self._credit, self._format(font_size=9, font_color=MUTED))
         page.hide_gridlines(2)
         page.fit_to_pages(1, 0)
+
+    def _chart(self, wanted: SummaryChart, width: int) -> Any:
+        chart = self._book.add_chart({"type": "column", "subtype": "stacked" * wanted.stacked})
+        for series, colour in zip(wanted.series, cycle(_CHART_COLOURS)):
+            fill = {"color": {"Today": UNSERVED, "Plan": STATUS["kept"]}.get(series.name, colour)}
+            ranges = {"categories": f"={series.categories}", "values": f"={series.values}"}
+            chart.add_series({"name": series.name, "fill": fill, "gap": 60, **ranges})
+        chart.set_title({"name": wanted.title, "name_font": {"size": 11}})
+        grid = {"visible": True, "line": {"color": "#dfe4e9"}}
+        chart.set_y_axis({"num_format": "#,##0", "line": {"none": True}, "major_gridlines": grid})
+        chart.set_legend({"position": "bottom", "font": {"size": 8}})
+        chart.set_chartarea({"border": {"none": True}})
+        chart.set_size({"width": width, "height": _CHART_ROWS * _ROW_PIXELS})
+        return chart
 
     def add(self, sheet: Sheet) -> None:
         """Write a table with a filter, which prints on as many pages abreast as it needs."""
@@ -114,9 +183,11 @@ class Book:
             sheet = replace(sheet, table=sheet.table[:_MOST_ROWS], own=sheet.own[:_MOST_ROWS])
         page, columns = self._page(sheet.name), self._columns(sheet)
         widths = [column.width for column in columns]
+        folded = {place for place, name in enumerate(sheet.table) if name in sheet.folded}
         page.set_row(0, 3 * _LINE_HEIGHT + 2)
         for place, (column, width) in enumerate(zip(columns, widths, strict=True)):
-            page.set_column(place, place, width)
+            folding = {"level": 1, "hidden": True} if place in folded else {}
+            page.set_column(place, place, width, None, folding)
             align = "right" if "num_format" in column.style else "left"
             self._cell(page, 0, place, column.heading, self._format(align=align, **_DARK))
         self._rows(page, sheet, columns)
@@ -132,7 +203,7 @@ class Book:
         page.repeat_rows(0)
         page.hide_gridlines(0)
         page.set_landscape()
-        if sum(widths) <= _PAGE_WIDTH:
+        if sum(width for place, width in enumerate(widths) if place not in folded) <= _PAGE_WIDTH:
             page.fit_to_pages(1, 0)
             return
         page.set_print_scale(_WIDE_PERCENT)
@@ -175,7 +246,7 @@ class Book:
         number = page.write_number
         for row, values in enumerate(zip(*(column.values for column in columns), strict=True)):
             looks = special.get(row, plain)
-            for place, value in enumerate(values):
+            for place, value in enumerate(_summed(columns, row) if looks is total else values):
                 if type(value) is float:  # Most cells of a long sheet, so they take the short way.
                     number(row + 1, place, value, looks[place])
                 elif looks is not plain or value not in (None, ""):
@@ -193,7 +264,7 @@ class Book:
             for place, value in enumerate(line.values, 1):
                 number_format = _number_format(line.places(place - 1))
                 look = self._format(align="right", num_format=number_format, **style)
-                self._cell(page, row, place, None if pd.isna([value])[0] else value, look)
+                self._cell(page, row, place, None if pd.isna(value) is True else value, look)
         return top + len(block.lines) + 1
 
     def _paragraph(self, page: Any, row: int, last: int, text: str, **style: Any) -> None:
@@ -208,6 +279,8 @@ class Book:
     def _cell(self, page: Any, row: int, column: int, value: Any, look: Any) -> None:
         if value is None or value == "":
             page.write_blank(row, column, None, look)
+        elif isinstance(value, Formula):
+            page.write_formula(row, column, value.text, look, value.value)
         elif isinstance(value, bool):
             page.write_string(row, column, "yes" if value else "no", look)
         elif not isinstance(value, str):
@@ -225,6 +298,19 @@ class Book:
         if not present or isinstance(present[0], str | bool):
             return {}
         return {"num_format": _number_format(decimals(name, present, self._units))}
+
+
+def _summed(columns: Sequence[_Column], row: int) -> list[Any]:
+    """A row of totals. Each figure that sums the rows of its group above it becomes that sum."""
+    groups = columns[0].values
+    first, cells = groups.index(groups[row]), []
+    for place, column in enumerate(columns):
+        value, parts = column.values[row], column.values[first:row]
+        is_sum = parts and agrees(sum(part for part in parts if isinstance(part, Real)), value)
+        cells.append(
+            Formula(f"=SUM({xl_range(first + 1, place, row, place)})", value) if is_sum else value
+        )
+    return cells
 
 
 def _number_format(places: int) -> str:

@@ -16,7 +16,8 @@ from .fields import decimals, heading, in_use, trips
 from .firmness_sheets import firmness_sheets
 from .freight import paid_blocks, service_blocks
 from .measures import Line, MeasureTable, steps
-from .sheets import Book, Sheet
+from .sheets import Book, Sheet, Summary, first_table
+from .totals import summary_charts, with_formulas
 
 #: Regions in one table of the summary, so that it fits on an upright page.
 _ABREAST = 6
@@ -34,18 +35,32 @@ _DCS = (
     *("delivery_cost", "supply_cost", "server_cost", "server_cost_per_unit"),
     *("unallocated_cost", *_PLACE),
 )
+#: The fields that `All cases` shows where they differ, beside the total and the saving.
+_TELLING = (
+    "region|variant|dcs|max_moved|supply|delivery|featured|status|reason|gap_percent|routes|"
+    "one_off_cost|penalty|over_limit|service_share|served_within|(max_round_trip|total|mean)_(km|miles)"
+)
 
 
 def write_workbook(views: Views, path: Path) -> None:
     """Write the answer on the first sheet, and the tables behind it on the others."""
-    name = title(views.results)
-    with Book(path, views.units, name, credit(views.results)) as book:
-        reasons = [case.reason for case in views.results.featured if case.reason]
-        blocks = [*filter(None, [steps(views.overall, views.units)]), *_by_region(views)]
-        blocks = [*paid_blocks(views), *blocks, *service_blocks(views)]
-        book.add_summary("Summary", name, [*views.headline, *reasons], blocks)
-        for sheet in _sheets(views):
+    sheets = list(_sheets(views))
+    with Book(path, views.units, title(views.results), credit(views.results)) as book:
+        book.add_summary(_summary(views, sheets))
+        for sheet in sheets:
             book.add(sheet)
+
+
+def _summary(views: Views, sheets: list[Sheet]) -> Summary:
+    units, reword = views.units, views.wording.for_client
+    reasons = [reword(case.reason) for case in views.results.featured if case.reason]
+    story, charts = [*views.story.paragraphs, *reasons], []
+    tables = [*paid_blocks(views), *service_blocks(views), *_by_region(views)]
+    if totals := steps(views.overall, units):
+        top = first_table(story)
+        charts = list(summary_charts(totals, top, sheets, units))
+        tables.insert(0, with_formulas(totals, top, sheets, units))
+    return Summary(title(views.results), story, charts, tables, views.background)
 
 
 def _sheets(views: Views) -> Iterator[Sheet]:
@@ -77,7 +92,8 @@ def _sheets(views: Views) -> Iterator[Sheet]:
             yield Sheet(name, shown(table))
     yield from firmness_sheets(views)
     if len(results.plans) > len(results.featured):
-        yield Sheet("All cases", shown(_cases(views, views.summary)), breaks="region", keys=3)
+        cases = shown(_cases(views, views.summary))
+        yield Sheet("All cases", cases, breaks="region", keys=3, folded=_alike_or_minor(cases))
     if results.within_borders:
         apart = summarise(results.within_borders, results.scenario)
         yield Sheet("Regions apart", shown(_cases(views, apart)), keys=1)
@@ -171,6 +187,21 @@ def _costs(views: Views) -> Sheet:
     saved = (table["current_cost"] - table["objective"]).where(is_saving)
     table = in_use(table.assign(saved_cost=saved))
     return Sheet("Costs", table, totals=range(len(cash) - 1, len(table), len(fields)))
+
+
+def _alike_or_minor(cases: pd.DataFrame) -> list[str]:
+    """The fields of `All cases` that do not tell one case from another at a glance."""
+    measure = (
+        "running_cost|saved_cost(_percent)?"
+        if "running_cost" in cases
+        else "saved_(km|miles)(_percent)?"
+    )
+    return [
+        field
+        for field in map(str, cases)
+        if not re.fullmatch(f"{_TELLING}|{measure}", field)
+        or cases[field].nunique(dropna=False) < 2
+    ]
 
 
 def _cases(views: Views, summary: pd.DataFrame) -> pd.DataFrame:

@@ -24,6 +24,7 @@ from ...geo.tables.formats import find_format
 from ...geo.tables.paths import naming
 from ...geo.tables.words import KM, MILES
 from .corrections import apply_corrections, read_corrections
+from .nouns import own_nouns
 from .tables import StudyTables, TableReader, is_for_other_tables, table_files
 
 _Tables = list[tuple[Table, str]]
@@ -73,6 +74,7 @@ def load_inputs(scenario: Scenario, sites: pd.DataFrame | None = None) -> Inputs
         scenario, sites, tables = reader.finish(sites, stated, [each.table for each in parsers])
     apply_corrections(sites, corrections)
     count_roles(sites, sum(parser.depots for parser in parsers))
+    sites.attrs["nouns"] = own_nouns(parsers, has_orders=bool(scenario.orders))
     sites.attrs["paths"] = sites.attrs.get("paths", {}) | paths
     return Inputs(scenario, sites, tables)
 

@@ -17,40 +17,49 @@ from .units import Units, brief, exact
 
 
 def headline(
-    results: Results, overall: Comparison, units: Units, freight: pd.DataFrame
+    results: Results,
+    overall: Comparison,
+    units: Units,
+    freight: pd.DataFrame,
+    *,
+    whole: bool = True,
 ) -> tuple[str, ...]:
-    """Say what the plan saves and what that rests on, what changes, and how sure that is."""
-    sentences = [
-        paid_sentence(results, units),
-        *_missing_plans(results.featured),
-        *swapped_cases(results, units),
-    ]
+    """Say what the plan saves and what that rests on, what changes, and how sure that is.
+
+    Unless `whole`, it leaves out what the story tells, or the assumptions do.
+    """
+
+    def told(*sentences: str) -> tuple[str, ...]:
+        return sentences * whole
+
+    opening = *missing_plans(results.featured), *swapped_cases(results, units)
+    sentences = [*told(paid_sentence(results, units), *opening)]
     if plan := overall.plan:
         sentences += [
-            _outcome(overall, plan, units, _scope(overall.cases, results.featured)),
+            *told(_outcome(overall, plan, units, _scope(overall.cases, results.featured))),
             *assumed(overall, results, units),
             steps(overall, units),
-            _changes(overall, plan),
-            _payback(overall, units),
+            *told(_changes(overall, plan), _payback(overall, units)),
             _penalty(overall, plan, units),
             _service(overall, plan, units),
             _mean_distance(overall, plan, units),
             freight_sentence(freight, units),
             *breaches(overall, results, units),
-            *_violations(overall, results),
-            proof(overall, units),
+            *told(*violations(overall, results), proof(overall, units)),
             cheaper_cases(overall, results, units),
             gains_of_moves(results, units),
-            borders(results, units),
-            *results.cautions,
+            *told(borders(results, units), *results.cautions),
         ]
-    if minutes_count(results.scenario, results.sites):
+    if whole and minutes_count(results.scenario, results.sites):
         sentences.append(speeds_sentence(results.scenario, from_roads=results.router is not None))
-    if left_out := left_out_share(results.sites, results.scenario.region):
+    if whole and (left_out := left_out_share(results.sites, results.scenario.region)):
         sentences.append(left_out.sentence)
-    if any(case.result.interrupted for case in results.plans):
-        sentences.append("The run was interrupted, so it shows only what had been found by then.")
-    return tuple(filter(None, sentences))
+    return tuple(filter(None, [*sentences, *told(interruption(results))]))
+
+
+def interruption(results: Results) -> str:
+    is_cut_short = any(case.result.interrupted for case in results.plans)
+    return "The run was interrupted, so it shows only what had been found by then." * is_cut_short
 
 
 def proof(comparison: Comparison, units: Units | None = None) -> str:
@@ -84,6 +93,8 @@ def terms(comparison: Comparison, units: Units) -> str:
     elif (most := moves.pop()) is not None:
         parts.append(f"at most {counted(most, 'move')}{each}")
     limit = limit_words(cases, units)
+    if limit == "none" and not (units.has_round_trips and cases[0].rules.delivery == "direct"):
+        return f"with {' and '.join(parts)}"
     words = {"none": "no limit on round trips", "mixed": "each retailer's own round-trip limit"}
     soft = "soft " if cases[0].rules.over_limit_rate is not None else ""
     last = words.get(limit, f"a {soft}round-trip limit of {limit}")
@@ -135,7 +146,7 @@ def bordered_cases(results: Results) -> list[RegionPlan]:
     return [case for case in results.within_borders if case.featured and case.variant is None]
 
 
-def _missing_plans(cases: Sequence[RegionPlan]) -> Iterator[str]:
+def missing_plans(cases: Sequence[RegionPlan]) -> Iterator[str]:
     for status, words in (
         ("infeasible", "No plan can meet the rules"),
         ("unknown", "No plan was found in the time allowed"),
@@ -235,7 +246,7 @@ def _penalty(overall: Comparison, plan: Totals, units: Units) -> str:
     return f"Penalties are not cash, and are counted apart: {units.amount(plan.penalty)}{today}."
 
 
-def _violations(overall: Comparison, results: Results) -> Iterator[str]:
+def violations(overall: Comparison, results: Results) -> Iterator[str]:
     """Name what a given design breaks."""
     found = [(case, case.plan.violations) for case in overall.cases if case.given and case.plan]
     for words, sites in named_breaches(found, results).items():
@@ -262,7 +273,7 @@ def _service(overall: Comparison, plan: Totals, units: Units) -> str:
     if plan.over_limit:
         soft = ", at a penalty" if overall.cases[0].rules.over_limit_rate is not None else ""
         return f"The plan leaves {counted(plan.over_limit, 'retailer')} over {words}{soft}."
-    if plan.routes:
+    if plan.routes or not units.has_round_trips:
         return ""
     before = f", against {units.trip(today.farthest_km)} today" if today else ""
     return f"The longest round trip is {units.trip(plan.farthest_km)}{before}."

@@ -148,6 +148,8 @@ _LABELS = {
     "under": "Under",
 }
 
+_LOADS = ("demand", "load", "capacity", "drop", "on_board", "taken_over", "unserved")
+
 #: Fields in the unit of the objective: the currency, or a distance where nothing is priced.
 AMOUNTS = {
     "objective": "Total cost",
@@ -190,11 +192,18 @@ def label(field: str, units: Units) -> str:
     """Name one of our own fields, with its unit. A field in miles is named after its twin in km."""
     if field in AMOUNTS:
         words = AMOUNTS[field]
-        return f"{words} ({units.length})" if units.measure == "km" else units.in_currency(words)
+        if units.measure == "km":
+            return f"{words} ({units.length})"
+        if field.endswith("per_unit"):
+            return units.per_unit(words)
+        return units.in_currency(words) if field == "one_off_cost" else units.running(words)
+    if field in _LOADS and units.demand_unit:
+        return f"{_LABELS[field]} ({units.demand_unit}{units.per_period * (field == 'demand')})"
     if "miles" in field.split("_"):
         in_km = label(field.replace("miles", "km"), units)
         return in_km.replace("(km)", "(miles)").replace("Km ", "Miles ")
     if field not in _LABELS and field.startswith("current_"):
         words = label(field.removeprefix("current_"), units)
         return f"Today: {words[0].lower()}{words[1:]}"
-    return _LABELS[field].format(to_retailers=units.to_retailers, to_dcs=units.to_dcs)
+    words = _LABELS[field].format(to_retailers=units.to_retailers, to_dcs=units.to_dcs)
+    return words.replace("period", units.period or "period")

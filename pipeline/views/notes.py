@@ -62,11 +62,12 @@ def assumptions(results: Results) -> list[str]:
     choices &= {"delivery", "supply", *changed}
     own = [each.key for each in RULE_SETTINGS if each.by_site and sites[each.key].notna().any()]
     unit = _unit(scenario)
+    span = f"one {scenario.period}" if scenario.period else "the time that the inputs cover"
     factors = {"for retailers": scenario.retailer_co2, "to the DCs": scenario.tour_co2}
     sentences = [
         *scenario.notes,
         _sentence(list(_rules(rules, scenario, only=choices))),
-        f"Totals and savings are the cash of one {scenario.period or 'period'}, without one-off "
+        f"Totals and savings are the cash of {span}, without one-off "
         "costs or penalties. Each figure is rounded by itself, so a sum may differ in its last "
         "digit.",
         f"Demand and loads are in {scenario.demand_unit}." if scenario.demand_unit else "",

@@ -31,7 +31,9 @@ def assumed(overall: Comparison, results: Results, units: Units) -> tuple[str, .
         return ()
     clauses = list(_assumptions(todays, overall.today))
     sentences = [f"This assumes that today {_and(clauses)}." if clauses else ""]
-    if overall.toured and overall.saving() and todays[0].supply == "direct":
+    # A client gets one second figure: the gain of moving DCs, where that is known.
+    is_wanted = not (units.for_client and overall.best)
+    if is_wanted and overall.toured and overall.saving() and todays[0].supply == "direct":
         sentences.append(_if_on_tours(overall.today, overall.toured, overall.plan, units))
     if (factor := overall.cases[0].rules.demand_factor) != 1:
         sentences.append(f"Today and the plan both carry {brief(factor, 6)} times today's demand.")

@@ -17,6 +17,9 @@ _TO_RETAILERS = {
     "routes": "Van routes",
     "bought": "Freight to retailers",
 }
+#: Modelled money is good to about so many figures.
+_FIGURES = 3
+_MONTHS = {"week": 12 / 52, "month": 1, "quarter": 3, "year": 12}
 _TO_DCS = {"tours": "Tours", "direct": "Truckloads"}
 
 
@@ -28,6 +31,8 @@ class Units:
         measure: `km` where nothing is priced, so that the objective is a distance in `length`.
         length: `km` or `miles`. Methods that write a distance take km, and convert.
         to_retailers: What to call the driving to retailers, and `to_dcs` that to the DCs.
+        has_round_trips: False where vans or carriers deliver, so that nobody drives one.
+        for_client: Whether a sentence rounds money, and gives each amount its period.
     """
 
     measure: Measure
@@ -39,6 +44,9 @@ class Units:
     to_retailers: str = "Retailers' trips"
     to_dcs: str = "Tours"
     period: str | None = None
+    demand_unit: str | None = None
+    has_round_trips: bool = True
+    for_client: bool = False
 
     @property
     def km_per_unit(self) -> float:
@@ -61,11 +69,41 @@ class Units:
         return f"{exact(round(self.distance(km), 4))} {self.length}"
 
     def cost(self, value: float) -> str:
-        return f"{number(value, self.cost_decimals)} {self.currency}".strip()
+        return f"{self._money(value)} {self.currency}".strip()
 
     def amount(self, value: float) -> str:
         """Write a value of the objective, with its unit."""
+        return self.once(value) + self.per_period * self.for_client
+
+    def once(self, value: float) -> str:
+        """The same without the period, as for a one-off cost."""
         return self.km(value * self.km_per_unit) if self.measure == "km" else self.cost(value)
+
+    def figure(self, value: float) -> str:
+        """The same without any unit."""
+        return brief(value, self.km_decimals) if self.measure == "km" else self._money(value)
+
+    def duration(self, periods: float) -> str:
+        """Write a time to pay back. Where a period has no name, it is a multiple of the saving."""
+        if self.period is None:
+            return f"{brief(periods, 1 if periods >= 1 else 2)} times the saving"
+        count, unit = periods, self.period
+        # A day may be a working day, so days are not turned into months.
+        if unit in _MONTHS and not (unit == "week" and periods < 13):
+            months = periods * _MONTHS[unit]
+            count, unit = (months, "month") if months < 36 else (months / 12, "year")
+        if count < 1:
+            return f"less than a {unit}"
+        written = brief(count, 1 if unit == "year" else 0)
+        return f"{written} {unit}{'s' * (written != '1')}"
+
+    def _money(self, value: float) -> str:
+        if not self.for_client or abs(value) < 10_000:
+            return number(value, self.cost_decimals)
+        rounded = float(f"{value:.{_FIGURES}g}")
+        if abs(rounded) < 1e6:
+            return number(rounded)
+        return f"{number(rounded / 1e6, max(_FIGURES - len(f'{abs(rounded) // 1e6:.0f}'), 0))} M"
 
     def part(self, amount: float, whole: float) -> str:
         """Write the size of an amount, with its share of a whole: `40 km (5.3%)`."""
@@ -82,7 +120,32 @@ class Units:
 
     @property
     def amount_label(self) -> str:
-        return f"Total {self.length}" if self.measure == "km" else self.in_currency("Total cost")
+        if self.measure == "km":
+            return f"Total {self.length}{self.per_period}"
+        return self.running("Total cost")
+
+    @property
+    def per_period(self) -> str:
+        return f" a {self.period}" if self.period else ""
+
+    def running(self, label: str) -> str:
+        """Head a column of running costs: `Rent (USD a year)`."""
+        unit = f"{self.currency}{self.per_period}".strip()
+        return f"{label} ({unit})" if unit else label
+
+    def per_unit(self, label: str) -> str:
+        """Head a column of costs for a unit of demand: `Cost for a unit (USD per lb)`."""
+        if self.demand_unit is None:
+            return self.in_currency(label)
+        return f"{label} ({f'{self.currency} per {self._one_unit}'.strip()})"
+
+    def load(self, label: str) -> str:
+        return f"{label} ({self.demand_unit})" if self.demand_unit else label
+
+    @property
+    def _one_unit(self) -> str:
+        unit = self.demand_unit or "unit"
+        return unit[:-2] if unit.endswith(("xes", "ches")) else unit.removesuffix("s")
 
     def in_currency(self, label: str) -> str:
         return f"{label} ({self.currency})" if self.currency else label
@@ -124,6 +187,9 @@ def choose_units(results: Results) -> Units:
         cost_decimals=0 if any(network.cost >= 1000 for network in networks) else 2,
         length=scenario.units,
         period=scenario.period,
+        demand_unit=scenario.demand_unit,
+        has_round_trips="direct" in deliveries,
+        for_client=True,
         to_retailers=shared(_TO_RETAILERS, deliveries, "To retailers"),
         to_dcs=shared(_TO_DCS, {case.rules.supply for case in cases}, "To DCs"),
     )

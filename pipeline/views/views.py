@@ -1,5 +1,6 @@
 """Everything that the outputs show of one run, each part worked out once and only on demand."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -14,11 +15,12 @@ from .freight import freight_table
 from .headline import headline
 from .own_columns import field_names, location_columns, user_columns
 from .parts import at_its_best, baseline
+from .story import Story, tell
 from .summary import summarise
 from .sweeps import move_table
-from .today_sentences import assumed
 from .units import Units, choose_units
 from .what_if import other_designs
+from .wording import Wording
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -50,9 +52,26 @@ class Views:
 
     @cached_property
     def headline(self) -> tuple[str, ...]:
-        """The answer, in a few sentences."""
-        sentences = headline(self.results, self.overall, self.units, self.freight)
+        """Every fact of the answer, with exact figures."""
+        exact = replace(self.units, for_client=False)
+        sentences = headline(self.results, self.overall, exact, self.freight)
         return (*sentences, *self.firmness.verdict)
+
+    @cached_property
+    def story(self) -> Story:
+        """The short answer, for a client."""
+        story = tell(self.results, self.overall, self.units, self.firmness.verdict)
+        return story.reworded(self.wording.for_client)
+
+    @cached_property
+    def background(self) -> tuple[str, ...]:
+        """What the headline adds to the story, for a client."""
+        sentences = headline(self.results, self.overall, self.units, self.freight, whole=False)
+        return tuple(map(self.wording.for_client, sentences))
+
+    @cached_property
+    def wording(self) -> Wording:
+        return Wording(self.results)
 
     @cached_property
     def freight(self) -> pd.DataFrame:
@@ -69,16 +88,6 @@ class Views:
         from .maps.firmness import leeway_areas
 
         return leeway_areas(self.firmness, self.atlas, self.layers(self.plan).colours)
-
-    @cached_property
-    def assumed(self) -> tuple[str, ...]:
-        """The sentences of the headline that say what the saving takes for granted."""
-        return assumed(self.overall, self.results, self.units)
-
-    @property
-    def cautions(self) -> tuple[str, ...]:
-        """The sentences of the headline that say where the model may mislead."""
-        return self.results.cautions
 
     @cached_property
     def band_edges(self) -> Bands:

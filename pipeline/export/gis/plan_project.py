@@ -6,7 +6,6 @@ from xml.etree.ElementTree import Element
 
 from ...views import Views
 from ...views.notes import credit, title
-from ..answer import answer
 from .firmness import firmness_groups
 from .layer import Layer
 from .project import Project, group
@@ -64,6 +63,5 @@ def _networks(views: Views, project: Project, plan: Element) -> Element:
 
 
 def _answer(views: Views) -> list[str]:
-    outcome, cautions, reasoning = answer(views)
     reasons = [case.reason for case in views.results.featured if case.reason]
-    return [*outcome, *cautions, *reasons, *reasoning]
+    return [*views.story.paragraphs, *map(views.wording.for_client, reasons), *views.background]

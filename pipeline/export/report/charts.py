@@ -78,7 +78,9 @@ class _Scale:
         return [(self(value), _short(value)) for value in values]
 
 
-def histogram(trips: Mapping[str, Floats], limit: float | None, unit: str = "km") -> Chart | None:
+def histogram(
+    trips: Mapping[str, Floats], limit: float | None, unit: str = "km", title: str = "Round trip"
+) -> Chart | None:
     """Count round trips by length. L is the edge of a bar, so no bar lies on both sides of it."""
     trips = {name: km for name, km in trips.items() if len(km)}
     longest = max((km.max() for km in trips.values()), default=0)
@@ -99,7 +101,7 @@ def histogram(trips: Mapping[str, Floats], limit: float | None, unit: str = "km"
     x, y = _Scale(0, edges[-1], _LEFT, _RIGHT), _Scale(0, heights[-1], _BOTTOM, _TOP)
     lengths = _ticks(0, edges[-1])
     chart = Chart(
-        titles=(f"Round trip ({unit})", "Retailers"),
+        titles=(f"{title} ({unit})", "Retailers"),
         x_ticks=x.ticks(lengths[lengths <= edges[-1] + SLACK]),
         y_ticks=y.ticks(heights),
         legend={name: _COLOURS[name] for name in trips},

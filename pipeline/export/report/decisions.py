@@ -46,13 +46,11 @@ def decisions(views: Views, cells: Cells) -> Decisions | None:
 
 
 def _summary(moves: list[Change]) -> str:
-    kinds = [(bool(move.closed), bool(move.opened)) for move in moves]
-    verbs = {"move": (True, True), "open": (False, True), "close": (True, False)}
-    parts = [
-        f"{verb} {counted(kinds.count(kind), 'DC')}"
-        for verb, kind in verbs.items()
-        if kind in kinds
-    ]
+    counts = {
+        "open": sum(bool(move.opened) for move in moves),
+        "close": sum(bool(move.closed) for move in moves),
+    }
+    parts = [f"{verb} {counted(count, 'DC')}" for verb, count in counts.items() if count]
     text = ", ".join(parts)
     return text[:1].upper() + text[1:]
 

@@ -31,7 +31,7 @@ _COLOURS = ("INK", "ROAD", "OVER_LIMIT", "UNSERVED", "WATER", "SHORE", "BEYOND",
 _DETAILS = ("region", "address", "accuracy_km", "snap_km")
 _DESIGN_DETAILS = (
     *("trips", "demand", "max_round_trip_km", "round_trip_minutes", "cost_to_serve"),
-    "server_cost",
+    *("server_cost", "distance_km"),
 )
 #: Retailers without a dot of their own that can still be found by name.
 _MOST_GROUPED = 50_000
@@ -54,11 +54,17 @@ def map_data(views: Views, shown: "pd.Series[bool]") -> dict[str, Any]:
     places = views.atlas.places.reindex(ids)
     groups = plan.groups.set_index("id").reindex(ids)
     main = [design for design in (views.today, views.plan) if design]
-    regions = views.results.featured
+    regions, nouns = views.results.featured, views.wording.nouns
     return {
         "grid": GRID,
         "palette": {name.lower(): getattr(palette, name) for name in _COLOURS},
-        "statuses": STATUSES | {"dc": "DC"},
+        "statuses": {key: nouns(words) for key, words in (STATUSES | {"dc": "DC"}).items()},
+        "words": {
+            "neighbours": nouns("Other retailers in this dot"),
+            "retailers": nouns("Retailers served"),
+            **{field: heading(field, views.units) for field in ("load", "capacity")},
+        },
+        "round_trips": views.units.has_round_trips,
         "decimals": views.units.trip_decimals,
         "length": views.units.length,
         "ids": ids.tolist(),
@@ -96,11 +102,12 @@ class _Drawing:
         layers, sites = self._views.layers(design), design.sites[self._shown]
         sizings, tours = layers.sizings, layers.tours
         unused = (sites["role"] == "candidate") & sites["status"].isin(["candidate", "unplanned"])
+        nouns = self._views.wording.nouns
         caption, tiles = captioned_tiles(design, self._views)
         return {
-            "name": design.name,
-            "caption": caption,
-            "tiles": tiles,
+            "name": nouns(design.name),
+            "caption": nouns(caption),
+            "tiles": [(*map(nouns, tile[:-1]), tile.tone) for tile in tiles],
             "details": _design_details(design, sites, self._views),
             "today": design.is_today,
             "servers": [self._rows.get(server) for server in sites["served_by"]],
@@ -199,7 +206,8 @@ def _design_details(
 ) -> list[tuple[str, list[object]]]:
     unsaid = ["trips"] if (sites["trips"].dropna() == 1).all() else []
     unsaid += ["cost_to_serve", "server_cost"] if views.units.measure == "km" else []
-    unsaid += ["round_trip_minutes"] if design.has_routes else []
+    is_driven = views.units.has_round_trips and not design.has_routes
+    unsaid.append("distance_km" if is_driven else "round_trip_minutes")
     columns = _written(sites[[field for field in _DESIGN_DETAILS if field not in unsaid]], views)
     sharing = len(views.what_ifs) if design in views.what_ifs else 2
     return _bearable(columns, _MOST_DETAIL_CHARACTERS / sharing)
@@ -208,7 +216,10 @@ def _design_details(
 def _written(table: pd.DataFrame, views: Views) -> list[tuple[str, list[Any]]]:
     units = views.units
     return [
-        (heading(str(name), units), as_text(str(name), values, units))
+        (
+            views.wording.nouns(heading(str(name), units)).removesuffix(" per period"),
+            as_text(str(name), values, units),
+        )
         for name, values in units.convert(table).items()
     ]
 

@@ -7,8 +7,8 @@ from ....config.messages import counted
 from ...views import Views
 from ...views.comparison import Comparison, compare
 from ...views.headline import limit_words
+from ...views.story import Story
 from ...views.units import Units, percent
-from ..answer import Answer, answer
 from .cells import BLANK, Cells, ReportTable
 from .obstacles import obstacles
 from .tiles import Tile, captioned_tiles
@@ -30,7 +30,8 @@ class Overview:
     scope: str
     caption: str
     tiles: list[Tile]
-    answer: Answer
+    story: Story
+    background: tuple[str, ...]
     reasons: list[tuple[str, str]]
     obstacles: str
     bars: list[Bar]
@@ -52,7 +53,8 @@ def overview(views: Views, cells: Cells) -> Overview:
         scope=" · ".join(scope),
         caption=caption,
         tiles=tiles,
-        answer=answer(views),
+        story=views.story,
+        background=views.background,
         reasons=[(case.region, case.reason) for case in results.featured if case.reason],
         obstacles=obstacles(views),
         bars=_bars(overall, units),
@@ -77,7 +79,7 @@ def _bars(overall: Comparison, units: Units) -> list[Bar]:
 
 def _by_region(views: Views, cells: Cells) -> ReportTable:
     units, results = views.units, views.results
-    unit = units.length if units.measure == "km" else units.currency or "cost"
+    unit = (units.length if units.measure == "km" else units.currency or "cost") + units.per_period
     rows = []
     for case in results.featured:
         each = compare([case], results.scenario)

@@ -60,31 +60,38 @@ def region(case: RegionPlan, views: Views, cells: Cells) -> Region:
     comparison, units = compare([case], views.results.scenario), views.units
     sites = views.plan.sites[views.plan.sites["id"].isin(case.site_ids)]
     retailers = sites[sites["role"] == "retailer"]
+    # Where vans or carriers deliver, nobody drives a round trip, and the way out is what counts.
+    is_driven = units.has_round_trips and case.rules.delivery == "direct"
+    field, title = (
+        ("round_trip_km", "Round trip") if is_driven else ("distance_km", "Delivery distance")
+    )
+    retailers = retailers.assign(before=retailers[f"current_{field}"], after=retailers[field])
     lengths = {
-        name: retailers[field].dropna().to_numpy() / units.km_per_unit
-        for name, field in (("Today", "current_round_trip_km"), ("Plan", "round_trip_km"))
+        name: retailers[column].dropna().to_numpy() / units.km_per_unit
+        for name, column in (("Today", "before"), ("Plan", "after"))
     }
-    limit = common_limit([case])
+    limit = common_limit([case]) if is_driven else None
     # A change too small to show in the table is no change.
+    retailers["change_km"] = retailers["after"] - retailers["before"]
     change = (retailers["change_km"] / units.km_per_unit).round(units.trip_decimals)
     layers = views.layers(views.plan)
     lanes, routes = (_of(case, trips(table), views) for table in (layers.supply, layers.routes))
     others = [each for each in views.results.featured if each is not case]
     elsewhere = {each.site_ids[site] for each in others for site in each.model.network.facilities}
-    depot_headings, depots = _depots(sites, elsewhere, cells) if case.plan else ([], [])
+    depot_headings, depots = _depots(sites, elsewhere, cells, is_driven) if case.plan else ([], [])
     return Region(
         name=case.region,
         verdict=proof(comparison, units) if case.plan else "",
         reason=case.reason,
         comparison=cells.before_and_after(comparison),
-        spread=histogram(lengths, limit and round(units.distance(limit), 4), units.length),
+        spread=histogram(lengths, limit and round(units.distance(limit), 4), units.length, title),
         tours=[] if len(lanes) else _tours(case, views, cells),
         lanes=cells.listing(lanes, {"dc": "DC", "facility": "Supplied from"}),
         fleet=f"{counted(len(routes), 'route')} a round",
         routes=_routes(case, routes, cells),
         depot_headings=depot_headings,
         depots=depots,
-        changes=_changes(change) if change.notna().any() else "",
+        changes=_changes(change, title) if change.notna().any() else "",
         worse_off=_worse_off(retailers[change > 0], cells),
         over_limit=_over_limit(retailers[retailers["over_limit_km"] > 0], cells),
     )
@@ -138,12 +145,13 @@ def _tours(case: RegionPlan, views: Views, cells: Cells) -> list[Tour]:
 
 
 def _depots(
-    sites: pd.DataFrame, elsewhere: set[str], cells: Cells
+    sites: pd.DataFrame, elsewhere: set[str], cells: Cells, is_driven: bool
 ) -> tuple[list[str], list[Depot]]:
     """The headings of the figures, and each open site with its figures and its retailers."""
     served = sites.groupby("served_by")
     depots = sites[sites["status"].isin(OPEN)].sort_values(["tour", "stop"], na_position="first")
     depots = depots.assign(farthest_km=depots["id"].map(served["round_trip_km"].max()))
+    depots["farthest_km"] = depots["farthest_km"].where(pd.Series(is_driven, depots.index))
     # The load and costs of a facility that other regions share are not this region's alone.
     own = depots["id"].map(served.size()).fillna(0).astype("Int64")
     shared = (depots["status"] == "facility") & depots["id"].isin(elsewhere)
@@ -164,9 +172,9 @@ def _depots(
     ]
 
 
-def _changes(change: "pd.Series[float]") -> str:
+def _changes(change: "pd.Series[float]", title: str) -> str:
     shorter, same, longer = (change < 0).sum(), (change == 0).sum(), (change > 0).sum()
-    text = f"The round trip is shorter for {shorter:,}, the same for {same:,}"
+    text = f"The {title.lower()} is shorter for {shorter:,}, the same for {same:,}"
     text += f" and longer for {f'{longer:,}' if longer else 'none'} of the retailers."
     if longer > _WORST:
         text += f" These {_WORST} lose most; the workbook has them all."
@@ -178,8 +186,8 @@ def _worse_off(retailers: pd.DataFrame, cells: Cells) -> ReportTable | None:
     rows = [
         [
             *(cells.site(row[site]) for site in ("id", "current_served_by", "served_by")),
-            cells.trip(row["current_round_trip_km"]),
-            cells.trip(row["round_trip_km"]),
+            cells.trip(row["before"]),
+            cells.trip(row["after"]),
             signed(units.distance(row["change_km"]), units.trip_decimals),
         ]
         for row in retailers.nlargest(_WORST, "change_km").to_dict("records")

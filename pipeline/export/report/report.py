@@ -49,9 +49,19 @@ def write_report(views: Views, path: Path) -> None:
         regions=[regions.region(case, views, cells) for case in results.featured],
         quality=quality.quality(views, cells),
         assumptions=notes.assumptions(results),
+        own_notes=results.scenario.notes,
+        wording=views.wording,
         page_file=_page_file,
     )
-    path.write_text(page, encoding="utf-8")
+    path.write_text(_in_own_nouns(page, views), encoding="utf-8")
+
+
+def _in_own_nouns(page: str, views: Views) -> str:
+    """Reword the text between the tags of the page's body, up to its first script."""
+    start = page.index("<body>")
+    end = page.index("<script", start)
+    body = re.sub(r"(?<=>)[^<]+", lambda text: views.wording.nouns(text[0]), page[start:end])
+    return page[:start] + body + page[end:]
 
 
 @cache
@@ -64,6 +74,9 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
+    environment.filters["plain"] = jinja2.pass_context(
+        lambda page, text: page["wording"].plain(text)
+    )
     environment.globals.update(counted=counted, statuses=STATUSES)
     return environment.get_template("report.html")
 

@@ -54,5 +54,5 @@ def _facts(route: Mapping[Any, Any], units: Units) -> str:
     if pd.notna(route["minutes"]):
         facts.append(f"{brief(route['minutes'], 0)} minutes")
     if pd.notna(route["load"]):
-        facts.append(f"load {brief(route['load'], 2)}")
+        facts.append(f"load {brief(route['load'], 2)} {units.demand_unit or ''}".strip())
     return ", ".join(facts)

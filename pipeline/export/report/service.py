@@ -9,7 +9,7 @@ from ...views import Views
 from ...views.sweeps import curves
 from ...views.units import percent
 from ..fields import band_name
-from .cells import BLANK, Cells, ReportTable, signed, written
+from .cells import BLANK, Cells, ReportTable, signed
 
 #: The workbook lists every retailer; the page names the dearest.
 _DEAREST = 10
@@ -49,7 +49,7 @@ def _bands(views: Views) -> ReportTable | None:
         if pd.notna(band[field])
     ]
     return (
-        ReportTable(["Of its server, one way", *map(_SHARES.__getitem__, shares)], rows)
+        ReportTable(["Distance or drive, one way", *map(_SHARES.__getitem__, shares)], rows)
         if rows
         else None
     )
@@ -77,19 +77,15 @@ def _payback(views: Views, cells: Cells) -> ReportTable | None:
     overall, units = views.overall, views.units
     if (payback := overall.payback) is None:
         return None
-    periods = {"Periods to pay back": payback.periods}
+    periods = {"Payback": payback.periods}
     if overall.best:
-        periods["The same, by the gain of moving alone"] = payback.periods_on_best
+        periods["Payback, by the gain of moving alone"] = payback.periods_on_best
     rows = [
         [units.in_currency("To open and close DCs, once"), cells.amount(payback.one_off)],
-        [units.in_currency("Saved in each period"), cells.amount(payback.running_saving)],
-        *([words, _periods(count)] for words, count in periods.items()),
+        [units.running("Saved"), cells.amount(payback.running_saving)],
+        *([words, units.duration(count) if count else "never"] for words, count in periods.items()),
     ]
     return ReportTable(["", "Plan"], rows)
-
-
-def _periods(count: float | None) -> str:
-    return "never" if count is None else "under 1" if count < 1 else written(count, 1)
 
 
 def _first_few(names: object) -> str:

@@ -105,7 +105,7 @@ def _steps(cases: list[RegionPlan], views: Views, cells: Cells) -> ReportTable:
                 units.amount_label: plan and cells.amount(plan.cost),
                 "Saved": saving and percent(saving.percent),
                 f"Longest trip ({units.length})": None
-                if plan is None or plan.routes
+                if plan is None or plan.routes or not units.has_round_trips
                 else cells.trip(plan.farthest_km),
                 "Result": each.nearness,
             }

@@ -43,7 +43,7 @@ def _plain(totals: Totals, units: Units) -> list[Tile]:
     ]
     fleet = ", ".join(counted(count, noun) for count, noun in trips if count)
     return [
-        Tile(units.amount(totals.cost), "in all", tone="lead"),
+        Tile(units.once(totals.cost), units.per_period.strip() or "in all", tone="lead"),
         Tile(f"{totals.dcs:,}", "DC" if totals.dcs == 1 else "DCs", fleet),
         Tile(units.trip(totals.mean_km or 0), "mean distance", "to a retailer, one way"),
     ]

@@ -13,6 +13,7 @@ from ...views.notes import variant_changes
 from ...views.sweeps import curves
 from ...views.units import percent
 from ...views.what_if import other_prices, variants
+from ...views.wording import setting_name
 from ..measures import side_by_side
 from .cells import BLANK, Cells, Link, ReportTable, downwards, signed
 from .sweeps import Sweep, sweep
@@ -94,7 +95,7 @@ def _beside_the_plan(
         rows["Round-trip limit"] = limits
     note = ""
     if any(priced):
-        rows["Priced otherwise"] = [listed(keys) or BLANK for keys in priced]
+        rows["Priced otherwise"] = [listed([*map(setting_name, keys)]) or BLANK for keys in priced]
         note = "* It counts costs or volumes its own way, so the totals are not like for like."
     if any(savings):
         rows["Saved on today"] = [percent(each.percent) if each else BLANK for each in savings]

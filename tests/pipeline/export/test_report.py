@@ -79,10 +79,11 @@ def rows(page, selector):
     return page.locator(f"{selector} tr").evaluate_all(script)
 
 
-def test_the_first_screen_holds_the_saving_its_assumption_and_the_whole_map(visit, awkward):
+def test_the_first_screen_holds_the_whole_story_and_the_whole_map(visit, awkward):
     page = visit(awkward("a matrix"))
-    assert "This assumes that today" in page.inner_text(".caution")
-    for part in (".outcome", ".caution", "#map"):
+    assert "Today's figure is modelled" in page.inner_text("#answer")
+    assert "This assumes that today" in page.inner_text("#behind")
+    for part in (".story >> nth=-1", ".caution", "#map"):
         box = page.locator(part).bounding_box()
         assert box["y"] + box["height"] <= page.viewport_size["height"]
 
@@ -97,7 +98,7 @@ def test_a_phone_needs_no_scrolling_sideways(visit, full_study):
 def test_a_closed_dc_stands_beside_its_replacement_in_a_table_that_folds(visit, awkward):
     page = visit(awkward("a matrix"))
     assert rows(page, "#decisions")[1:] == [["Site c", "Site e", "3 of 4 go there"]]
-    page.get_by_text("Move 1 DC").click()
+    page.get_by_text("Open 1 DC, close 1 DC").click()
     assert page.locator("#decisions table").is_hidden()
 
 

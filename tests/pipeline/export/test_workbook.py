@@ -12,7 +12,7 @@ from tests.pipeline.views.studies import HOSTILE, study, two_regions
 
 def opened(views, folder):
     write_workbook(views, folder / "plan.xlsx")
-    return openpyxl.load_workbook(folder / "plan.xlsx")
+    return openpyxl.load_workbook(folder / "plan.xlsx", data_only=True)
 
 
 def columns(sheet):
@@ -28,7 +28,7 @@ def lines(sheet):
 def test_a_plain_study_has_the_plain_sheets(tmp_path):
     book = opened(study(), tmp_path)
     assert book.sheetnames == ["Summary", "DCs", "Assignments", "Tours", "Bands", "Notes"]
-    assert book["Summary"]["A2"].value.startswith("The plan drives 296 km")
+    assert book["Summary"]["A2"].value == "Open 1 new DC, and close 1 of today's 2."
     dcs = columns(book["DCs"])
     assert dict(zip(dcs["Id"], dcs["Status"], strict=True)) == {
         "F": "Facility",
@@ -63,8 +63,37 @@ def test_retailers_over_a_soft_limit_are_listed(tmp_path):
 
 
 def test_the_summary_reads_downwards(awkward):
-    summary = lines(openpyxl.load_workbook(awkward("a matrix") / "plan.xlsx")["Summary"])
+    summary = lines(
+        openpyxl.load_workbook(awkward("a matrix") / "plan.xlsx", data_only=True)["Summary"]
+    )
     assert summary["Total km"] == [756, 716, 296, -460]
+
+
+def test_the_summary_has_charts_and_its_totals_are_formulas_over_the_detail(tmp_path):
+    stored = lines(opened(study(fixed_cost=10, currency="THB", period="year"), tmp_path)["Summary"])
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    written = lines(book["Summary"])
+    assert len(book["Summary"]._charts) == 2
+    assert stored["Total cost (THB a year)"] == [776, 736, 316, -460]
+    assert all(cell.startswith("=") for cell in written["Total cost (THB a year)"])
+    assert written["Cost: running the DCs (THB a year)"][2].startswith("=SUMIF('Costs'!")
+    assert written["Supplying the DCs (km)"][2].startswith("=SUM('Tours'!")
+    trips = next(row for row in book["Summary"].values if row[0] == "Retailers' trips (km)")
+    assert trips[1].startswith("=SUMPRODUCT('Assignments'!")
+    assert book["Costs"]["D5"].value == "=SUM(D2:D4)"
+
+
+def test_all_cases_shows_what_differs_and_folds_the_rest_away(tmp_path):
+    sheet = opened(study(dcs="1..3"), tmp_path)["All cases"]
+    spans = [
+        range(each.min, each.max + 1) for each in sheet.column_dimensions.values() if each.hidden
+    ]
+    shown = [cell.value for cell in sheet[1] if not any(cell.column in span for span in spans)]
+    assert shown == [
+        *("DCs", "Featured", "Total (km)", "Saved (km)", "Km saved (%)"),
+        "Mean distance from the server (km)",
+    ]
+    assert "Today: total (km)" in columns(sheet)
 
 
 def test_each_van_has_its_stops_loads_km_and_minutes(van_study):
@@ -104,7 +133,9 @@ def test_every_sheet_prints_in_letters_that_can_be_read(full_study, tmp_path):
 def test_users_text_is_intact_and_neither_formula_nor_link(full_study):
     book = openpyxl.load_workbook(full_study[1] / "plan.xlsx")
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
-    assert not [cell for cell in cells if cell.data_type == "f" or cell.hyperlink]
+    formulas = [cell for cell in cells if cell.data_type == "f" or cell.hyperlink]
+    assert {cell.parent.title for cell in formulas} == {"Summary", "Costs"}
+    assert not [cell for cell in formulas if any(text in cell.value for text in HOSTILE)]
     assignments = columns(book["Assignments"])
     assert assignments["Name"] == assignments[HOSTILE[2]] == HOSTILE[1:]
     assert len(columns(book["All cases"])["DCs"]) == 6

@@ -99,8 +99,8 @@ class Card {
       const server = each.servers[row];
       if (server === row) facts.push([each.name, "serves itself"]);
       else if (server !== null) {
-        // No van drives to one retailer and back.
-        const trip = each.routes.length ? "" : `, ${written(each.trips[row], data.decimals)} ${data.length} there and back`;
+        // No van or carrier drives to one retailer and back.
+        const trip = each.routes.length || data.round_trips === false ? "" : `, ${written(each.trips[row], data.decimals)} ${data.length} there and back`;
         facts.push([each.name, this.link(server), trip, each.over.includes(row) ? ", over the limit" : ""]);
       }
     }
