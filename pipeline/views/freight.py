@@ -5,7 +5,6 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import MaxNLocator
 
 from ...config.messages import counted
 from ...optimize.model.evaluation import Evaluation
@@ -65,6 +64,8 @@ def paid_by_server(paid: pd.DataFrame) -> pd.DataFrame:
 
 def paid_by_distance(paid: pd.DataFrame, units: Units) -> pd.DataFrame:
     distance = paid["km"] / units.km_per_unit
+    from matplotlib.ticker import MaxNLocator
+
     edges = MaxNLocator(_DISTANCE_BANDS, steps=[1, 2, 5, 10]).tick_values(0, distance.max() or 1)
     names = [f"{exact(low)} to {exact(high)} {units.length}" for low, high in pairwise(edges)]
     bands = np.searchsorted(edges[1:-1], distance)
