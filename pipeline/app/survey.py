@@ -15,6 +15,7 @@ from ...config.messages import ATTRIBUTION, counted, noting, remarking
 from ...config.scenario import Scenario
 from ...geo import Router
 from ...geo.geocoding.doubt import accuracy_km, distance_text, is_uncertain, site_weights
+from ...geo.routing.audit import TooFarError
 from ...geo.sites.faults import RowsError
 from ...geo.tables.columns_read import ColumnsRead, watching_columns
 from ..distances.measure import open_router
@@ -161,6 +162,11 @@ def take_survey(scenario: Scenario, *, may_search: bool, agreed: Callable[[str],
                 survey.sites, survey.road_files, survey.router, _ = survey.prepared._survey
             else:
                 survey.sites = load_sites(scenario)
+        except TooFarError as error:  # The router knows only where its sites are.
+            placed = error.sites.set_index("id")[["lat", "lon"]]
+            sites = load_sites(scenario).set_index("id").loc[placed.index]
+            sites[["lat", "lon"]] = placed
+            survey.error, survey.sites, survey.faults = error, sites.reset_index(), error.faults
         except RowsError as error:
             survey.error, survey.sites, survey.faults = error, error.sites, error.faults
         except InputError as error:

@@ -12,6 +12,7 @@ from depotwise.config.settings import GROUPS
 from depotwise.pipeline.app import survey
 from depotwise.pipeline.app.questions import question
 from depotwise.pipeline.app.workspace import Workspace
+from depotwise.pipeline.inputs.starters import write_starter
 from tests.pipeline.town import depotwise, plans_in
 
 from .conftest import PLACES, RULES, write_road
@@ -219,3 +220,17 @@ def test_a_forgotten_case_leaves_the_scenario(road):
     assert list(read_scenario(road.folder.file).variants) == ['a.b "c"']
     road.forget('kept:a.b "c"')
     assert read_scenario(road.folder.file).variants == {}
+
+
+def test_a_site_far_from_the_roads_comes_first_and_can_be_placed(root):
+    write_starter(root / "a", "greenfield")
+    with (root / "a/sites.csv").open("w") as sites:
+        sites.write("id,lat,lon\nA,60.169,24.94\nB,60.17,24.945\nFar,60.3,24.94\n")
+    town = Workspace(root / "a", root)
+    inputs = town.inputs()
+    assert ([row["id"] for row in inputs["rows"]], inputs["is_ready"]) == (["Far"], False)
+    assert inputs["problem"]["keys"] == ["max_snap"]
+    assert town.map()["data"]["ids"] == ["A", "B"]
+    assert town.map()["data"]["backdrop"]["roads"]
+    town.place("Far", 60.168, 24.942)
+    assert town.inputs()["is_ready"]
