@@ -1,5 +1,6 @@
 """A priced case as the page shows it, in the report's own tiles, sentences, tables and map."""
 
+from copy import copy
 from typing import Any, NamedTuple
 
 from ...config.messages import ATTRIBUTION
@@ -11,7 +12,7 @@ from ..export.report.tiles import Tile
 from ..planning.models import may_have_dc
 from ..views import Views
 from ..views.comparison import Totals
-from ..views.maps.layers import Layers
+from ..views.palette import colour_servers
 from ..views.tables import site_names
 from ..views.today_sentences import named_breaches
 from ..views.units import percent
@@ -70,16 +71,15 @@ def answer(side: Side, before: Side | None) -> dict[str, Any]:
 
 
 def map_of(side: Side, like: Views) -> dict[str, Any] | None:
-    """The data of the report's map, and which of its designs to draw.
-
-    DCs keep the colours that they have in `like`, and no road is traced a second time.
-    """
+    """The data of the report's map, and which of its designs to draw, in `like`'s colours."""
     views = side.views
     if not views.has_map:
         return None
-    if views is not like and "atlas" not in vars(views):
-        views.atlas = like.atlas
-        views._layers[views.plan] = Layers(views.plan, like.atlas, like.layers(like.plan))
+    if views is not like and not side.is_today:
+        layers, colours = views.layers(views.plan), like.layers(like.plan).colours
+        layers.colours = colour_servers(list(layers.colours), layers._places, colours)
+        views = copy(views)
+        views.today = None  # To draw it too would double the wait.
     data = map_data(views, shown_sites(views))
     if not side.is_today:
         data["designs"][data["plan"]]["name"] = side.name

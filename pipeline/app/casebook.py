@@ -9,6 +9,7 @@ from ...config.errors import InputError
 from ..planning.models import is_current_dc
 from ..stages import PreparedStudy
 from ..study import Study
+from ..views.maps.atlas import Atlas
 from .answers import Side
 from .cases import DRAFT, KEPT, PLAN, TODAY, Case, Cases, plans_of_run, price, signature
 from .folder import CASES, OUT, StudyFolder
@@ -36,6 +37,7 @@ class Casebook:
         self._folder, self._preparation = folder, preparation
         self._lock = threading.RLock()
         self._priced: dict[str, Study] = {}
+        self._atlas: Atlas | None = None
 
     @property
     def start(self) -> str:
@@ -69,7 +71,12 @@ class Casebook:
         return case.solved_under == signature(self._preparation.prepared())
 
     def side(self, key: str) -> Side:
-        return Side(title(key), self.price(self.case(key))._views, key == TODAY)
+        views = self.price(self.case(key))._views
+        # All cases of the same sites share one atlas, so that no road is traced twice.
+        if self._atlas is None or self._atlas.ground.sites is not views.results.sites:
+            self._atlas = views.atlas
+        views.atlas = self._atlas
+        return Side(title(key), views, key == TODAY)
 
     def price(self, case: Case) -> Study:
         prepared = self._preparation.prepared()

@@ -66,7 +66,11 @@ class Case(BaseModel, frozen=True):
 
     def with_rules(self, changes: Mapping[str, Any]) -> "Case":
         variant = {k: v for k, v in {**self.variant, **changes}.items() if v is not None}
-        return Case(variant=variant, plans=[{"open_dcs": self.open_dcs}])
+        # Routes took long to find, and may still be the best. All else is quickly chosen anew.
+        has_routes = any(plan.get("routes") for plan in self.plans)
+        return Case(
+            variant=variant, plans=self.plans if has_routes else [{"open_dcs": self.open_dcs}]
+        )
 
     def as_variant(self) -> dict[str, Any]:
         """The variant that repeats this case. DCs that no solver chose are all fixed."""

@@ -7,22 +7,25 @@ with its value becomes a button here, and any other becomes that setting's field
 import re
 from typing import Any
 
-from .form import SETTINGS, entries, label
+from .form import SETTINGS, entries, label, names_a_file
 
 _FLAG = re.compile(
     r'--column (?:"(?P<quoted>\w+=[^"\n]*)"|(?P<plain>\w+=[\w]*(?:\.\.\.?)?))'
-    r'|(?<![\w-])--(?P<flag>[a-z][a-z0-9-]*)(?: (?P<value>"[^"\n]+"|[\w:.]*\w))?'
+    r'|(?<![\w-])--(?P<flag>[a-z][a-z0-9-]*)(?: (?P<value>"[^"\n]+"|[\w:.#-]*\w))?'
 )
+_KEY = re.compile(r'(?<![\w"“/.-])[a-z]+(?:_[a-z0-9]+)+(?![\w"”/-]|\.\w)')
 _RIVALS = re.compile(r'both "(.+?)" and ".+?" could hold (\w+)\.')
 _SHEETS = re.compile(r"Choose one with --sheet: (.+?)\.(?:\s|$)")
-#: What only a terminal can do.
-_COMMAND = re.compile(r"; `depotwise [^`]+`[^.;]*")
+#: What only a terminal or an editor can do, and what a button says again.
+_NEEDLESS = re.compile(r'; `depotwise [^`]+`[^.;]*|; if that is right, put "yes"[^.;]*')
+_REPEATED = re.compile(r'("[^"\n]+") with (?=--column "\w+=)')
 
 
 def question(message: str, key: str | None = None) -> dict[str, Any]:
     """Return the `text` without flags, the `choices` that settle it, and the `keys` that may."""
     choices: dict[str, dict[str, Any]] = {}
-    keys = [key] if key in SETTINGS else []
+    roles: dict[str, dict[str, str]] = {}
+    keys = [key] if key in SETTINGS and not names_a_file(SETTINGS[key]) else []
 
     def offer_column(field: str, header: str) -> None:
         words = f"Read “{header}” as {field}" if header else f"Read no column as {field}"
@@ -42,8 +45,11 @@ def question(message: str, key: str | None = None) -> dict[str, Any]:
             choices[label(name)] = {name: True}
         elif value in entries()[name]["options"]:
             choices[f"{label(name)}: {value}"] = {name: value}
-        else:
+        elif not names_a_file(SETTINGS[name]):
             keys.append(name)
+        elif re.search(r"[.#]", file := value.strip('"')):
+            roles[f"Read {file} as “{label(name)}”"] = {"name": file, "role": name}
+            return f"“{label(name)}”"
         is_placeholder = value == SETTINGS[name].value
         return f"“{label(name)}”" + (f" {value}" if value and not is_placeholder else "")
 
@@ -52,7 +58,9 @@ def question(message: str, key: str | None = None) -> dict[str, Any]:
         message = message.replace("Choose one, as in", "Choose one, such as")
     for sheets in _SHEETS.findall(message):
         choices |= {f"Read {name}": {"sheet": name} for name in sheets.split(", ")}
-    text = _FLAG.sub(reword, _COMMAND.sub("", message))
+    text = _FLAG.sub(reword, _REPEATED.sub("", _NEEDLESS.sub("", message)))
+    text = _KEY.sub(lambda key: f"“{label(key[0])}”" if key[0] in SETTINGS else key[0], text)
+    text = text.replace(f" with “{label('skip_invalid')}”", "")
     settled = {name for changes in choices.values() for name in changes}
     return {
         "text": text,
@@ -60,6 +68,7 @@ def question(message: str, key: str | None = None) -> dict[str, Any]:
             {"words": words, "changes": changes}
             for words, changes in choices.items()
             if "yes" not in changes  # Each download is agreed to by itself.
-        ],
+        ]
+        + [{"words": words, "role": role} for words, role in roles.items()],
         "keys": [name for name in dict.fromkeys(keys) if name not in {*settled, "column", "yes"}],
     }

@@ -68,7 +68,7 @@ class Survey:
             "needs_map": self.prepared is None and self.error is None,
             "download": self.download,
             "problem": self.error and question(message, None if has_rows else self.error.key),
-            "has_faulty_rows": has_rows,
+            "left_out": len(self.sites.attrs.get("skipped", ())),
             "tables": [_table(read) for read in self.tables],
             "notices": [question(text) for text in self.notices],
             "remarks": [question(text)["text"] for text in self.remarks],
@@ -138,6 +138,7 @@ class Survey:
             "place": None if pd.isna(site[["lat", "lon"]]).any() else [site["lat"], site["lon"]],
             "text": text,
             "is_faulty": bool(faults),
+            "is_far": any("from the main body" in fault for fault in faults),
             "may_place": bool(site["id"]) and (not faults or bool(keys & {None, "lat", "lon"})),
         }
 

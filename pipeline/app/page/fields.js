@@ -56,7 +56,7 @@ export function settingsNamed(study, keys, scope) {
 
 // A message from the reader or the solver, with a button or a field for each remedy that it names.
 export function question(study, { text, choices = [], keys = [] }, tone = "problem") {
-  const buttons = choices.map(({ words, changes }) => button(words, () => study.change(changes)));
+  const buttons = choices.map(({ words, changes, role }) => button(words, () => (role ? study.ask("set_role", role) : study.change(changes))));
   return h(
     `div.question.${tone}`,
     h("p", text),

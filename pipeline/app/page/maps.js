@@ -94,7 +94,7 @@ class Frame {
 
   // A handle that can be dragged. `onDrop` is given its new place.
   handle(place, title, kind, onDrop, onClick) {
-    const icon = L.divIcon({ className: `handle ${kind}`, iconSize: [26, 26] });
+    const icon = L.divIcon({ className: `handle ${kind}`, iconSize: ["faulty", "doubtful"].includes(kind) ? [16, 16] : [26, 26] });
     const marker = L.marker(place, { icon, title, draggable: true, autoPan: true, zIndexOffset: 5000 }).addTo(this.handles);
     marker.on("dragend", () => onDrop(marker.getLatLng(), marker));
     if (onClick) marker.on("click", onClick);

@@ -24,7 +24,8 @@ export async function sites(study, show) {
     h("p", `${sentence(row.text)}.`),
     row.may_place && h(
       "div.actions",
-      !row.is_faulty && button("Show", () => frame?.goTo(row.place), { "aria-label": `Show ${row.id}` }),
+      row.is_far && button("It is right", () => place(row.id, L.latLng(row.place)), { "aria-label": `The position of ${row.id} is right` }),
+      row.place && !row.is_far && button("Show", () => frame?.goTo(row.place), { "aria-label": `Show ${row.id}` }),
       button("Place on the map", () => frame && startPlacing(row), { "aria-label": `Place ${row.id} on the map` }),
       h("input", { id: `position-${at}`, type: "text", placeholder: "or lat, lon", "aria-label": `Position of ${row.id}`, onchange: ({ target }) => typed(row, target.value) }),
     ),
@@ -32,13 +33,14 @@ export async function sites(study, show) {
   const undo = (site) => h("li", h("bdi", site), button("Undo", () => study.ask("place", { site, lat: null, lon: null }), { "aria-label": `Undo the correction of ${site}` }));
   const more = inputs.faulty + inputs.doubtful - inputs.rows.length;
   const counts = [inputs.faulty && `${inputs.faulty} faulty`, inputs.doubtful && `${inputs.doubtful} doubtful`].filter(Boolean);
-  const state = counts.length ? `${counted(inputs.sites, "site")}: ${counts.join(", ")}.` : inputs.is_ready ? "No site is faulty or doubtful." : "";
+  const state = counts.length ? `${counted(inputs.sites, "site")}: ${counts.join(", ")}.` : inputs.is_ready && !inputs.left_out ? "No site is faulty or doubtful." : "";
   const tally = Object.entries(inputs.tally).map(([words, number]) => h("li", words, h("b", number.toLocaleString("en"))));
   show([
     h("div.heading-row", h("h1", "Check the sites"), inputs.is_ready && study.link("Go on", "business")),
     h("p.muted", state, inputs.sites > 0 && " To move a site, pick it on the map and drag its ring."),
     downloads(study, inputs),
     !inputs.download && inputs.problem && question(study, inputs.problem),
+    inputs.left_out > 0 && question(study, { text: `Left out as faulty: ${counted(inputs.left_out, "row")}.`, choices: [{ words: "Bring them back", changes: { skip_invalid: null } }] }, "notice"),
     h("ul.rows", inputs.rows.map(item)),
     more > 0 && h("p.muted", `And ${counted(more, "more row")}.`),
     h("ul.lines.tally", tally),

@@ -38,7 +38,7 @@ function numbers(study, answer) {
 }
 
 function keeper(study) {
-  const name = h("input", { id: "case-name", type: "text", placeholder: "Name this case", "aria-label": "Name of the case", autocomplete: "off" });
+  const name = h("input", { id: "case-name", type: "text", placeholder: "Case name", "aria-label": "Name of the case", autocomplete: "off" });
   const onsubmit = async (event) => {
     event.preventDefault();
     const words = name.value.trim().replace(/\s+/g, " ");

@@ -1,18 +1,20 @@
 """What the app does to a study's folder, on the road of conftest.py."""
 
+import hashlib
 import json
 import time
 from contextlib import contextmanager
 
 import pandas as pd
 import pytest
+import shapely
 
 from depotwise.config import InputError, read_scenario
 from depotwise.config.settings import GROUPS
-from depotwise.pipeline.app import survey
 from depotwise.pipeline.app.questions import question
 from depotwise.pipeline.app.workspace import Workspace
 from depotwise.pipeline.inputs.starters import write_starter
+from tests.geo.server import Reply, serving
 from tests.pipeline.town import depotwise, plans_in
 
 from .conftest import PLACES, RULES, write_road
@@ -117,19 +119,29 @@ def test_a_remedy_without_a_value_is_that_settings_field():
     )
 
 
-def test_no_map_is_looked_for_or_downloaded_unasked(road, monkeypatch):
-    asked = []
-
-    def prepare(scenario, confirm):
-        asked.append(confirm("Download the map?"))
-        raise InputError("No map.")
-
-    monkeypatch.setattr(survey, "prepare", prepare)
-    road.set_role("matrix.csv", "")
-    assert (road.inputs()["needs_map"], asked) == (True, [])
-    road.agree()
-    road.agree(road.inputs()["download"])
-    assert (road.inputs()["download"], asked) == (None, [False, True])
+def test_a_map_is_looked_for_and_downloaded_only_with_consent(root):
+    write_starter(root / "a", "greenfield")
+    content = (root / "a/helsinki.osm.pbf").read_bytes()
+    properties = {"id": "town", "name": "Town", "urls": {"pbf": "/town.osm.pbf"}}
+    outline = shapely.box(20, 55, 30, 65).__geo_interface__
+    replies = {
+        "json": {"features": [{"geometry": outline, "properties": properties}]},
+        "md5": hashlib.md5(content).hexdigest().encode(),
+        "pbf": content,
+    }
+    with serving() as server:
+        server.respond = lambda request: Reply(replies[request.path.rpartition(".")[2]])
+        town = Workspace(root / "a", root)
+        (root / "a/sites.csv").write_text("id,lat,lon\nA,60.169,24.94\nB,60.17,24.945\n")
+        town.change({"roads": None, "extracts_url": f"{server.url}/index.json"})
+        assert (town.inputs()["needs_map"], server.requests) == (True, [])
+        town.agree()
+        asked = town.inputs()["download"]
+        assert "Town" in asked
+        assert ("GET", "/town.osm.pbf") not in [(one.method, one.path) for one in server.requests]
+        town.agree(asked)
+        assert town.inputs()["is_ready"]
+    assert reopened(town).inputs()["is_ready"]  # The scenario now names the map.
 
 
 def test_a_correction_can_be_taken_back(road):
@@ -234,3 +246,24 @@ def test_a_site_far_from_the_roads_comes_first_and_can_be_placed(root):
     assert town.map()["data"]["backdrop"]["roads"]
     town.place("Far", 60.168, 24.942)
     assert town.inputs()["is_ready"]
+
+
+def test_a_stopped_solve_keeps_its_best_plan_and_writes_it(root):
+    vans = Workspace(write_road(root / "a", 'delivery = "routes"\nmethod = "search"\n'), root)
+
+    @contextmanager
+    def listener(title, _total):
+        if title.startswith("Solving"):
+            vans.stop()
+        yield lambda _amount: None
+
+    vans.stages = listener
+    vans.solve("plan")
+    vans._solve.ended.wait()
+    (plan,) = plans_in(root / "a/out")
+    assert (plan["interrupted"], plan["objective"]) == (True, total(reopened(vans), "plan"))
+
+
+def test_a_file_that_a_remedy_names_is_offered_in_that_role():
+    (choice,) = question("Give it as --orders my-lines.csv in place of --sites.")["choices"]
+    assert choice["role"] == {"name": "my-lines.csv", "role": "orders"}
