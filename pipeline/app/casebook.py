@@ -97,8 +97,12 @@ class Casebook:
         """The study under a case's own rules, and with its DCs opened and closed."""
         name, is_in_file = title(DRAFT), case.variant in self.variants().values()
         own = self._folder.checked({"variants": {name: case.variant}}, trusted=is_in_file)
-        variants = prepared.scenario.variants | own.variants
-        return prepared._under(prepared.scenario.model_copy(update={"variants": variants}), name)
+        # The analyses take many solves, and only the report shows them.
+        changes = {"alternatives": 0, "outages": False}
+        scenario = prepared.scenario.model_copy(
+            update=changes | {"variants": prepared.scenario.variants | own.variants}
+        )
+        return prepared._under(scenario, name)
 
     @contextmanager
     def changing(self, *, quietly: bool = False) -> Iterator[Cases]:

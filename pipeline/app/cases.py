@@ -25,9 +25,10 @@ from ..study import Study
 PLAN, DRAFT, TODAY, KEPT = "plan", "draft", "today", "kept:"
 #: What a what-if's tours or routes may take, so that its price comes at once.
 _PRICING_SECONDS = 2
+_LISTS = ("tours", "supply", "routes", "flows")
 _STORED = (
     *("region", "status", "reason", "lower_bound", "objective", "interrupted", "rushed"),
-    *("open_dcs", "served_by", "tours", "supply", "routes"),
+    *("open_dcs", "served_by", *_LISTS),
 )
 
 
@@ -157,8 +158,7 @@ def price(case: Case, prepared: PreparedStudy, *, is_current: bool) -> Study:
     studies = []
     if any("served_by" in plan for plan in case.plans):
         whole: dict[str, Any] = {
-            key: [trip for plan in case.plans for trip in plan.get(key, ())]
-            for key in ("tours", "supply", "routes")
+            key: [trip for plan in case.plans for trip in plan.get(key) or ()] for key in _LISTS
         }
         whole["served_by"] = {k: v for plan in case.plans for k, v in plan["served_by"].items()}
         with suppress(InputError):  # The sites or the model have changed.
