@@ -199,6 +199,7 @@ class Variant(Rules):
     open: Ids = ()
     add_facility: Ids = ()
     remove_facility: Ids = ()
+    avoid_areas: File | None = None
 
 
 class Scenario(Rules, SolverSettings):
@@ -305,7 +306,8 @@ class Scenario(Rules, SolverSettings):
         """The files that the scenario names."""
         tables = [*self.sites, self.facilities, self.candidates, self.destinations]
         tables += [self.orders, self.products, *self.rates_files, *self.fleet_files]
-        tables += [self.corrections, self.pairs, self.avoid_areas]
+        tables += [self.corrections, self.pairs]
+        tables += [one.avoid_areas for one in self.variants.values()] + [self.avoid_areas]
         named = [*tables, *self.road_files, self.matrix, self.profile, self.lexicon, self.postcodes]
         return [file_and_sheet(path)[0] for path in named if isinstance(path, Path)]
 

@@ -46,6 +46,7 @@ from .planning.results import RegionPlan, Results
 from .planning.rules import alone, with_changes
 from .planning.solving import evaluate_sweeps, solve_sweeps
 from .planning.stock import with_stock_costs
+from .planning.variant_routes import VariantRoutes
 from .planning.workers import Workers
 from .study import Study
 
@@ -181,6 +182,7 @@ class PreparedStudy:
     ) -> None:
         self._scenario, self._survey, self._record = scenario, survey, record
         self._tables = tables
+        self._variants = VariantRoutes(survey.sites, survey.road_files if survey.router else None)
         self._todays: defaultdict[tuple[int, bool], KnownTodays] = defaultdict(KnownTodays)
         self._variant: Variant | None = None
 
@@ -315,6 +317,9 @@ class PreparedStudy:
             needs = needs_of(sites, scenario, from_roads=router is not None, hubs=hubs)
             needs = needs._replace(minutes=needs.minutes or is_timed(scenario, self._tables))
             measures = measurements.covering(needs)
+            wanted, variant_routers = self._variants.measured(wanted, scenario, needs)
+            if variant and variant.avoid_areas:
+                router, measures = self._variants.around(variant.avoid_areas, scenario, needs)
             wanted = with_stock_costs(wanted, measures)
             with Workers(executor, stop or threading.Event()) as workers:
                 plans, within_borders = work(wanted, measures, workers)
@@ -340,6 +345,7 @@ class PreparedStudy:
                 cautions=cautions,
                 paid=paid,
                 checksums=self._record.checksums,
+                variant_routers=variant_routers,
             )
         )
 

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from ...geo import Router
 from ..planning.results import RegionPlan, Results
 from .bands import Bands
 from .parts import Part, baseline, planned
@@ -31,6 +32,12 @@ class DesignTables:
         self.is_today = network is baseline
         self._results, self._bands = results, bands
         self._parts = [network(case) for case in cases]
+
+    @property
+    def own_router(self) -> Router | None:
+        """The routes of a variant that avoids areas of its own."""
+        variant = self.cases[0].variant if self.cases else None
+        return self._results.variant_routers.get(variant or "")
 
     @property
     def has_routes(self) -> bool:

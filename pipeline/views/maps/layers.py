@@ -35,7 +35,7 @@ class Layers:
 
     def __init__(self, design: DesignTables, atlas: Atlas, main: "Layers | None" = None) -> None:
         self.design = design
-        self._atlas = atlas
+        self._atlas = atlas.along(design.own_router)
         self._main = main
 
     @cached_property
