@@ -89,7 +89,7 @@ def split_rows(lines: Iterable[str], delimiter: str, source: str, number: int = 
             if "=" in text or "'" in text or "`" in text:
                 markup = _DECLARATION.fullmatch(text) or text.startswith("```")
                 cells = [] if markup else list(map(clean_cell, cells))
-            else:  # Nearly every row, for which a call for each cell would double the time.
+            else:  # Nearly every row: spare it a Python call for each cell.
                 cells = list(map(str.strip, cells, repeat(INVISIBLE)))
             if any(cells):
                 yield Row(number, cells)

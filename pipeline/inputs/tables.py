@@ -144,6 +144,8 @@ class TableReader:
         for path in scenario.rates_files:
             rows = tables.rates(path, scenario, sites).rows
             heads.append(Table("", rows.attrs["header"], []))
+            if unit := rows.attrs["demand_unit"]:
+                scenario = scenario.model_copy(update={"demand_unit": unit})
         for path in scenario.fleet_files:
             heads.append(Table("", tables.fleet(path, scenario, sites).attrs["header"], []))
         if lines or scenario.rates_files or scenario.fleet_files:
