@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 from ...config.messages import ATTRIBUTION
 from ..export.measures import side_by_side
-from ..export.report import overview, service
+from ..export.report import service
 from ..export.report.cells import Cells, downwards
 from ..export.report.map_data import map_data, shown_sites
-from ..export.report.tiles import Tile
+from ..export.report.tiles import Tile, captioned_tiles
 from ..planning.models import may_have_dc
 from ..views import Views
 from ..views.comparison import Totals
@@ -48,17 +48,20 @@ def answer(side: Side, before: Side | None) -> dict[str, Any]:
     """Describe a case beside today, or a what-if beside the design `before` it."""
     views, results = side.views, side.views.results
     cells = Cells(views, shown_sites(views))
-    top = overview.overview(views, cells)
     broken = [(case, case.plan.violations) for case in results.featured if case.plan]
+    problems = [
+        f"This breaks a rule: {words}{': ' * bool(named)}{named}."
+        for words, named in (named_breaches(broken, results) if before else {}).items()
+    ]
+    problems += [question(case.reason)["text"] for case in results.featured if case.reason]
+    served = service.service(views, cells)
     html = render(
         "answer.html",
-        overview=top,
-        tiles=_changes(before, side) if before else top.tiles,
-        is_what_if=before is not None,
-        breaches=named_breaches(broken, results),
+        tiles=_changes(before, side) if before else captioned_tiles(views.plan, views)[1],
+        story=None if before else views.story,
+        problems=problems,
         totals=_table(before, side) if before else cells.before_and_after(views.overall),
-        service=service.service(views, cells),
-        plainly=lambda text: question(text)["text"],
+        bands=served and served.bands,
     )
     names, sites = site_names(results), results.sites
     is_free = may_have_dc(sites, results.featured[0].rules) & ~sites["id"].isin(side.dcs)
@@ -120,6 +123,6 @@ def _changes(first: Side, second: Side) -> list[Tile]:
     cost = change(was.cost, now.cost) if was else ""
     mean = change(was.mean_km, now.mean_km) if was else ""
     return [
-        Tile(units.amount(now.cost), "in all", cost, "lead"),
+        Tile(units.once(now.cost), units.per_period.strip() or "in all", cost, "lead"),
         Tile(units.trip(now.mean_km or 0), "mean distance", mean),
     ]

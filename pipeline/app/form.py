@@ -30,6 +30,9 @@ _LEADING = (
     *("currency", "retailer_rate", "tour_rate", "fixed_cost", "units", "period", "title"),
     *("profile", "time_limit"),
 )
+_KEY = re.compile(r'(?<![\w"“/.-])[a-z]+(?:_[a-z0-9]+)+(?![\w"”/-]|\.\w)')
+#: Where carriers price a leg, these have another default.
+_UNDER_RATES = ("retailer_rate", "tour_rate")
 
 
 @cache
@@ -43,7 +46,16 @@ def entries() -> dict[str, dict[str, Any]]:
 def label(key: str) -> str:
     """Name a setting, without its unit or its aside."""
     words = entries()[key]["label"] if key in SETTINGS else key.replace("_", " ").capitalize()
-    return str(re.split(r" \(|, ", words)[0])
+    short = str(re.split(r" \(|, ", words)[0])
+    has_twin = key.endswith("_minutes") and any(
+        other != key and entry["label"].startswith(short) for other, entry in entries().items()
+    )
+    return f"{short} in time" if has_twin else short
+
+
+def with_labels(text: str) -> str:
+    """Call the settings in a text by their labels, and not by their keys."""
+    return _KEY.sub(lambda key: f"“{label(key[0])}”" if key[0] in SETTINGS else key[0], text)
 
 
 def names_a_file(setting: Setting) -> bool:
@@ -64,14 +76,19 @@ def fields(written: Mapping[str, Any]) -> list[dict[str, Any]]:
 def _field(setting: Setting, values: Scenario) -> dict[str, Any]:
     key, entry = setting.key, entries()[setting.key]
     default = Scenario.model_fields[key].default
+    is_blank = default in ((), {}) or (values.rates and key in _UNDER_RATES)
+    length = "mile" if values.units == "miles" else "km"
+    words = with_labels(re.sub(r" \(default: [\w.]+\)$", "", setting.help))
     says = setting.says if isinstance(setting.says, Mapping) else {}
     return {
         "key": key,
-        "label": label(key),
+        "label": label(key).replace("km or mile", length),
         "kind": "file" if names_a_file(setting) and not entry["options"] else entry["kind"],
-        "help": re.sub(r" \(default: [\w.]+\)$", "", setting.help),
+        "help": re.sub(r"(?<=one |ach )km\b", length, words)
+        if "distance" in setting.unit
+        else words,
         "unit": "" if names_a_file(setting) else _unit(setting, values),
-        "default": None if default in ((), {}) else default,
+        "default": None if is_blank else default,
         "options": entry["options"],
         "takes_file": names_a_file(setting),
         "question": _QUESTIONS.get(key, label(key)) if says else None,
@@ -87,7 +104,7 @@ def _unit(setting: Setting, values: Scenario) -> str:
     load = getattr(values, "demand_unit", None) or "unit"
     words = {"money": values.currency or "cost", "distance": length, "load": load}
     first, *others = (str(words.get(part, part)) for part in setting.unit.split("/"))
-    by_placeholder = {"KM": length, "MIN": "minutes", "S": "seconds", "KG": "kg"}
+    by_placeholder = {"KM": length, "MIN": "minutes", "S": "seconds", "KG": "kg", "PERCENT": "%"}
     first = {"unit": "units", "driving minutes": "minutes"}.get(first, first)
     parts = [first, *(part.replace("miles", "mile") for part in others)]
     return " / ".join(parts) or by_placeholder.get(setting.value or "", "")

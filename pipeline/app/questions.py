@@ -7,13 +7,12 @@ with its value becomes a button here, and any other becomes that setting's field
 import re
 from typing import Any
 
-from .form import SETTINGS, entries, label, names_a_file
+from .form import SETTINGS, entries, label, names_a_file, with_labels
 
 _FLAG = re.compile(
     r'--column (?:"(?P<quoted>\w+=[^"\n]*)"|(?P<plain>\w+=[\w]*(?:\.\.\.?)?))'
     r'|(?<![\w-])--(?P<flag>[a-z][a-z0-9-]*)(?: (?P<value>"[^"\n]+"|[\w:.#-]*\w))?'
 )
-_KEY = re.compile(r'(?<![\w"“/.-])[a-z]+(?:_[a-z0-9]+)+(?![\w"”/-]|\.\w)')
 _RIVALS = re.compile(r'both "(.+?)" and ".+?" could hold (\w+)\.')
 _SHEETS = re.compile(r"Choose one with --sheet: (.+?)\.(?:\s|$)")
 #: What only a terminal or an editor can do, and what a button says again.
@@ -59,8 +58,7 @@ def question(message: str, key: str | None = None) -> dict[str, Any]:
     for sheets in _SHEETS.findall(message):
         choices |= {f"Read {name}": {"sheet": name} for name in sheets.split(", ")}
     text = _FLAG.sub(reword, _REPEATED.sub("", _NEEDLESS.sub("", message)))
-    text = _KEY.sub(lambda key: f"“{label(key[0])}”" if key[0] in SETTINGS else key[0], text)
-    text = text.replace(f" with “{label('skip_invalid')}”", "")
+    text = with_labels(text).replace(f" with “{label('skip_invalid')}”", "")
     settled = {name for changes in choices.values() for name in changes}
     return {
         "text": text,

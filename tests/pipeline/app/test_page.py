@@ -59,7 +59,7 @@ def test_from_dropped_files_to_a_kept_case_and_its_downloads(page, root, tmp_pat
     page.get_by_label("Only DCs serve retailers").check()
     page.click("#to-plan")
     press(page, "Solve")
-    page.locator(".outcome", has_text="180").wait_for()
+    page.locator(".story", has_text="180").wait_for()
 
     page.click("#step-what-if")
     drag(page, page.locator(".handle.dc"), right=290)
