@@ -37,13 +37,14 @@ nav:
   - Walk-throughs: [matrix.md, qgis-map.md, study.md, carriers.md, routes.md, windows.md, qgis-plugin.md, python.md]
   - Inputs: [scenario.md, settings.md, inputs.md, orders.md, geocoding.md, maps.md, roads.md, speeds.md]
   - Outputs: [outputs.md, today.md, plan-file.md]
-  - Mathematics: [model.md, search.md, proof.md, case-study.md]
+  - Mathematics: [model.md, flow.md, search.md, proof.md, case-study.md]
   - Benchmarks:
       - benchmarks/README.md
       - benchmarks/geocoding.md
       - benchmarks/matrices.md
       - benchmarks/plans.md
       - benchmarks/routes.md
+      - benchmarks/flows.md
       - benchmarks/tables.md
       - benchmarks/orders.md
       - benchmarks/savings.md

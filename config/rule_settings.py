@@ -50,7 +50,7 @@ RULES = (
         "how DCs get their goods (default: tours)",
         says={
             "tours": "each DC is supplied on a closed tour from a facility",
-            "direct": "each DC gets as many truckloads as it needs from one facility",
+            "direct": "each DC gets truckloads of its own, as many as it needs",
             "none": "the supply of the DCs is left out",
         },
         rebases=True,

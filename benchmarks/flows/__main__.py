@@ -1,6 +1,6 @@
 """Solve each case with the flow engine, and with the whole program handed to HiGHS as it is.
 
-python -m benchmarks.flows SET [SET ...] [--only NAME ...] [--seconds S] [--alone]
+python -m benchmarks.flows SET [SET ...] [--only NAME ...] [--seconds S] [--method engine|plain]
 """
 
 import argparse
@@ -16,6 +16,7 @@ from depotwise.optimize.engines.choice import solve_model
 from depotwise.optimize.engines.engine import PROOF_GAP, Job, gap
 from depotwise.optimize.engines.flow.formulation import Formulation
 from depotwise.optimize.engines.flow.instance import design_of, instance_of
+from depotwise.optimize.engines.flow.subproblem import compile_subproblem
 from depotwise.optimize.model.design import Design
 from depotwise.optimize.model.evaluation import Evaluation
 from depotwise.optimize.model.model import Model
@@ -83,13 +84,14 @@ def main() -> None:
     parser.add_argument("sets", nargs="+", choices=SETS, metavar="SET", help=", ".join(SETS))
     parser.add_argument("--only", nargs="+", help="only these cases")
     parser.add_argument("--seconds", type=float, help="another time limit for each case")
-    parser.add_argument("--alone", action="store_true", help="leave out plain HiGHS")
+    parser.add_argument("--method", choices=["engine", "plain"], help="only this one")
     options = parser.parse_args()
     logging.disable(logging.WARNING)
+    compile_subproblem()
     for name in options.sets:
         make, seconds = SETS[name]
         cases = [case for case in make() if not options.only or case.name in options.only]
-        for method in (engine,) if options.alone else (engine, plain):
+        for method in (each for each in (engine, plain) if options.method in (None, each.__name__)):
             cpu = sum(report(case, method, options.seconds or seconds) for case in cases)
             peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
             print(f"== {name}, {method.__name__}: CPU {cpu:.2f} s; peak so far {peak:,.0f} MB")

@@ -24,7 +24,7 @@ HEADINGS = {
 }
 
 _ONE_TRIP = ("round_trip", "over_limit", "change", "farthest", "leg", "distance", "mean", "leeway")
-_FIXED_DECIMALS = {"lat": 5, "lon": 5, "gap_percent": 2, "extra_percent": 2}
+_FIXED_DECIMALS = {"lat": 5, "lon": 5, "gap_percent": 2, "served_within": 1, "extra_percent": 2}
 PER_UNIT_FIGURES = 3
 
 

@@ -14,6 +14,7 @@ from ..views.summary import figures, summarise
 from .depots import depot_table
 from .fields import decimals, heading, in_use, trips
 from .firmness_sheets import firmness_sheets
+from .flow_sheets import flow_sheets
 from .freight import paid_blocks, service_blocks
 from .measures import Line, MeasureTable, steps
 from .sheets import Book, Sheet, Summary, first_table
@@ -90,6 +91,7 @@ def _sheets(views: Views) -> Iterator[Sheet]:
     for name, table in (("Bands", views.bands), ("Moves", views.moves)):
         if len(table):
             yield Sheet(name, shown(table))
+    yield from flow_sheets(views)
     yield from firmness_sheets(views)
     if len(results.plans) > len(results.featured):
         cases = shown(_cases(views, views.summary))

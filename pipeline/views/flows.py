@@ -15,7 +15,7 @@ from .parts import Part, site_names, typed
 
 _TYPES = {
     **dict.fromkeys(["region", "from_id", "from_name", "to_id", "to_name", "product"], "object"),
-    **dict.fromkeys(["load", "distance_km", "cost"], "float64"),
+    **dict.fromkeys(["load", "one_way_km", "cost"], "float64"),
 }
 
 
@@ -26,7 +26,7 @@ class Flow(NamedTuple):
     destination: int
     product: str | None
     load: float
-    distance_km: float
+    one_way_km: float
     cost: float
 
 

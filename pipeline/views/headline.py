@@ -13,6 +13,7 @@ from .comparison import Comparison, Totals, compare
 from .freight import freight_sentence, paid_sentence
 from .sweep_sentences import cheaper_cases, gains_of_moves, swapped_cases
 from .today_sentences import assumed, breaches, named_breaches, steps
+from .trade_offs import service_sentences
 from .units import Units, brief, exact
 
 
@@ -43,6 +44,7 @@ def headline(
             _penalty(overall, plan, units),
             _service(overall, plan, units),
             _mean_distance(overall, plan, units),
+            *service_sentences(results, units),
             freight_sentence(freight, units),
             *breaches(overall, results, units),
             *told(*violations(overall, results), proof(overall, units)),
@@ -92,6 +94,8 @@ def terms(comparison: Comparison, units: Units) -> str:
         parts.append("each region's own number of moves")
     elif (most := moves.pop()) is not None:
         parts.append(f"at most {counted(most, 'move')}{each}")
+    if promised := [case.service_share for case in cases if case.service_share]:
+        parts.append(f"a service promise of {' or '.join(map(exact, sorted(set(promised))))}%")
     limit = limit_words(cases, units)
     if limit == "none" and not (units.has_round_trips and cases[0].rules.delivery == "direct"):
         return f"with {' and '.join(parts)}"

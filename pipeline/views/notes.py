@@ -12,6 +12,7 @@ from ..distances.speeds import speeds_sentence
 from ..planning.results import Results
 from ..planning.rules import is_set, rule_sets
 from .parts import site_names
+from .trade_offs import stock_sentence
 from .units import exact
 from .views import Views
 
@@ -67,6 +68,7 @@ def assumptions(results: Results) -> list[str]:
     sentences = [
         *scenario.notes,
         _sentence(list(_rules(rules, scenario, only=choices))),
+        stock_sentence(results),
         f"Totals and savings are the cash of {span}, without one-off "
         "costs or penalties. Each figure is rounded by itself, so a sum may differ in its last "
         "digit.",

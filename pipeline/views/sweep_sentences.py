@@ -108,7 +108,9 @@ def _follows_on(line: pd.DataFrame, count: int) -> bool:
 
 
 def _sweep_of(case: RegionPlan, results: Results) -> list[RegionPlan]:
-    return [o for o in results.plans if (o.region, o.variant) == (case.region, case.variant)]
+    """The cases under the same promise. A lesser one is cheaper, and that is no news."""
+    own = case.region, case.variant, case.service_share
+    return [o for o in results.plans if (o.region, o.variant, o.service_share) == own]
 
 
 def _no_plan(cases: list[RegionPlan]) -> str:

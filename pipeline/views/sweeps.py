@@ -13,9 +13,9 @@ from .comparison import compare
 from .parts import site_names
 from .units import exact
 
-Axis = Literal["max_moved", "dcs", "max_round_trip_km"]
+Axis = Literal["max_moved", "dcs", "max_round_trip_km", "service_share"]
 #: Where a sweep varies several settings, the first of these is drawn along the axis.
-AXES: tuple[Axis, ...] = ("max_moved", "dcs", "max_round_trip_km")
+AXES: tuple[Axis, ...] = ("max_moved", "dcs", "max_round_trip_km", "service_share")
 
 _MOVE_TYPES = {
     **dict.fromkeys(["region", "variant"], "object"),
@@ -68,8 +68,9 @@ def swept(cases: Sequence[RegionPlan]) -> list[Axis]:
     ]
 
 
-def step_order(case: RegionPlan) -> tuple[float, int, int]:
-    return case.max_round_trip_km or 0, 0 if case.dcs_chosen else case.dcs or 0, case.max_moved or 0
+def step_order(case: RegionPlan) -> tuple[float, float, int, int]:
+    dcs = 0 if case.dcs_chosen else case.dcs or 0
+    return case.service_share or 0, case.max_round_trip_km or 0, dcs, case.max_moved or 0
 
 
 def step_name(case: RegionPlan, axes: Sequence[Axis], results: Results) -> str:
@@ -82,6 +83,8 @@ def step_name(case: RegionPlan, axes: Sequence[Axis], results: Results) -> str:
         words.append(f"at most {counted(case.max_moved or 0, 'move')}")
     if "max_round_trip_km" in axes and limit is not None:
         words.append(f"limit {exact(limit / scenario.km_per_unit)} {scenario.units}")
+    if "service_share" in axes:
+        words.append(f"service {exact(case.service_share or 0)}%")
     return ", ".join(words)
 
 
@@ -106,6 +109,10 @@ def move_table(results: Results) -> pd.DataFrame:
     the rules and are as many. `opens` and `closes` are against today.
     """
     lines = [line for c in curves(results) if c.axis == "max_moved" for line in c.lines.values()]
+    promised = {(c.region, c.variant): c.service_share for c in results.plans if c.featured}
+    lines = [
+        one for one in lines if one[0].service_share == promised[one[0].region, one[0].variant]
+    ]
     names = site_names(results) if lines else {}
     rows = []
     for line in lines:

@@ -7,6 +7,7 @@ from ...optimize.analysis.today import Today
 from ...optimize.model.rule import Violation
 from ...optimize.rules.capacity import Capacity
 from ...optimize.rules.facilities_serve import FacilitiesServe
+from ...optimize.rules.products import Products
 from ...optimize.rules.round_trip import RoundTripLimit, RoundTripTime, over_limit
 from ..planning.results import RegionPlan, Results
 from .comparison import Comparison, Totals
@@ -136,7 +137,7 @@ def _assumptions(todays: list[Today], totals: Totals) -> Iterator[str]:
         networks = [today.model.network for today in todays]
         choosing = sum(len(each.current_dcs) for each in networks if len(each.facilities) > 1)
         who = "each DC uses its" if facilities >= choosing else _some(facilities, "DC", "facility")
-        yield f"{who} nearest facility"
+        yield f"{who} nearest facility" + " that makes each product" * bool(model.get(Products))
     if totals.dcs and network.supply != "none":
         yield (
             "each DC is supplied by trucks of its own"

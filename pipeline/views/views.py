@@ -11,10 +11,11 @@ from .bands import Bands, band_table, choose_bands
 from .comparison import Comparison, comparable, compare
 from .design import DesignTables
 from .firmness import FirmnessViews
+from .flows import flow_table
 from .freight import freight_table
 from .headline import headline
 from .own_columns import field_names, location_columns, user_columns
-from .parts import at_its_best, baseline
+from .parts import at_its_best, baseline, planned
 from .story import Story, tell
 from .summary import summarise
 from .sweeps import move_table
@@ -77,6 +78,11 @@ class Views:
     def freight(self) -> pd.DataFrame:
         """What each service of the carriers' rates carries and costs, in the plan and today."""
         return freight_table(self.overall.cases)
+
+    @cached_property
+    def shared_flows(self) -> pd.DataFrame:
+        """The plan's flows by product, and its deliveries to split retailers."""
+        return flow_table([planned(case) for case in self.results.featured], self.results)
 
     @cached_property
     def firmness(self) -> FirmnessViews:

@@ -1,5 +1,6 @@
 """Good solutions from the multipliers and from restricted programs. None gives a bound."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -16,11 +17,15 @@ from .volume import Dual, ascend
 _SETTLED = 0.03
 
 
-def rounded_sites(instance: Instance, openness: Floats) -> Bools:
-    """Open the servers that were most often open: about as many as were, and enough for all."""
+def rounded_sites(instance: Instance, openness: Floats, spare: float = 0.0) -> Bools:
+    """Open the servers that were most often open: about as many as were, and enough for all.
+
+    A share of `spare` ones comes on top.
+    """
     free = np.flatnonzero(instance.may_open & ~instance.must_open)
     opened, due = instance.must_open.copy(), np.isinf(instance.unserved_price)
     wanted = max(instance.fewest, round(openness[: instance.candidates].sum()))
+    wanted += math.ceil(spare * max(wanted, 1))
     uncovered = due & ~instance.allowed[opened].any(axis=0)
     for server in free[np.argsort(-openness[free], kind="stable")]:
         count = opened[: instance.candidates].sum()
@@ -29,7 +34,21 @@ def rounded_sites(instance: Instance, openness: Floats) -> Bools:
         if count < instance.most and (count < wanted or is_short or covers):
             opened[server] = True
             uncovered &= ~instance.allowed[server]
+    for _, shares, least in instance.requirements:
+        if shares is not None:
+            _open_until_met(
+                instance, opened, np.where(instance.allowed, shares, shares.min()), least
+            )
     return opened
+
+
+def _open_until_met(instance: Instance, opened: Bools, weights: Floats, least: float) -> None:
+    """Open the server that adds most to a requirement, while even the best shares would miss it."""
+    while opened.any() and opened[: instance.candidates].sum() < instance.most:
+        best = weights[opened].max(axis=0)
+        if best.sum() >= least or not (gains := (weights - best).clip(min=0).sum(axis=1)).any():
+            return
+        opened[gains.argmax()] = True
 
 
 def dive(instance: Instance, dual: Dual, clock: Clock) -> Dual:
@@ -76,23 +95,32 @@ def assign(instance: Instance, opened: Bools, dual: Dual, clock: Clock) -> Solut
     pairs = _cheapest(dual.reduced_costs, opened, SIZES.choices)
     pairs |= np.arange(len(opened))[:, None] == instance.own_server
     loads = np.where(dual.openness > _SETTLED, dual.loads, instance.demand.sum() / opened.sum())
-    best = None
+    best, offered = None, None
     for _ in range(EFFORT.tangents if instance.load_cost else 1):
         linear = fixed.linearised(loads)
-        found = _split(linear, pairs, clock)
-        if found is None and best is None and (fixed.allowed & ~pairs).any():
-            found = _split(linear, pairs := fixed.allowed, clock)
+        found = _split(linear, pairs, clock if best is None else clock.share(0.3))
+        if found is None and best is None and (wider := _widened(fixed, pairs, dual)) is not None:
+            found = _split(linear, pairs := wider, clock)
         if found is None:
             break
         best, before, loads = found, loads, instance.loads(found[0])
+        offered = found[1] if offered is None else np.where(pairs, found[1], offered)
+        pairs = _nearby(*found, max(len(instance.demand), SIZES.small))
         if abs(loads - before)[opened].sum() <= 0.01 * loads.sum():
             break
-    if best is None:
+    if best is None or offered is None:
         return None
-    solution, reduced = best
+    solution = best[0]
     if instance.splits or (solution.shares == 1).all():
         return solution
-    return _made_whole(fixed.linearised(loads), solution, reduced, clock)
+    return _made_whole(fixed.linearised(loads), solution, offered, clock)
+
+
+def _widened(fixed: Instance, pairs: Bools, dual: Dual) -> Bools | None:
+    """Return as many more pairs as a program can bear, if there are any."""
+    choices = SIZES.provable // max(len(fixed.demand), 1)
+    wider = pairs | _cheapest(dual.reduced_costs, fixed.may_open, max(choices, 1))
+    return wider if (wider & fixed.allowed & ~pairs).any() else None
 
 
 def _split(instance: Instance, pairs: Bools, clock: Clock) -> tuple[Solution, Floats] | None:
@@ -115,23 +143,26 @@ def _made_whole(
     instance: Instance, split: Solution, reduced: Floats, clock: Clock
 ) -> Solution | None:
     """Give each retailer one server, moving only those that cost least to move, or else more."""
-    used = np.zeros(reduced.shape, np.bool_)
-    used[split.servers, split.retailers] = True
-    offers, spare = np.sort(reduced[~used & np.isfinite(reduced)]), SIZES.spare
+    spare = SIZES.spare
     while not clock.expired:
-        is_last = spare >= len(offers)
-        pairs = np.isfinite(reduced) if is_last else used | (reduced <= offers[spare])
-        pairs[:, split.retailers[split.shares < 1]] |= np.isfinite(reduced)[
-            :, split.retailers[split.shares < 1]
-        ]
+        pairs = _nearby(split, reduced, spare)
         formulation = Formulation(instance, pairs, whole=True)
         found = formulation.program.solve(clock, gap=2 * EFFORT.gap, nodes=EFFORT.nodes)
         if found.values is not None:
             return formulation.solution(found.values)
-        if is_last:
+        if spare >= np.isfinite(reduced).sum():
             break
         spare *= 5
     return None
+
+
+def _nearby(split: Solution, reduced: Floats, spare: int) -> Bools:
+    """Mark the pairs in use, all those of a split retailer, and the cheapest `spare` others."""
+    pairs, is_known = np.zeros(reduced.shape, np.bool_), np.isfinite(reduced)
+    pairs[split.servers, split.retailers] = True
+    pairs[:, split.retailers[split.shares < 1]] = True
+    offers = np.sort(reduced[is_known & ~pairs])
+    return np.asarray(is_known & (pairs | (reduced <= offers[:spare].max(initial=0))))
 
 
 def _cheapest(table: Floats, servers: Bools, count: int) -> Bools:

@@ -8,18 +8,12 @@ concave cost (Shen, Coullard and Daskin 2003).
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from ...model.arrays import Bools, Floats, Ints, known, sums
+from ...model.program import Requirement
 from .instance import Instance
-
-
-class Pairs(NamedTuple):
-    """Some pairs of a server and a retailer, with their costs and their weight in each row."""
-
-    servers: Ints
-    retailers: Ints
-    cost: Floats
-    weights: list[Floats | None]
+from .subproblem import Loads, Pairs, Prices, fill_servers
 
 
 class Relaxed(NamedTuple):
@@ -48,9 +42,13 @@ class Lagrangian:
         self._room = self._supply.capacity if self._supply else np.zeros(0)
         retailers, rows = len(instance.demand), len(instance.requirements)
         self._cuts = retailers, retailers + rows
-        self._opens = np.array([each.opens for each in instance.requirements])
+        self._requirements = [_shifted(each, instance) for each in instance.requirements]
+        self._opens = np.array([each.opens for each in self._requirements])
         self._opens = self._opens.reshape(rows, len(instance.cost))
-        self._least = np.array([each.least for each in instance.requirements])
+        self._least = np.array([each.least for each in self._requirements])
+        by_commodity = np.ascontiguousarray(instance.commodity_demand)
+        has_cost = instance.load_cost is not None
+        self._loads = Loads(instance.demand, by_commodity, instance.capacity, has_cost)
         #: The range of each multiplier.
         self.lower = np.repeat([-np.inf, 0], [retailers, rows + len(self._room)])
         self.upper = np.concatenate(
@@ -74,11 +72,11 @@ class Lagrangian:
         scale = scale + (0.1 * scale.mean() or 1.0)
         # A multiplier that bears on many retailers moves as far as they would together.
         per_dc = scale.sum() / min(max(instance.most, 1), 10)
-        inertia = [
-            (opens**2).sum() / per_dc
-            + (0 if shares is None else (abs(shares).max(axis=0) ** 2 / scale).sum())
-            for opens, shares, _ in instance.requirements
-        ]
+        inertia = []
+        for opens, shares, bound in self._requirements:
+            weights = 0 * scale if shares is None else abs(shares).max(axis=0)
+            affected = np.clip(abs(bound) / (weights.sum() or 1), 0.05, 1)
+            inertia.append((opens**2).sum() / per_dc + affected * (weights**2 / scale).sum())
         inertia += [(instance.demand**2 / scale).sum() / max(len(self._room), 1)] * len(self._room)
         others = np.array([1 / each if each else 0 for each in inertia])
         return np.concatenate([least, 0 * others]), np.concatenate([scale, others])
@@ -89,7 +87,7 @@ class Lagrangian:
         prices, rows, rents = np.split(multipliers, self._cuts)
         table = np.where(instance.allowed, instance.cost, np.inf)
         table -= prices
-        for price, (_, shares, _) in zip(rows, instance.requirements, strict=True):
+        for price, (_, shares, _) in zip(rows, self._requirements, strict=True):
             if price and shares is not None:
                 table -= price * shares
         if rents.any():
@@ -97,39 +95,42 @@ class Lagrangian:
         return table
 
     def pairs(self, chosen: Bools) -> Pairs:
-        at = servers, retailers = np.nonzero(chosen)
-        weights = [None if s is None else s[at] for _, s, _ in self.instance.requirements]
-        return Pairs(servers, retailers, self.instance.cost[at], weights)
+        at = np.nonzero(chosen)
+        weights = np.zeros((len(at[0]), len(self._requirements)))
+        for row, (_, shares, _) in enumerate(self._requirements):
+            weights[:, row] = 0 if shares is None else shares[at]
+        starts = np.searchsorted(at[0], np.arange(len(chosen) + 1))
+        return Pairs(starts, np.ascontiguousarray(at[1]), self.instance.cost[at], weights)
 
     def solve(self, multipliers: Floats, pairs: Pairs) -> Relaxed:
         """The bound is valid if `pairs` holds all whose reduced cost is negative."""
         instance, (first, second) = self.instance, self._cuts
         prices, rows, rents = multipliers[:first], multipliers[first:second], multipliers[second:]
-        reduced = pairs.cost - prices[pairs.retailers]
-        for price, weights in zip(rows, pairs.weights, strict=True):
-            if price and weights is not None:
-                reduced -= price * weights
-        paying = np.flatnonzero(reduced < 0)
-        if rents.any():
-            demand = instance.commodity_demand[pairs.retailers[paying]]
-            surcharges = self._surcharges(rents)[pairs.servers[paying]]
-            reduced[paying] += np.einsum("pk,pk->p", surcharges, demand)
-            paying = paying[reduced[paying] < 0]
-        servers, retailers = pairs.servers[paying], pairs.retailers[paying]
-        gains, shares = self._best_shares(servers, instance.demand[retailers], reduced[paying])
+        surcharges = self._surcharges(rents) if rents.any() else np.zeros((0, 0))
+        starts, chosen, (shares, loads, totals) = fill_servers(
+            pairs, Prices(prices, rows, surcharges), self._loads
+        )
+        # A concave cost is least at the end of a retailer, or at the capacity.
+        totals = totals + instance.load_cost(loads) if instance.load_cost else totals
+        gains, busy = np.zeros(len(starts) - 1), starts[1:] > starts[:-1]
+        gains[busy] = np.minimum.reduceat(totals, starts[:-1][busy]).clip(max=0)
         values = gains + instance.opening_cost - rows @ self._opens
         opened = self._best_sites(values)
-        shares *= opened[servers]
 
-        met = self._opens @ opened
-        for row, weights in enumerate(pairs.weights):
-            met[row] += 0 if weights is None else weights[paying] @ shares
+        servers = np.repeat(np.arange(len(gains)), np.diff(starts))
+        taken = np.flatnonzero((opened & (gains < 0))[servers])
+        ends, last = taken[totals[taken] == gains[servers[taken]]], np.full(len(gains), -1)
+        last[servers[ends]] = ends
+        taken = taken[taken <= last[servers[taken]]]
+        servers, chosen, shares = servers[taken], chosen[taken], shares[taken]
+        retailers = pairs.retailers[chosen]
+        met = self._opens @ opened + np.einsum("pr,p->r", pairs.weights[chosen], shares)
         shortfalls = [1 - sums(retailers, shares, first), self._least - met]
         if self._supply:
             shortfalls.append(self._sent(rents, servers, retailers, shares) - known(self._room))
         bound = instance.constant + values[opened].sum() + prices.sum() + rows @ self._least
-        loads = sums(servers, shares * instance.demand[retailers], len(values))
         bound -= rents @ known(self._room)
+        loads = sums(servers, shares * instance.demand[retailers], len(values))
         return Relaxed(float(bound), np.concatenate(shortfalls), opened, loads, gains, values)
 
     def penalties(self, relaxed: Relaxed) -> Floats:
@@ -142,38 +143,6 @@ class Lagrangian:
         replacing = best_out if count <= instance.fewest else min(best_out, 0)
         displaced = worst_in if count >= instance.most else max(worst_in, 0)
         return np.where(free, np.where(opened, replacing - values, values - displaced), np.inf)
-
-    def _best_shares(self, servers: Ints, demand: Floats, reduced: Floats) -> tuple[Floats, Floats]:
-        """Return each server's least cost, and the share that it takes of each pair."""
-        instance, count = self.instance, len(self.instance.cost)
-        is_tight = (sums(servers, demand, count) > instance.capacity).any()
-        if not len(servers) or not (is_tight or instance.load_cost):
-            return sums(servers, reduced, count), np.ones(len(servers))
-        with np.errstate(divide="ignore"):
-            order = np.argsort(reduced / demand)
-        # The narrowest type sorts by radix. `servers` is in order already, and stays valid.
-        order = order[np.argsort(servers[order].astype(np.min_scalar_type(count)), kind="stable")]
-        demand, reduced = demand[order], reduced[order]
-        first = np.searchsorted(servers, servers)
-
-        def running(amounts: Floats) -> Floats:
-            totals = np.cumsum(amounts)
-            return totals - (totals - amounts)[first]
-
-        room = instance.capacity[servers] - (running(demand) - demand)
-        taken = np.divide(room, demand, out=np.ones(len(room)), where=demand > 0).clip(0, 1)
-        if instance.load_cost is None:
-            gains = sums(servers, reduced * taken, count)
-        else:  # A concave cost is least at the end of a retailer, or at the capacity.
-            loads = running(demand * taken).clip(min=0)
-            totals, gains = running(reduced * taken) + instance.load_cost(loads), np.zeros(count)
-            np.minimum.at(gains, servers, totals)
-            ends, last = np.flatnonzero(totals == gains[servers]), np.full(count, -1)
-            last[servers[ends]] = ends
-            taken *= np.arange(len(taken)) <= last[servers]
-        shares = np.empty(len(taken))
-        shares[order] = taken
-        return gains, shares
 
     def _best_sites(self, values: Floats) -> Bools:
         instance, opened = self.instance, self.instance.must_open.copy()
@@ -196,9 +165,22 @@ class Lagrangian:
 
     def _sent(self, rents: Floats, servers: Ints, retailers: Ints, shares: Floats) -> Floats:
         """What leaves each facility, where every DC draws on the cheapest."""
-        instance, used = self.instance, shares > 0
-        loads = instance.commodity_demand[retailers[used]].T * shares[used]
-        needs = np.column_stack([sums(servers[used], each, len(instance.cost)) for each in loads])
+        instance = self.instance
+        starts = np.searchsorted(servers, np.arange(len(instance.cost) + 1))
+        table = sparse.csr_array((shares, retailers, starts), shape=instance.cost.shape)
+        needs = np.asarray(table @ self._loads.by_commodity)
         sources = self._lane_prices(rents).argmin(axis=0).ravel()
         to_dcs = sums(sources, needs[: instance.candidates].ravel(), len(rents))
         return np.asarray(to_dcs + needs[instance.candidates :].sum(axis=1))
+
+
+def _shifted(requirement: Requirement, instance: Instance) -> Requirement:
+    """Count each share by what it loses against the retailer's best, which says the same.
+
+    Its multiplier then leaves the best pairs alone, and does not work against the retailers' own.
+    """
+    opens, shares, least = requirement
+    if shares is None:
+        return requirement
+    best = shares.max(axis=0) * np.isinf(instance.unserved_price)
+    return Requirement(opens, shares - best, least - best.sum())

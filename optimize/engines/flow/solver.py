@@ -13,14 +13,18 @@ from .heuristics import assign, best_sites, dive, rounded_sites
 from .incumbent import Incumbent
 from .instance import Instance, Solution, design_of, instance_of, solution_of
 from .lagrangian import Lagrangian
+from .subproblem import compile_subproblem
 from .tuning import ASCENT, SIZES
 from .volume import Dual, ascend
 
 #: Where the solver's tolerances leave a design just over a limit, it is kept this far inside.
 _MARGIN = 1e-6
+#: Until there is a first plan, these shares of further sites are opened in turn.
+_SPARE_SITES = (0.2, 0.6, 2.0)
 
 
 def solve_flows(model: Model, job: Job) -> Result:
+    compile_subproblem()
     incumbent = Incumbent(model, job)
     return incumbent.supervise(lambda: FlowSolver(incumbent, job).run())
 
@@ -49,8 +53,11 @@ class FlowSolver:
     def _solve_large(self) -> None:
         instance, incumbent, clock = self._instance, self._incumbent, self._clock
         lagrangian, ceiling = Lagrangian(instance), _dearest(instance)
-        dual = ascend(lagrangian, clock.share(0.1), 4 * ASCENT.batch, enough=ceiling)
+        dual = ascend(lagrangian, clock.share(0.25), ASCENT.first, enough=ceiling)
         self._try(rounded_sites(instance, dual.openness), dual)
+        for spare in _SPARE_SITES:
+            if incumbent.best is None:
+                self._try(rounded_sites(instance, dual.openness, spare), dual)
         enough = min(ceiling, incumbent.cost * (1 - PROOF_GAP / 2))
         dual = ascend(lagrangian, clock.share(0.4), ASCENT.iterations, dual, enough)
         incumbent.raise_bound(np.inf if dual.relaxed.bound >= ceiling else dual.relaxed.bound)

@@ -21,19 +21,23 @@ class Sizes(NamedTuple):
 class Ascent(NamedTuple):
     """The volume algorithm."""
 
-    #: The most iterations of the first ascent, and of one that follows the fixing of some sites.
-    iterations: int = 3000
-    resumed: int = 100
+    #: The most iterations before a first plan, after it, and after the fixing of some sites.
+    first: int = 300
+    iterations: int = 1500
+    resumed: int = 75
     #: The iterations between two passes over all pairs.
-    batch: int = 50
+    batch: int = 25
     #: It ends when so many batches together gain less than this share.
-    patience: int = 3
+    patience: int = 4
     least_gain: float = 2e-5
     #: A step aims this share above the best bound, times a factor that adapts.
     aim: float = 0.05
     first_factor: float = 0.1
     #: The greatest weight of a new subgradient in the running mean.
     most_weight: float = 0.1
+    #: After a batch, the factor on the scale of a multiplier that rose as far as it was let, that
+    #: kept its course, and that turned back.
+    rescaling: tuple[float, float, float] = (2.0, 1.2, 0.7)
 
 
 class Effort(NamedTuple):

@@ -39,12 +39,13 @@ def ascend(
 ) -> Dual:
     """Improve the multipliers until they stall, or until the bound is `enough`."""
     best, scales = start[:2] if start else lagrangian.first_multipliers()
-    watched = _WATCHED * scales[: len(lagrangian.instance.demand)]
+    retailers = len(lagrangian.instance.demand)
     factor, most_weight, misses = ASCENT.first_factor, ASCENT.most_weight, 0
     bounds: list[float] = []
     kept: tuple[Floats, Relaxed, Floats] | None = None
+    moved = np.zeros(len(best))
     while True:
-        reduced = lagrangian.reduced_costs(best)
+        reduced, watched = lagrangian.reduced_costs(best), _WATCHED * scales[:retailers]
         pairs = lagrangian.pairs(reduced < watched)
         relaxed = lagrangian.solve(best, pairs)
         if kept is None:
@@ -61,19 +62,19 @@ def ascend(
         if len(bounds) > 1 and bounds[-1] - bounds[-2] < 0.01 * abs(bound):
             most_weight = max(most_weight * 0.8, 0.01)
         # Without a cost to aim from, a step goes by the scales alone.
-        size, ceiling = max(abs(bound), 0.01 * watched.sum()), best[: len(watched)] + watched
+        size, origin, upper = max(abs(bound), 0.01 * watched.sum()), best, lagrangian.upper.copy()
+        upper[:retailers] = np.minimum(upper[:retailers], best[:retailers] + watched)
         for _ in range(ASCENT.batch):
-            is_stuck = np.where(direction < 0, best <= lagrangian.lower, best >= lagrangian.upper)
+            is_stuck = np.where(direction < 0, best <= lagrangian.lower, best >= upper)
             metric = scales * ~is_stuck
-            if (length := direction**2 @ metric) <= 1e-18 * size or clock.expired:
+            if (length := _dot(direction**2, metric)) <= 1e-18 * size or clock.expired:
                 break
             trial = best + factor * ASCENT.aim * size / length * metric * direction
-            trial = trial.clip(lagrangian.lower, lagrangian.upper)
-            trial[: len(watched)] = np.minimum(trial[: len(watched)], ceiling)
+            trial = trial.clip(lagrangian.lower, upper)
             found = lagrangian.solve(trial, pairs)
             change = found.shortfalls - direction
-            agreement = direction * metric @ found.shortfalls
-            weight = float((length - agreement) / (change**2 @ metric or 1))
+            agreement = _dot(direction * metric, found.shortfalls)
+            weight = (length - agreement) / (_dot(change**2, metric) or 1)
             weight = min(max(weight, most_weight / 10), most_weight)
             direction = direction + weight * change
             openness = openness + weight * (found.opened - openness)
@@ -83,6 +84,16 @@ def ascend(
                 factor = min(factor * (1.5 if agreement >= 0 else 1.05), 2)
             elif (misses := misses + 1) % 8 == 0:
                 factor *= 0.6
+        # A multiplier that keeps its course gets longer steps, and one that turns back shorter.
+        course, moved = np.sign(moved) * np.sign(best - origin), best - origin
+        scales = scales * np.select(
+            [(best >= upper) & (moved > 0), course > 0, course < 0], ASCENT.rescaling, 1
+        )
+
+
+def _dot(one: Floats, other: Floats) -> float:
+    """Without BLAS, whose threads cost more than they gain here, and change the rounding."""
+    return float((one * other).sum())
 
 
 def _has_stalled(bounds: list[float]) -> bool:

@@ -19,6 +19,7 @@ from ..fields import as_text, heading, in_use
 from . import styles
 from .context import context_layers, overview_scale
 from .firmness import firmness_layers
+from .flows import flow_layers
 from .layer import Layer, Style, finished
 
 #: What an atlas page says of its DC.
@@ -48,6 +49,7 @@ def gis_layers(views: Views) -> dict[str, Layer]:
         )
         for layer in (
             *_plan(views),
+            *flow_layers(views),
             *_today(views),
             *_what_ifs(views),
             *firmness_layers(views),

@@ -28,7 +28,10 @@ def write_project(
     # Two kinds of area, one over the other, would hide each other.
     areas, spare = ("reach", ["service_areas"]) if "reach" in layers else ("service_areas", [])
     plan = ("sites", supply, "retailer_groups", "routes", "flows", areas)
-    shown = [*project.entries(*plan), *project.entries(*spare, "assignments", checked=False)]
+    shown = [
+        *project.entries(*plan),
+        *project.entries(*spare, "product_flows", "split_flows", "assignments", checked=False),
+    ]
     tree = [
         *firmness_groups(project),
         _networks(views, project, group("Plan", *shown)),

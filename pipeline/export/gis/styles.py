@@ -15,6 +15,7 @@ from ..fields import band_name
 from .layer import Style
 from .qml import (
     OR_OWN,
+    Stroke,
     StyleRule,
     along_line,
     fill,
@@ -92,10 +93,12 @@ def tours(table: pd.DataFrame) -> Style:
 
 def lanes(layers: Layers) -> Style:
     loads = layers.sizings["lanes"]
-    stroke = sized(line(_OWN_DARK, 0.4), _size(loads, 0.15, 0.9))
-    return [
-        renderer([StyleRule("Supply of a DC" + ", wider with load" * bool(loads), "", [stroke])])
-    ]
+    words = "Supply of a DC" + ", wider with load" * bool(loads)
+    return [renderer([StyleRule(words, "", [lane_stroke(loads)])])]
+
+
+def lane_stroke(loads: Sizing | None) -> Stroke:
+    return sized(line(_OWN_DARK, 0.4), _size(loads, 0.15, 0.9))
 
 
 def routes() -> Style:

@@ -150,6 +150,26 @@ def trade_off(
     return chart
 
 
+def stacked(
+    places: Sequence[int], parts: Mapping[str, Floats], *, titles: tuple[str, str]
+) -> Chart:
+    """Draw a bar at each place, with its parts on top of each other, the first at the bottom."""
+    tops = np.cumsum(list(parts.values()), axis=0)
+    heights = _ticks(0, tops.max() or 1)
+    x = _Scale(-0.5, len(places) - 0.5, _LEFT, _RIGHT)
+    y = _Scale(0, heights[-1], _BOTTOM, _TOP)
+    ticks = [(x(at), str(place)) for at, place in enumerate(places)]
+    chart = Chart(titles, ticks[:: math.ceil(len(places) / 15)], y.ticks(heights))
+    chart.legend = dict(zip(parts, SERVERS, strict=False))
+    width = round(0.7 * (x(1) - x(0)), 1)
+    # Every bar rises from the axis, so the upper parts are drawn first.
+    for name, top in reversed(list(zip(parts, tops, strict=True))):
+        for at, place in enumerate(places):
+            tip = f"{place}: {name} {exact(round(parts[name][at]))}"
+            chart.bars.append((x(at - 0.35), y(top[at]), width, chart.legend[name], tip))
+    return chart
+
+
 def _ticks(low: float, high: float, least_step: float = 0) -> Floats:
     step = max(_round_step((high - low) / 6), least_step)
     steps = np.arange(math.floor(low / step), math.ceil(high / step - SLACK) + 1)

@@ -12,7 +12,8 @@ from ...views import Views, palette
 from ...views.design import DesignTables
 from ...views.labels import STATUSES
 from ...views.maps.layers import Layers
-from ...views.maps.volumes import Sizing
+from ...views.maps.products import flow_lines
+from ...views.maps.volumes import Sizing, sizing
 from ...views.own_columns import location_columns, user_columns
 from ...views.tables import OPEN, site_names
 from ..fields import as_text, band_name, heading, plain_values
@@ -84,6 +85,7 @@ def map_data(views: Views, shown: "pd.Series[bool]") -> dict[str, Any]:
             drawing.design(design, with_flows=design in main) for design in map_designs(views)
         ],
         "reach": [*drawing.reach(plan.reach), *leeway_bands(views, drawing.encoder)],
+        "products": drawing.products(plan),
         "stranded": drawing.rows_of(stranded_retailers(regions)),
         "plan": main.index(views.plan),
     }
@@ -126,6 +128,18 @@ class _Drawing:
                 if not layers.has_lanes
             ],
         }
+
+    def products(self, plan: Layers) -> list[dict[str, Any]]:
+        """The lanes of each product in the plan. Widths are on one scale for all products."""
+        flows = self._views.shared_flows.dropna(subset="product")
+        if flows.empty:
+            return []
+        lines = flow_lines(flows, plan, self._views.atlas)
+        widths = sizing(lines, "load")
+        return [
+            {"name": name, "lanes": self._strokes(lines[lines["product"] == name], widths)}
+            for name in sorted(set(lines["product"]))
+        ]
 
     def reach(self, areas: gpd.GeoDataFrame) -> list[dict[str, Any]]:
         """The drive-time areas, band by band, the widest first."""

@@ -13,7 +13,7 @@ from ....config.messages import counted
 from ...views import Views, notes
 from ...views.labels import STATUSES
 from ...views.palette import PLACE, STATUS
-from . import decisions, freight, overview, quality, regions, service, what_if
+from . import decisions, flows, freight, overview, quality, regions, service, what_if
 from .cells import Cells
 from .firmness import firmness
 from .map_data import map_data, shown_sites
@@ -23,6 +23,9 @@ from .section import Section
 _MOST_PRINTED = 300
 #: The optional sections, in order. Each gives None where a study has nothing to say in it.
 SECTIONS: list[Callable[[Views, Cells], Section | None]] = [
+    flows.number_of_dcs,
+    flows.steps_of_service,
+    flows.products,
     freight.services,
     firmness,
 ]

@@ -8,7 +8,7 @@ from ...views import Views
 from ...views.comparison import compare
 from ...views.headline import limit_words
 from ...views.sweeps import Axis, Curve, first_that_works, step_name, swept
-from ...views.units import Units, percent
+from ...views.units import Units, exact, percent
 from .cells import BLANK, Cells, Link, ReportTable
 from .charts import Chart, Step, trade_off
 
@@ -29,6 +29,7 @@ def sweep(curve: Curve, views: Views, cells: Cells) -> Sweep:
         "dcs": "Number of DCs",
         "max_moved": "DCs that may move",
         "max_round_trip_km": f"Round-trip limit ({units.length})",
+        "service_share": "Service promise (%)",
     }[curve.axis]
     by_limit = curve.axis == "max_round_trip_km"
     cases = [case for line in curve.lines.values() for case in line]
@@ -83,6 +84,9 @@ def _finding(
     if axis == "max_round_trip_km":
         limit = units.limit(case.max_round_trip_km or 0)
         return f"{opening} tightest of these limits with a plan: {limit}."
+    if axis == "service_share":
+        share = max(each.service_share or 0 for each in line if each.plan)
+        return f"{opening} greatest of these promises with a plan: {exact(share)}%."
     plans = [(at, each.plan) for at, each in enumerate(line) if each.plan]
     _, cost, best = min((plan.objective, plan.running_cost, at) for at, plan in plans)
     noun, among = "DC" if axis == "dcs" else "move", "" if proven else " among those solved"
@@ -101,6 +105,7 @@ def _steps(cases: list[RegionPlan], views: Views, cells: Cells) -> ReportTable:
             {
                 "DCs": None if case.dcs is None else f"{case.dcs:,}",
                 "Moves": None if case.max_moved is None else f"{case.max_moved:,}",
+                "Promise": None if case.service_share is None else f"{exact(case.service_share)}%",
                 "Limit": limit_words([case], units),
                 units.amount_label: plan and cells.amount(plan.cost),
                 "Saved": saving and percent(saving.percent),

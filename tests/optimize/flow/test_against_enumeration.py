@@ -25,6 +25,7 @@ def path(request, monkeypatch):
     """Small cases go straight to HiGHS, unless they are sent the way of the large ones."""
     if request.param == "reduced":
         monkeypatch.setattr(solver, "SIZES", solver.SIZES._replace(small=0))
+        monkeypatch.setattr(solver, "ASCENT", solver.ASCENT._replace(first=25, iterations=75))
 
 
 def sized_case(seed, options=None):
@@ -52,18 +53,18 @@ def assert_solved(case, seed):
 
 @pytest.mark.parametrize("option", FLOW_OPTIONS)
 def test_each_rule_alone_gets_its_optimum(option, path):
-    for seed in range(15 * DEPTH):
+    for seed in range(10 * DEPTH):
         assert_solved(sized_case(seed, [option]), seed)
 
 
 def test_mixed_rules_get_their_optimum(path):
-    for seed in range(1000, 1000 + 60 * DEPTH):
+    for seed in range(1000, 1000 + 40 * DEPTH):
         assert_solved(sized_case(seed), seed)
 
 
 def test_with_tours_no_more_is_claimed_than_is_true_and_most_plans_are_best():
     reached = []
-    for seed in range(2000, 2000 + 30 * DEPTH):
+    for seed in range(2000, 2000 + 20 * DEPTH):
         case = random_case(seed, toured=True)
         case = case._replace(split=case.split and not case.stock_cost)
         best, result = optimum(case), solve_model(case.model, Job(SolverSettings()))

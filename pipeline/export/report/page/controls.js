@@ -10,6 +10,7 @@ const switches = document.querySelectorAll("[data-design]");
 const whatIfChoice = document.getElementById("what-if-choice");
 const regionChoice = document.getElementById("region-choice");
 const areaChoice = document.getElementById("area-choice");
+const productChoice = document.getElementById("product-choice");
 const LISTED_TOURS = 8;
 
 let shown = data.plan;
@@ -18,7 +19,9 @@ function show(number) {
   shown = number;
   const design = data.designs[number];
   const reach = data.reach.filter((band) => number === data.plan && band.unit === areaChoice?.value);
-  view.draw(design, reach);
+  const product = number === data.plan ? data.products[productChoice?.value] : null;
+  view.draw(design, reach, product?.lanes);
+  if (productChoice) productChoice.disabled = number !== data.plan;
   card.row === null ? card.close() : card.showSite(card.row);
   switches.forEach((button) => button.setAttribute("aria-pressed", Number(button.dataset.design) === number));
   if (whatIfChoice) whatIfChoice.value = Math.max(number, data.plan);
@@ -102,7 +105,7 @@ function goTo(row, note) {
 
 switches.forEach((button) => (button.onclick = () => show(Number(button.dataset.design))));
 whatIfChoice?.addEventListener("change", () => show(Number(whatIfChoice.value)));
-areaChoice?.addEventListener("change", () => show(shown));
+[areaChoice, productChoice].forEach((choice) => choice?.addEventListener("change", () => show(shown)));
 regionChoice?.addEventListener("change", showRegion);
 
 findBox(document.getElementById("find"), document.getElementById("found"), data, {

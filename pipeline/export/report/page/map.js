@@ -40,7 +40,7 @@ class NetworkMap {
   }
 
   // `reach` holds the drive-time bands to draw in place of the service areas, if any.
-  draw(design, reach = []) {
+  draw(design, reach = [], lanes = design.lanes) {
     this.design = design;
     this.drawn.clearLayers();
     for (const { rings, colour } of reach.filter((band) => band.rings.length)) {
@@ -56,7 +56,7 @@ class NetworkMap {
     design.routes.forEach((route) => byColour.get(route.colour).push(...route.lines));
     byColour.forEach((lines, colour) => this.stroke({ lines, colour }, 1.6, 4.5));
     this.drawDots(design);
-    design.lanes.forEach((lane) => this.stroke(lane, between(0.8, 3.4, lane.size, 1.4)));
+    lanes.forEach((lane) => this.stroke(lane, between(0.8, 3.4, lane.size, 1.4)));
     design.tours.forEach((tour) => this.stroke({ ...tour, colour: "white" }, 4.2));
     design.tours.forEach((tour) => this.stroke(tour, 2.6, 7));
     this.drawPins(design);
