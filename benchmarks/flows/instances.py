@@ -34,7 +34,7 @@ def carrier() -> Iterator[Case]:
         ("stock", {"stock_cost": 2_000_000}, 28_144_696),
     ):
         study = prepared.solve(method="search", time_limit=0.01, **changes)
-        yield Case(name, study.results.plans[0].model, known)
+        yield Case(name, study._results.plans[0].model, known)
 
 
 def cflp(*, large: bool) -> Iterator[Case]:

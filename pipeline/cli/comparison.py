@@ -104,7 +104,8 @@ def _network(totals: Totals, comparison: Comparison, units: Units) -> dict[str, 
 def _cases(cases: Sequence[RegionPlan], views: Views) -> Table:
     units, results = views.units, views.results
     moves = ["Moves"] if any(case.max_moved is not None for case in cases) else []
-    table = _table("Case", ["DCs", *moves, "Limit", units.amount_label, "Saved", "Plan"])
+    promise = ["Service"] if any(case.service_share is not None for case in cases) else []
+    table = _table("Case", ["DCs", *moves, *promise, "Limit", units.amount_label, "Saved", "Plan"])
     for case in cases:
         comparison = compare([case], results.scenario)
         saving = comparison.saving()
@@ -113,6 +114,7 @@ def _cases(cases: Sequence[RegionPlan], views: Views) -> Table:
             name + (" *" if other_prices([case], results) else ""),
             "" if case.dcs is None else str(case.dcs),
             *("any" if case.max_moved is None else str(case.max_moved) for _ in moves),
+            *(f"{case.service_share or 0:g}%" for _ in promise),
             limit_words([case], units),
             number(case.plan.running_cost, units.amount_decimals) if case.plan else "",
             percent(saving.percent if saving else None),

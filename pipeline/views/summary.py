@@ -37,6 +37,7 @@ COLUMNS = (
     *("saved_cost_in_place", "saved_cost_by_moving", "saved_km_in_place", "saved_km_by_moving"),
     *("one_off_cost", "payback_periods", "payback_periods_by_moving"),
     *(*_CASH, *(f"current_{name}" for name in _CASH), "optimised_running_cost"),
+    *("service_share", "served_within"),
 )
 
 
@@ -60,6 +61,8 @@ def _settings(case: RegionPlan) -> dict[str, object]:
         "dcs": case.dcs,
         "max_round_trip_km": case.max_round_trip_km,
         "max_moved": case.max_moved,
+        "service_share": case.service_share,
+        "served_within": case.served_within(case.plan),
         "supply": case.rules.supply,
         "delivery": case.rules.delivery,
         "featured": case.featured,

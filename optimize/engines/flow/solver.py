@@ -154,7 +154,7 @@ class FlowSolver:
 
         found = program.solve(
             self._clock,
-            gap=PROOF_GAP / 2,
+            gap=PROOF_GAP / 100,
             start=formulation.start(start) if start else None,
             on_values=offer,
         )
