@@ -17,13 +17,13 @@ from .speed import REPEATS, ROADS, SITES
 PAIRS, CUSTOMERS, NEAREST = 2_500, 100_000, 3
 
 
-def in_turns(*runs: tuple[Path, Path, list[str]]) -> list[Cost]:
+def in_turns(*runs: tuple[Path, Path, list[str]], repeats: int = REPEATS) -> list[Cost]:
     """Return the median of each run. They take turns, so that all meet the same load."""
     rounds = [
         [depotwise_matrix(sites, roads, *flags) for sites, roads, flags in runs]
-        for _ in range(REPEATS)
+        for _ in range(repeats)
     ]
-    return [sorted(costs)[REPEATS // 2] for costs in zip(*rounds, strict=True)]
+    return [sorted(costs)[repeats // 2] for costs in zip(*rounds, strict=True)]
 
 
 def listed_pairs(folder: Path) -> None:
@@ -44,7 +44,8 @@ def nearest(folder: Path) -> None:
     files = folder / "retailer.csv", THAILAND / "roads.osm.pbf"
     flags = [f"--destinations={folder / 'candidate.csv'}", "--max-snap=100"]
     square, long, some = in_turns(
-        *((*files, [*flags, *more]) for more in ([], ["--layout=long"], [f"--nearest={NEAREST}"]))
+        *((*files, [*flags, *more]) for more in ([], ["--layout=long"], [f"--nearest={NEAREST}"])),
+        repeats=1,
     )
     show(f"{CUSTOMERS:,} customers to all DCs, km as a square", square)
     show("the same with minutes, a row for each pair", long)

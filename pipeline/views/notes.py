@@ -106,6 +106,8 @@ def variant_changes(variant: Variant, results: Results) -> str:
         for key, words in _SITE_CHANGES.items()
         if getattr(variant, key)
     ]
+    if variant.avoid_areas:
+        changes.append(f"routes avoid the areas of {variant.avoid_areas.name}")
     if variant.dcs is not None:
         changes.append("its own number of DCs")
     return _sentence([*changes, *_rules(variant, results.scenario, only=variant.model_fields_set)])
@@ -164,7 +166,9 @@ def _distances(results: Results) -> str:
         return "Distances are those of the given matrix."
     profile = scenario.profile
     vehicle = f"the vehicle of {profile.name}" if isinstance(profile, Path) else f"a {profile}"
-    avoiding = f", avoiding {' and '.join(scenario.avoid)}" if scenario.avoid else ""
+    areas = [f"the areas of {scenario.avoid_areas.name}"] if scenario.avoid_areas else []
+    avoided = " and ".join([*scenario.avoid, *areas])
+    avoiding = f", avoiding {avoided}" if avoided else ""
     return (
         f"Distances follow the {scenario.route} route for {vehicle}{avoiding}. They "
         f"{'include' if scenario.snap_legs else 'leave out'} the straight line from each site to "

@@ -41,6 +41,7 @@ def test_a_closed_bridge_is_priced_drawn_and_stored(scenario, tmp_path):
     for layer, km in ("tours", 2), ("what_if_tours", 4):
         (length,) = geopandas.read_file(out / "plan.gpkg", layer=layer).to_crs(32632).length
         assert length == pytest.approx(1000 * km, abs=10)
+    assert "avoid the areas of bridge.geojson" in (out / "report.html").read_text("utf-8")
     assert depotwise("run", out / "plan.json", "-o", tmp_path / "again") == 0
     assert plans_in(tmp_path / "again")[1]["objective"] == 4
 
