@@ -27,7 +27,7 @@ from .workers import Chain, Workers
 
 Answer = TypeVar("Answer")
 
-#: Where the plan could not be proven in the time limit, each further solve gets this share of it.
+#: Where the plan could not be proven in the time limit, a solve of other DCs gets this share.
 _UNPROVEN_SHARE = 0.25
 
 
@@ -102,7 +102,8 @@ class _Analyst:
 
     def with_outages(self, case: RegionPlan, *, named: bool) -> RegionPlan:
         assert case.plan is not None
-        design, job = case.plan.design, self._job(case)
+        # These get the whole time limit, since a plan that is missed would pass for a shortage.
+        design, job = case.plan.design, partial(_run, self._settings(1.0), ())
         jobs = [partial(job, lose_dc, case.model, design, dc) for dc in design.open_dcs]
         found = self._each(_title("Losing each DC in turn", case, named), jobs)
         return _noting(case, outages=tuple(filter(None, found)))
@@ -146,10 +147,10 @@ class _Analyst:
     def _job(self, case: RegionPlan, *starts: Design) -> Callable[..., Any]:
         """Return what runs an analysis of this case, given the function and its first arguments."""
         is_settled = case.result.status in ("optimal", "infeasible")
-        # A given design has no bound, however easy its case. Routes always take their time.
-        is_settled |= case.given and case.rules.delivery == "direct"
-        share = 1.0 if is_settled else _UNPROVEN_SHARE
-        return partial(_run, comparable_job(Job(self._scenario.solver), share).settings, starts)
+        return partial(_run, self._settings(1.0 if is_settled else _UNPROVEN_SHARE), starts)
+
+    def _settings(self, share: float) -> SolverSettings:
+        return comparable_job(Job(self._scenario.solver), share).settings
 
     def _each(self, title: str, jobs: Sequence[Callable[..., Answer]]) -> list[Answer | None]:
         workers, answers = self._workers, dict[int, Answer]()

@@ -130,10 +130,10 @@ def _as_flows(model: Model) -> Model:
         by_kind = np.where(fleet.count > 0, fleet.kinds.capacity, 0) * np.maximum(fleet.count, 1)
         capacity = np.minimum(capacity, network.rounds * by_kind.sum(axis=1) + network.demand)
     rules = tuple(rule for rule in model.rules if not isinstance(rule, FLEET_RULES))
-    supply = {"supply": "direct", "truck_capacity": np.inf} if network.supply == "tours" else {}
-    return replace(model, rules=rules).but(
-        delivery="direct", fleet=None, capacity=capacity, **supply
-    )
+    flows = replace(model, rules=rules).but(delivery="direct", fleet=None, capacity=capacity)
+    if network.delivery == "routes":  # Whatever vans are paid for, near retailers cost less.
+        flows = flows.but(retailer_rate=model.value("retailer_rate") or 1)
+    return flows.but(supply="direct", truck_capacity=np.inf) if network.supply == "tours" else flows
 
 
 def _routed(model: Model, estimate: Design, remains: Design, job: Job) -> Result:

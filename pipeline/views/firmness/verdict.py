@@ -60,7 +60,8 @@ def worst_outage(outages: pd.DataFrame, units: Units) -> str:
     worst = outages.sort_values(["unserved", "unserved_retailers", "extra_cost"]).iloc[-1]
     opening = f"The worst DC to lose is {worst['name']}"
     if short := int(worst["unserved_retailers"]):
-        return f"{opening}: {counted(short, 'retailer')} would go short."
+        found = "" if worst["proven"] else " in the best plan found"
+        return f"{opening}: {counted(short, 'retailer')} would go short{found}."
     extra = worst["extra_cost"]
     change = f"{units.amount(abs(extra))} {'more' if extra >= 0 else 'less'}"
     return f"{opening}: every retailer is still served, for {change}."
