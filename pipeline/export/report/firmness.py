@@ -43,6 +43,11 @@ def firmness(views: Views, cells: Cells) -> Section | None:
         outages, short = outages.drop(columns=["unserved", "unserved_retailers"]), ""
     elif not (views.overall.plan and views.overall.plan.demand):
         outages = outages.drop(columns="unserved")
+    regret = matrix and _regret(matrix, cells, counts_more=not_cash)
+    if regret and not found.regret["proven"].all():
+        regret = replace(
+            regret, note=f"{regret.note} Not all are proven, so small gaps mean little."
+        )
     return Section(
         "How firm the plan is",
         [*found.verdict, *(text for text in findings if text not in found.verdict)],
@@ -50,7 +55,7 @@ def firmness(views: Views, cells: Cells) -> Section | None:
             ("The next-best sets of DCs", listing(found.alternatives, None)),
             ("The best plan without each DC", listing(found.stand_ins, "Without", margin)),
             ("If a DC is lost", listing(outages, "Lost DC", lost, short)),
-            ("Regret", matrix and _regret(matrix, cells, counts_more=not_cash)),
+            ("Regret", regret),
         ],
     )
 
