@@ -14,7 +14,7 @@ import numpy as np
 import pyvrp
 
 from ...model.activity import Activity
-from ...model.arrays import Floats, Ints, known
+from ...model.arrays import Bools, Floats, Ints, known
 from ...model.design import Circuit
 from ...model.lanes import Legs
 from ...model.model import Model
@@ -28,6 +28,8 @@ _LARGEST_COST = 1e9
 #: The length of a leg that may not be driven. No route may be as long.
 _BARRED = 10**9
 _NO_LIMIT = 2**44
+#: Of each kind, a server gets at most two vans for each stop that it has, and so many more.
+_SPARE_VANS = 10
 #: The part of a whole unit that is taken for the noise of floats.
 _NOISE = 1e-5
 
@@ -60,6 +62,8 @@ class Instance:
     Attributes:
         data: What PyVRP solves; None where no server has a van.
         loads: Of each stop, for one round.
+        admitted: For each vehicle type: whether it may call at each stop.
+        closeness: The km from stop to stop.
         load_scale: Whole units of `data` for each unit of such a load.
         penalties: What an excess of one unit of load, of time and of distance should first cost.
     """
@@ -74,6 +78,7 @@ class Instance:
         self.load_scale = network.rounds * _decimal_scale(self.loads.max() * network.rounds)
         self._types = [(int(d), int(k)) for d, k in np.argwhere(self._fleet.count[servers] >= 1)]
         self._locations = np.concatenate([servers, self._stops])
+        self.admitted: list[Bools] = []
         self.data = self._data(activity) if self._types else None
 
     def _data(self, activity: Activity) -> pyvrp.ProblemData:
@@ -82,7 +87,7 @@ class Instance:
         calls = np.arange(len(sites)) >= len(servers)
         legs = model.van_legs(sites[:, None], sites, departs=~calls[:, None], calls=calls)
         km, barred = known(legs.km), np.isinf(legs.cost)
-        minutes = np.zeros(km.shape)
+        self.closeness, minutes = km[np.ix_(calls, calls)], np.zeros(km.shape)
         if fleet.uses_minutes:
             never = np.zeros(1, np.bool_)
             minutes = Legs(network, sites[:, None], sites, never, never).minutes
@@ -114,6 +119,7 @@ class Instance:
             is_priced = has_extras and kinds.max_km[kind] == np.inf
             unit_cost = max(round(kinds.km_rate[kind] * cost_scale / km_scale), 1)
             shut = np.pad(~(service.allowed[depot] & fleet.admits[stops, kind]), (len(servers), 0))
+            self.admitted.append(~shut[calls])
             key: tuple[object, ...] = (shut.tobytes(),)
             if is_priced:
                 unit_cost = round(_LARGEST_COST / _LARGEST_AMOUNT)
@@ -124,9 +130,10 @@ class Instance:
                 distances.append(np.where(barred | shut, _BARRED, lengths))
                 np.fill_diagonal(distances[-1], 0)
             home, reloads = servers[depot], fleet.reload_minutes is not None
+            enough = 2 * (activity.server_of[stops] == home).sum() + _SPARE_VANS
             vehicle_types.append(
                 pyvrp.VehicleType(
-                    int(min(fleet.count[home, kind], len(stops))),
+                    int(min(fleet.count[home, kind], len(stops), enough)),
                     capacity=[int(_down(kinds.capacity[kind] * self.load_scale))],
                     start_depot=depot,
                     end_depot=depot,

@@ -18,6 +18,7 @@ from ...model.evaluation import Evaluation
 from ...model.model import Model
 from ..clock import Clock
 from .instance import Instance, unit_costs
+from .kind_change import with_kind_changes
 from .surrogate import fleet_of
 from .tuning import TUNING
 
@@ -161,27 +162,35 @@ def _solve(
     data, clock = instance.data, run.clock
     assert data is not None
     rng = pyvrp.RandomNumberGenerator(seed=run.seed % 2**32)
-    local_search = search.LocalSearch(data, rng, search.compute_neighbours(data))
+    neighbours = search.compute_neighbours(
+        data, search.NeighbourhoodParams(num_neighbours=TUNING.neighbours)
+    )
+    local_search = search.LocalSearch(data, rng, neighbours)
     for operator in search.OPERATORS:
         if operator.supports(data):
             local_search.add_operator(operator(data))
     load, time, distance = instance.penalties
     limits = pyvrp.PenaltyParams(
         solutions_between_updates=TUNING.iterations_a_penalty_update,
+        target_feasible=TUNING.feasible_share,
         min_penalty=min(instance.penalties) / _PENALTY_RANGE,
         max_penalty=_HIGHEST_PENALTY / data.num_clients,
     )
     penalties = _QuietPenalties(([load], time, distance), limits)
-    step = _within(capacities, instance, local_search) if len(capacities.room) else local_search
+    step = with_kind_changes(local_search, instance, run.seed)
+    step = _within(capacities, instance, step) if len(capacities.room) else step
 
     if run.start == "afresh":
         drawn = (pyvrp.Solution.make_random(data, rng) for _ in range(_DRAWS))
         warm = next((one for one in drawn if not capacities.excess(instance.served(one))), warm)
     first = step(warm, penalties.max_cost_evaluator(), exhaustive=True)
-    shakes = math.ceil(data.num_clients / TUNING.stops_a_shake) * (run.start == "shaken")
+    # The shakes also tell how many iterations there is time for.
+    shaken, began, shakes = first, clock.elapsed, math.ceil(data.num_clients / TUNING.stops_a_shake)
     for _ in range(shakes):
-        first = first if clock.expired else step(first, penalties.cost_evaluator())
-    history = clock.remaining / (TUNING.history_seconds_a_stop * data.num_clients)
+        shaken = shaken if clock.expired else step(shaken, penalties.cost_evaluator())
+    first = shaken if run.start == "shaken" else first
+    iterations = shakes * clock.remaining / max(clock.elapsed - began, 1e-6)
+    history = iterations / (TUNING.iterations_a_history_entry * data.num_clients)
     params = pyvrp.IteratedLocalSearchParams(
         history_length=int(np.clip(history, 1, min(TUNING.longest_history, 5 * data.num_clients)))
     )
@@ -199,7 +208,7 @@ class _QuietPenalties(pyvrp.PenaltyManager):
 
 
 def _within(
-    capacities: _Capacities, instance: Instance, local_search: search.LocalSearch
+    capacities: _Capacities, instance: Instance, local_search: search.SearchMethod
 ) -> search.SearchMethod:
     """PyVRP's depots have no capacity, so take back each step that overfills one further."""
 

@@ -29,10 +29,15 @@ class Tuning:
     stops_an_idle_run: int = 3
     #: A warm start is first shaken once for so many stops, since PyVRP accepts nothing worse.
     stops_a_shake: int = 10
-    #: Of late acceptance: at most so long, and one entry for so many seconds for each stop.
+    #: Of late acceptance: at most so long, and an entry for so many iterations for each stop.
     longest_history: int = 300
-    history_seconds_a_stop: float = 6e-4
+    iterations_a_history_entry: float = 1.5
     iterations_a_penalty_update: int = 50
+    #: Penalties adapt until this share of the iterations end feasible.
+    feasible_share: float = 0.4
+    neighbours: int = 25
+    #: The share of the iterations that first give a route another kind of van.
+    kind_changes: float = 0.1
     #: The matrices of one run hold at most so many cells. Beyond that, servers are split up.
     most_cells: float = 1e7
 
