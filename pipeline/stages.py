@@ -47,6 +47,7 @@ from .planning.rules import alone, with_changes
 from .planning.solving import evaluate_sweeps, solve_sweeps
 from .planning.stock import with_stock_costs
 from .planning.variant_routes import VariantRoutes
+from .planning.window_cost import with_window_costs
 from .planning.workers import Workers
 from .study import Study
 
@@ -324,6 +325,7 @@ class PreparedStudy:
             with Workers(executor, stop or threading.Event()) as workers:
                 plans, within_borders = work(wanted, measures, workers)
                 plans = with_firmness(plans, scenario, workers)
+                plans = with_window_costs(plans, scenario.solver, workers)
             warn_of_interruption([*plans, *within_borders])
             paid = paid_freight(plans, self._tables.orders)
             cautions = (*warn_of_gap(paid), *warn_of_plans(plans, scenario))

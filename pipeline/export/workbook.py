@@ -19,6 +19,7 @@ from .freight import paid_blocks, service_blocks
 from .measures import Line, MeasureTable, steps
 from .sheets import Book, Sheet, Summary, first_table
 from .totals import summary_charts, with_formulas
+from .van_sheets import fleet_sheets
 
 #: Regions in one table of the summary, so that it fits on an upright page.
 _ABREAST = 6
@@ -84,6 +85,7 @@ def _sheets(views: Views) -> Iterator[Sheet]:
     if results.scenario.supply == "tours":
         yield Sheet("Tours", shown(_with_ferries(views)), breaks="tour")
     yield from _van_sheets(views)
+    yield from fleet_sheets(views)
     if views.units.measure == "cost":
         yield _costs(views)
     if len(over := served[served["over_limit_km"] > 0]):

@@ -105,7 +105,7 @@ def _weighs(case: RegionPlan) -> bool:
     by_truckload = rules.supply == "direct" and rules.truck_capacity
     by_site = np.unique(model[Handling].handling_cost[network.servers]).size > 1
     rates = rules.outbound_rate or rules.inbound_rate or rules.rates
-    limited = rules.van_capacity or model[Capacity].can_bind(network)
+    limited = network.van_capacity < np.inf or model[Capacity].can_bind(network)
     return bool(rates or by_truckload or by_site or limited)
 
 
@@ -240,7 +240,8 @@ def _free_dcs(planned: Planned) -> Iterator[Caution]:
 def _boundless_vans(planned: Planned) -> Iterator[Caution]:
     rules = planned[0][0].rules
     stops = max((len(van.stops) for _, plan in planned for van in plan.design.routes), default=0)
-    if stops > 1 and not (rules.van_capacity or rules.max_route or rules.max_route_minutes):
+    limits = rules.van_capacity, rules.max_route, rules.max_route_minutes
+    if stops > 1 and not any((*limits, planned[0][0].model.network.fleet)):
         yield Caution(
             f"Vans have no limits here, and one makes {counted(stops, 'stop')}.",
             "Set van_capacity, max_route or max_route_minutes.",

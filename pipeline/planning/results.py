@@ -38,6 +38,7 @@ class RegionPlan:
         given: Whether the user gave the design, and no solver chose its DCs.
         km_per_unit: The km in the unit of distance that `rules` were typed in.
         firmness: Its alternatives, outages and regret, where they were asked for.
+        without_windows: For a main plan with windows, the best that was found with none.
     """
 
     region: str
@@ -56,6 +57,7 @@ class RegionPlan:
     given: bool = False
     km_per_unit: float = 1.0
     firmness: Firmness = field(default_factory=Firmness)
+    without_windows: Evaluation | None = None
 
     @cached_property
     def plan(self) -> Evaluation | None:

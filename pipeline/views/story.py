@@ -145,7 +145,8 @@ def _sureness(overall: Comparison, results: Results, units: Units) -> str:
 
 def _left_out(results: Results, plan: Totals, units: Units) -> str:
     scenario, sites = results.scenario, results.sites
-    windows = sites.filter(["window_open", "window_close"]).notna().any(axis=None)
+    fleets = (case.model.network.fleet for case in results.featured)
+    windows = any(fleet and fleet.has_windows for fleet in fleets)
     has_stock = any(cost for account, cost in plan.costs.items() if account.name == "stock")
     do_minutes_count, from_roads = minutes_count(scenario, sites), results.router is not None
     is_checked = from_roads and speeds_were_checked(scenario)

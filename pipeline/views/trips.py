@@ -54,7 +54,7 @@ class Trip(NamedTuple):
     Attributes:
         drops: The load left at each of the `stops`.
         leg_km: One more than there are stops, since the last leg goes home.
-        leg_minutes: Driving, and the stop at the leg's end; NaN where minutes are unknown.
+        leg_minutes: Driving, and any wait and stop at the leg's end; NaN where minutes are unknown.
         cost: For the whole period, so for every truckload or round.
         truckloads: How often a lane is driven; None for a tour or a route.
     """
@@ -82,17 +82,19 @@ def truck_trips(plan: Evaluation) -> Iterator[Trip]:
 
 def van_trips(plan: Evaluation) -> Iterator[Trip]:
     """Yield each van route. A full van has one stop, and leaves its whole load there."""
-    return _circuits(plan.activity.vans, plan.running_costs("van_legs"))
+    activity = plan.activity
+    waits = activity.timetable.waits if activity.network.fleet else 0
+    return _circuits(activity.vans, plan.running_costs("van_legs"), waits)
 
 
-def _circuits(trips: Trips, leg_costs: Floats) -> Iterator[Trip]:
-    legs, end = trips.legs, 0
+def _circuits(trips: Trips, leg_costs: Floats, waits: Floats | int = 0) -> Iterator[Trip]:
+    legs, minutes, end = trips.legs, trips.legs.minutes + waits, 0
     for (home, stops, *_), cost in zip(
         trips.circuits, trips.total(leg_costs).tolist(), strict=True
     ):
         own, end = slice(end, end + len(stops) + 1), end + len(stops) + 1
         drops = trips.drops[own][:-1]
-        yield Trip(home, np.array(stops), drops, legs.km[own], legs.minutes[own], cost)
+        yield Trip(home, np.array(stops), drops, legs.km[own], minutes[own], cost)
 
 
 class Fleet:

@@ -18,6 +18,7 @@ from .cells import Cells
 from .firmness import firmness
 from .map_data import map_data, shown_sites
 from .section import Section
+from .vans import vans
 
 #: On paper, each DC's retailers are named only in a study of at most so many sites.
 _MOST_PRINTED = 300
@@ -27,6 +28,7 @@ SECTIONS: list[Callable[[Views, Cells], Section | None]] = [
     flows.steps_of_service,
     flows.products,
     freight.services,
+    vans,
     firmness,
 ]
 

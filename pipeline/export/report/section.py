@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from .cells import ReportTable
 from .charts import Chart
+from .timeline import Timeline
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Section:
     sentences: Sequence[str] = ()
     tables: Sequence[tuple[str, ReportTable | None]] = ()
     chart: Chart | None = None
+    timeline: Timeline | None = None
 
     @property
     def anchor(self) -> str:
