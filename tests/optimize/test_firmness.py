@@ -1,7 +1,7 @@
 """Alternatives, leeway, outages and held DCs, against the enumeration of small cases."""
 
 import math
-from itertools import combinations
+from itertools import combinations, islice
 
 import numpy as np
 import pytest
@@ -161,8 +161,10 @@ def best_outage(problem, dcs, lost):
     ],
 )
 def test_an_outage_serves_the_most_at_least_cost(options):
-    outages = 0
-    for seed, problem, plan, _ in cases(range(10), options):
+    with_dcs = (case for case in cases(range(200), options) if case[2].design.open_dcs)
+    tried = list(islice(with_dcs, 5))
+    assert len(tried) == 5
+    for seed, problem, plan, _ in tried:
         for dc in plan.design.open_dcs[:2]:
             least, _, cost = best_outage(problem, plan.design.open_dcs, dc)
             outage = lose_dc(problem.model, plan.design, dc, Job(SETTINGS))
@@ -171,5 +173,3 @@ def test_an_outage_serves_the_most_at_least_cost(options):
             assert outage.proven or (least and problem.supply == "tours"), seed
             if outage.proven:
                 assert Evaluation(problem.model, outage.design).objective == near(cost), seed
-            outages += 1
-    assert outages > 1
