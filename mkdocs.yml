@@ -34,7 +34,7 @@ plugins:
 nav:
   - index.md
   - Start: [install.md, getting-started.md, glossary.md]
-  - Walk-throughs: [matrix.md, qgis-map.md, study.md, carriers.md, routes.md, windows.md, qgis-plugin.md, python.md]
+  - Walk-throughs: [matrix.md, qgis-map.md, study.md, carriers.md, routes.md, windows.md, firmness.md, qgis-plugin.md, python.md]
   - Inputs: [scenario.md, settings.md, inputs.md, orders.md, geocoding.md, maps.md, roads.md, speeds.md]
   - Outputs: [outputs.md, today.md, plan-file.md]
   - Mathematics: [model.md, flow.md, search.md, proof.md, case-study.md]
@@ -47,6 +47,7 @@ nav:
       - benchmarks/flows.md
       - benchmarks/tables.md
       - benchmarks/orders.md
+      - benchmarks/firmness.md
       - benchmarks/savings.md
       - benchmarks/runs.md
   - API: [api/pipeline.md, api/geo.md, api/optimize.md, api/config.md]

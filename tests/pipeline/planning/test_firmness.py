@@ -134,4 +134,4 @@ def test_every_output_shows_the_analyses(tmp_path):
     assert layers <= {*pyogrio.list_layers(tmp_path / "plan.gpkg")[:, 0]}
     report = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "How firm the plan is" in report
-    assert "Where each DC could stand" in report
+    assert "Leeway of each DC" in report
