@@ -46,7 +46,7 @@ def service_blocks(views: Views) -> list[MeasureTable]:
         for leg, service in zip(freight["leg"], freight["service"], strict=True)
     ]
     headings = ["Shipments", f"Load ({unit})" if unit else "Load"]
-    headings += map(units.in_currency, ("Freight", "Of that, minimum charges"))
+    headings += map(units.running, ("Freight", "Of that, minimum charges"))
     decimals = (0, 0, units.cost_decimals, units.cost_decimals)
     blocks = []
     for title, prefix in (("Today", "current_"), ("Plan", "")):

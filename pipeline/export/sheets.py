@@ -1,6 +1,7 @@
 """Lay tables out on worksheets: headings, number formats, widths and printing."""
 
 import math
+import textwrap
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -76,6 +77,7 @@ class SummaryChart(NamedTuple):
     title: str
     series: Sequence[Series]
     stacked: bool = False
+    most: float | None = None
 
 
 class Summary(NamedTuple):
@@ -170,7 +172,8 @@ class Book:
             chart.add_series({"name": series.name, "fill": fill, "gap": 60, **ranges})
         chart.set_title({"name": wanted.title, "name_font": {"size": 11}})
         grid = {"visible": True, "line": {"color": "#dfe4e9"}}
-        chart.set_y_axis({"num_format": "#,##0", "line": {"none": True}, "major_gridlines": grid})
+        axis = {"num_format": "#,##0", "min": 0, "max": wanted.most, "line": {"none": True}}
+        chart.set_y_axis(axis | {"major_gridlines": grid})
         chart.set_legend({"position": "bottom", "font": {"size": 8}})
         chart.set_chartarea({"border": {"none": True}})
         chart.set_size({"width": width, "height": _CHART_ROWS * _ROW_PIXELS})
@@ -254,7 +257,8 @@ class Book:
 
     def _block(self, page: Any, top: int, block: MeasureTable) -> int:
         """Write a table from a row down, and return the next row."""
-        page.set_row(top, 2 * _LINE_HEIGHT + 2)
+        wrapped = (textwrap.wrap(words, _FIGURE_WIDTH - 2) for words in block.headings[1:])
+        page.set_row(top, max([1, *map(len, wrapped)]) * _LINE_HEIGHT + 4)
         for place, words in enumerate(block.headings):
             align = "right" if place else "left"
             self._cell(page, top, place, words, self._format(align=align, **_DARK))

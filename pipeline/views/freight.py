@@ -43,7 +43,7 @@ def freight_sentence(freight: pd.DataFrame, units: Units) -> str:
     share = (
         f", and minimum charges are {percent(100 * minimums / total)} of that" if minimums else ""
     )
-    return f"Carriers get {units.cost(total)} in the plan{share}."
+    return f"Carriers get {units.amount(total)} in the plan{share}."
 
 
 def paid_sentence(results: Results, units: Units) -> str:

@@ -78,7 +78,7 @@ def _action(overall: Comparison, plan: Totals) -> str:
     new, kept, closed = (overall.changes[kind] for kind in ("new", "kept", "closed"))
     if not (kept or closed):
         return (
-            f"Open {counted(new, 'DC')}." if new else "Open no DC: the facilities serve everyone."
+            f"Open {counted(new, 'DC')}." if new else "No DC opens: the facilities serve everyone."
         )
     if not (new or closed):
         return f"Keep today's {counted(kept, 'DC')}, and open no other."
@@ -102,7 +102,7 @@ def _saving(overall: Comparison, plan: Totals, units: Units) -> str:
     if (saving := overall.saving()) is None:
         return f"{subject} comes to {units.amount(plan.cost)}."
     if units.is_negligible(saving.total):
-        return f"{subject} stays at {units.amount(plan.cost)}."
+        return f"{subject} is the same as today: {units.amount(plan.cost)}."
     verb, effect = ("falls", "saves") if saving.total > 0 else ("rises", "adds")
     share = f" ({percent(abs(saving.percent))})" if saving.percent else ""
     sentence = (

@@ -176,13 +176,15 @@ def choose_units(results: Results) -> Units:
 
     deliveries = {"bought" if c.model.get(OutboundRates) else c.rules.delivery for c in cases}
 
+    driven = [(each.retailer_km or 0) + (each.tour_km or 0) for each in networks]
+
     def shared(words: dict[str, str], kinds: set[str], otherwise: str) -> str:
         return words.get(kinds.pop(), otherwise) if len(kinds) == 1 else otherwise
 
     return Units(
         measure="cost" if priced else "km",
         currency=scenario.currency or "",
-        km_decimals=_decimals([(each.km or 0) / scenario.km_per_unit for each in networks]),
+        km_decimals=_decimals([km / scenario.km_per_unit for km in driven]),
         trip_decimals=_decimals([each.farthest_km / scenario.km_per_unit for each in networks]),
         cost_decimals=0 if any(network.cost >= 1000 for network in networks) else 2,
         length=scenario.units,

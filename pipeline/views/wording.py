@@ -15,7 +15,7 @@ _NAMES = {
     "max_round_trip": "the round-trip limit",
     "max_round_trip_minutes": "the round-trip limit in minutes",
     "max_moved": "the number of moves",
-    "max_snap": "limit on the distance to a road",
+    "max_snap": "the limit on the distance to a road",
     "retailer_rate": "the rate to retailers",
     "tour_rate": "the trucks' rate",
 }
@@ -55,13 +55,13 @@ class Wording:
                 is_capital = word[0] in "RF" or (word[0] == "D" and before[-1:] in ("", ".", "·"))
                 return noun.capitalize() if is_capital else noun
 
-            text = re.sub(rf"\b(?:([Aa]) )?({_OURS[ours]})\b", reworded, text)
+            text = re.sub(rf"\b(?:([Aa]) )?({_OURS[ours]})\b(?!\.\w)", reworded, text)
         return text
 
     def plain(self, text: str) -> str:
         """Drop advice on flags and keys, and put other settings and the period into words."""
         lines = []
-        for line in re.sub(r" \(--[a-z-]+\)", "", text).splitlines():
+        for line in re.sub(r" \(--[a-z-]+\)|; --[a-z-]+ [a-z ]+(?=\.)", "", text).splitlines():
             sentences = re.split(r"(?<=\.) (?=[A-Z])", line)
             kept = [
                 each for each in sentences if not (_ADVICE.match(each) and _SETTING.search(each))

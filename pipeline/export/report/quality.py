@@ -38,7 +38,9 @@ def quality(views: Views, cells: Cells) -> Quality:
     snapped = sites.dropna(subset="snap_km")
     return Quality(
         notes=data_quality(views.results),
-        located=f"How the positions were found: {counts}." if counts else "",
+        located=f"How the positions were found: {counts}."
+        if set(matches.index) - {"given"}
+        else "",
         coarse=_least_sure(sites, views, cells),
         ferries=_ferries(views),
         snapped=_snapped(snapped["snap_km"], views.units) if len(snapped) else "",

@@ -116,7 +116,7 @@ def _outcome(cases: list[RegionPlan], main: Sequence[RegionPlan], cells: Cells) 
     pairs = [(case, own[case.region]) for case in cases if case.plan and own[case.region].plan]
     theirs, ours = ({dc for pair in pairs for dc in _dcs(pair[side])} for side in (0, 1))
     sentences = [
-        f"{words}: {listed(sorted(cells.names[dc] for dc in dcs), 20)}."
+        f"{words}: {listed(sorted(cells.names[dc] for dc in dcs), 20, '; ')}."
         for words, dcs in (("DCs it adds", theirs - ours), ("DCs it drops", ours - theirs))
         if dcs
     ]
