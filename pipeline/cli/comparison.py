@@ -12,6 +12,7 @@ from ..planning.results import RegionPlan
 from ..views import Views
 from ..views.comparison import Comparison, Totals, compare
 from ..views.headline import limit_words
+from ..views.sweep_sentences import cheaper_cases, gains_of_moves
 from ..views.units import Units, number, percent
 from ..views.what_if import other_prices
 
@@ -34,7 +35,9 @@ def print_comparison(views: Views) -> None:
     console.print(_before_and_after(columns[-1:] if too_many else columns, views.units))
     if len(results.plans) > len(results.featured) or too_many:
         console.print(_cases(results.plans, views))
-        for note in _price_notes(views):
+        units = views.units
+        found = cheaper_cases(views.overall, results, units), gains_of_moves(results, units)
+        for note in (*_price_notes(views), *filter(None, found if views.overall.plan else ())):
             console.print(note, soft_wrap=True)
     for paragraph in views.story.paragraphs:
         console.print(paragraph, soft_wrap=True)

@@ -65,7 +65,9 @@ def summary_charts(
             )
             names = [name for name, field in fields.items() if field in bands]
             series = [Series(name, edges, own) for name, own in zip(names, columns, strict=True)]
-            yield SummaryChart(f"Share of {share} within so many {units.length} (%)", series, most=100)
+            yield SummaryChart(
+                f"Share of {share} within so many {units.length} (%)", series, most=100
+            )
 
 
 def _part_name(words: str) -> str:

@@ -1,6 +1,7 @@
 """Freight by carriers' service, and modelled beside paid freight."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -51,6 +52,7 @@ def paid_sentence(results: Results, units: Units) -> str:
     if (paid := results.paid) is None:
         return ""
     modelled, books = paid["modelled"].sum(), paid["paid"].sum()
+    units = replace(units, for_client=False)  # The books are exact.
     return (
         f"The model prices {counted(len(paid), 'past shipment')} at {units.cost(modelled)}, "
         f"against {units.cost(books)} paid: {percent(100 * abs(modelled / books - 1))} "

@@ -61,6 +61,9 @@ def assumptions(results: Results) -> list[str]:
     changed = {each.key for each in RULE_SETTINGS if is_set(rules, each.key)}
     choices = {each.key for each in RULE_SETTINGS if not isinstance(each.says, str)}
     choices &= {"delivery", "supply", *changed}
+    if rules.rates and rules.delivery == "direct" and not rules.retailer_rate:
+        # Carriers deliver, so nobody drives to a retailer and back.
+        choices, changed = choices - {"delivery"}, changed - {"delivery", "retailer_rate"}
     own = [each.key for each in RULE_SETTINGS if each.by_site and sites[each.key].notna().any()]
     unit = _unit(scenario)
     span = f"one {scenario.period}" if scenario.period else "the time that the inputs cover"
@@ -148,6 +151,10 @@ def _rules(rules: Rules, scenario: Scenario, only: set[str]) -> Iterator[str]:
             values = value if isinstance(value, tuple) else [value]
             written = " or ".join(map(exact, values))
             price = f"{written} {scenario.currency or ''}".strip()
+            if setting.key == "fixed_cost" and scenario.period:
+                price += f" a {scenario.period}"
+            if setting.key.endswith("capacity") and scenario.demand_unit:
+                written += f" {scenario.demand_unit}"
             yield says.format(written, price=price, unit=_unit(scenario), units=scenario.units)
 
 

@@ -85,6 +85,8 @@ def _action(overall: Comparison, plan: Totals) -> str:
     closing = f"close {closed} of today's {kept + closed}"
     if not (kept and closed):
         closing = f"{'close' if closed else 'keep'} today's {kept + closed}"
+    if new and kept + closed == 1:
+        closing = f"{'close' if closed else 'keep'} the one of today"
     if new:
         return f"Open {counted(new, 'new DC')}, and {closing}."
     return f"{closing.capitalize()} {'DC' if kept + closed == 1 else 'DCs'}, and open none."

@@ -143,6 +143,8 @@ def _pages(views: Views) -> gpd.GeoDataFrame:
     depots = depots[depots["status"].isin(OPEN) & depots["id"].isin(atlas.places.index)]
     depots = depots[(depots["status"] != "facility") | (depots["retailers"].fillna(0) > 0)]
     fields = [*["region"] * (len(views.results.featured) > 1), *_FACTS]
+    if views.plan.has_routes or not units.has_round_trips:
+        fields.remove("farthest_km")
     facts = in_use(units.convert(depots[fields + _COSTS * (units.measure == "cost")]))
     columns = {
         heading(str(field), units): as_text(str(field), values, units)

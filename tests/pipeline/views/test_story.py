@@ -84,3 +84,8 @@ def test_the_tables_own_words_name_its_sites(tmp_path):
     assert reworded(road_sites()) == "Warehouses serve an outlet. Plants fill 2 warehouses."
     named = road_sites(name=["Works", "Leeds DC", *"BCDEF"])
     assert reworded(named) == "DCs serve an outlet. Plants fill 2 DCs."
+
+
+def test_what_a_study_counts_is_not_said_to_be_left_out():
+    sites = road_sites(demand=[None, *[1] * 6])
+    assert "stock" not in study(sites, stock_cost=10, time_limit=2).story.left_out
