@@ -39,7 +39,7 @@ class Settings(NamedTuple):
     """The tuning numbers of merging."""
 
     #: Up to so many pairs of a server and a retailer, an engine takes the model as it is.
-    most_unmerged_lanes: int = 40_000_000
+    most_unmerged_lanes: int = 20_000_000
     #: The first and the last retailer of each road are pivots, and about so many between them.
     inner_pivots: int = 20_000
     #: Retailers whose demand for each trip differs are kept apart, in so many classes.
