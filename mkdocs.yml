@@ -33,7 +33,7 @@ plugins:
 
 nav:
   - index.md
-  - Start: [install.md, getting-started.md, glossary.md]
+  - Start: [install.md, app.md, getting-started.md, glossary.md]
   - Walk-throughs: [matrix.md, qgis-map.md, study.md, carriers.md, routes.md, windows.md, firmness.md, qgis-plugin.md, python.md]
   - Inputs: [scenario.md, settings.md, inputs.md, orders.md, geocoding.md, maps.md, roads.md, speeds.md]
   - Outputs: [outputs.md, today.md, plan-file.md]
@@ -50,5 +50,6 @@ nav:
       - benchmarks/firmness.md
       - benchmarks/savings.md
       - benchmarks/runs.md
+      - benchmarks/app.md
   - API: [api/pipeline.md, api/geo.md, api/optimize.md, api/config.md]
   - Development: [architecture.md, adding-a-rule.md]

@@ -128,7 +128,7 @@ class Cases(BaseModel):
 def signature(prepared: PreparedStudy, *, variants: bool = False) -> str:
     """A digest of all that a plan depends on: the settings, and the content of the inputs."""
     left_out = set() if variants else {"variants", "title", "notes", "time_limit", "seed"}
-    settings = prepared.scenario.model_dump(exclude=left_out)
+    settings = prepared.scenario.model_dump(exclude=left_out, exclude_unset=True)
     # A study is the same in another folder, so files count by their content.
     parts = [settings, sorted(prepared._record.checksums.values())]
     return hashlib.sha256(json.dumps(parts, default=lambda path: path.name).encode()).hexdigest()
