@@ -3,6 +3,7 @@
 A larger van pays only once it has taken over another route, and that is too many moves at once.
 """
 
+import math
 import random
 
 import pyvrp
@@ -36,13 +37,12 @@ def _changed(solution: pyvrp.Solution, instance: Instance, rng: random.Random) -
     old = types[route.vehicle_type()]
     others = [at for at, one in enumerate(types) if one.start_depot == old.start_depot]
     others.remove(route.vehicle_type())
-    if not others:
+    if not (others and (own := _clients(route))):
         return solution
     new = rng.choice(others)
-    own = [call.idx for call in route if call.is_client() and call.trip == 0]
     if routes and types[new].capacity >= old.capacity:
         near = instance.closeness[rng.choice(own)]
-        routes.remove(min(routes, key=lambda r: near[[c.idx for c in r if c.is_client()]].min()))
+        routes.remove(min(routes, key=lambda r: near[_clients(r)].min(initial=math.inf)))
     if len(alike := [r for r in routes if r.vehicle_type() == new]) == types[new].num_available:
         routes.remove(rng.choice(alike))
     kept, room = [], types[new].capacity[0]
@@ -52,3 +52,8 @@ def _changed(solution: pyvrp.Solution, instance: Instance, rng: random.Random) -
             kept.append(client)
             room -= load
     return pyvrp.Solution(data, [*routes, *([pyvrp.Route(data, kept, new)] if kept else [])])
+
+
+def _clients(route: pyvrp.Route) -> list[int]:
+    """Of all its trips, any of which may be empty."""
+    return [call.idx for call in route if call.is_client()]

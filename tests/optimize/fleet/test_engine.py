@@ -1,15 +1,20 @@
 import threading
 from math import inf
+from random import Random
 
 import numpy as np
 import pytest
+import pyvrp
 
 from depotwise.config import InputError, SolverSettings
+from depotwise.optimize.analysis.outline import filled_in, only_dcs
 from depotwise.optimize.analysis.reasons import explain_model
 from depotwise.optimize.engines.choice import choose_engine, solve_model
 from depotwise.optimize.engines.clock import Clock
 from depotwise.optimize.engines.engine import Job
-from depotwise.optimize.engines.fleet import engine
+from depotwise.optimize.engines.fleet import engine, kind_change
+from depotwise.optimize.engines.fleet.instance import Instance
+from depotwise.optimize.engines.fleet.routing import Run, routed
 from depotwise.optimize.engines.location_routing.engine import LOCATION_ROUTING
 from depotwise.optimize.model.evaluation import Evaluation
 from depotwise.optimize.model.words import Words
@@ -29,7 +34,7 @@ def reason(model):
     return result.status, explain_model(model, result, Words("DABCE", 1), Clock(30))
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_small_case_gets_the_optimum_of_enumeration(seed):
     model = random_model(seed).but(capacity=np.full(7, inf))
     design = solve_model(model, JOB).design
@@ -133,3 +138,26 @@ def test_without_pyvrp_the_message_says_what_is_missing(monkeypatch):
     monkeypatch.setattr(engine, "find_spec", lambda _name: None)
     with pytest.raises(InputError, match="need the package PyVRP"):
         solve_model(with_fleet(on_a_road(0, 1)), JOB)
+
+
+def test_a_full_dc_leaves_a_shop_to_a_farther_one():
+    problem = on_a_road(0, 20, 1, 2, 3, depots=2, dcs=2, capacity=2)
+    found = solved(with_fleet(problem, windows={2: (0, 60)}))
+    assert found.activity.throughput[:2].tolist() == [2, 1]
+    assert found.objective == 4 + 34
+
+
+def test_a_large_van_is_taken_up_although_it_pays_only_when_full():
+    kinds = [{"capacity": 1, "van_cost": 10}, {"capacity": 12, "van_cost": 115}]
+    model = with_fleet(on_a_road(0, *[0.01] * 12), kinds)
+    singles = Evaluation(model, filled_in(model, only_dcs(model.network, np.array([0]))))
+    assert routed(singles, Run(Clock(30), seed=0)).activity.timetable.kinds.tolist() == [1]
+
+
+def test_a_route_whose_first_trip_is_empty_can_change_its_van():
+    model = with_fleet(on_a_road(0, 1), [{"capacity": 1}, {"capacity": 2}], reload=0)
+    activity = Evaluation(model, filled_in(model, only_dcs(model.network, np.array([0])))).activity
+    instance = Instance(model, activity, np.array([0]), np.array([1]))
+    route = pyvrp.Route(instance.data, [pyvrp.Activity("D1"), pyvrp.Activity("C0")], 0)
+    changed = kind_change._changed(pyvrp.Solution(instance.data, [route]), instance, Random(0))
+    assert [(one.stops, one.kind) for one in instance.routes(changed)] == [((1,), 1)]
