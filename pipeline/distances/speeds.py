@@ -7,6 +7,7 @@ import pandas as pd
 from ...config.messages import counted
 from ...config.profile import read_profile
 from ...config.scenario import Scenario, Speeds
+from ...geo.fleet.site_columns import van_columns
 
 
 def speeds_of(scenario: Scenario) -> Speeds:
@@ -19,6 +20,8 @@ def speeds_of(scenario: Scenario) -> Speeds:
 def minutes_count(scenario: Scenario, sites: pd.DataFrame) -> bool:
     """Say whether minutes set a limit or a cost, in the scenario or in a variant."""
     by_rule = any(rules.uses_minutes for rules in (scenario, *scenario.variants.values()))
+    has_vans = any(rules.delivery == "routes" for rules in (scenario, *scenario.variants.values()))
+    by_rule |= has_vans and bool({*van_columns(sites, scenario.column).values()} - {"vans"})
     return by_rule or bool(sites["max_round_trip_minutes"].notna().any())
 
 
