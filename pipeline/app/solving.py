@@ -94,8 +94,9 @@ class Solve:
 
     def _solve_draft(self, prepared: PreparedStudy) -> None:
         cases, draft = self._cases, self._cases.case(DRAFT)
-        varied, start = cases.varied(draft, prepared), _start(draft, prepared)
-        study = varied.solve(start=start, stop=self.stop, on_plan=self._hear)
+        with self._preparation.lock:
+            start = cases.price(draft).plans
+        study = cases.varied(draft, prepared).solve(start=start, stop=self.stop, on_plan=self._hear)
         plans = [plan for plan in study.plans if plan["featured"]]
         if failed := [plan for plan in plans if plan["objective"] is None]:
             raise InputError(f"No plan was found with these changes. {failed[0]['reason'] or ''}")

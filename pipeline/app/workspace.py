@@ -14,7 +14,7 @@ from typing import Any
 from ...config.errors import InputError
 from ...config.scenario import Scenario
 from ...optimize.engines.location_routing.warm_up import compile_ahead
-from ..inputs.corrections import write_correction
+from ..inputs.corrections import is_as_written, read_corrections, write_corrections
 from ..planning.request import check_request
 from ..planning.rules import unused_settings
 from . import answers, form, roles
@@ -149,12 +149,23 @@ class Workspace:
     def place(self, site: str, lat: float | None, lon: float | None) -> None:
         """Correct a site's position, or with None take its correction back."""
         with self._editing:
-            named = self.folder.scenario().corrections
-            path = named or unused_path(self.folder.path / "corrections.csv")
-            position = None if lat is None or lon is None else (lat, lon)
-            has_any = write_correction(self.folder.inside(path), site, position)
-            if has_any != bool(named):
-                self.folder.change({"corrections": path.name if has_any else None})
+            path = self.folder.scenario().corrections
+            corrections = read_corrections(path)
+            corrections.pop(site, None)
+            if lat is not None and lon is not None:
+                if not (abs(lat) <= 90 and abs(lon) <= 180):
+                    raise InputError(
+                        "That is not on Earth. Give latitude and longitude in degrees."
+                    )
+                corrections[site] = lat, lon
+            # A table of the user's own is copied, and not changed.
+            if not (path and path.parent == self.folder.path and is_as_written(path)):
+                path = unused_path(self.folder.path / "corrections.csv")
+            if corrections:
+                write_corrections(path, corrections)
+            self.folder.change({"corrections": path.name if corrections else None})
+            if not corrections:
+                path.unlink(missing_ok=True)
 
     def agree(self, download: str | None = None) -> None:
         self._preparation.agree(download)

@@ -1,11 +1,11 @@
 """The table of corrected positions: `id`, `lat` and `lon`."""
 
 import csv
+import io
 from pathlib import Path
 
 import pandas as pd
 
-from ...config.errors import InputError
 from ...config.files import whole_file
 from ...config.messages import counted, listed, log, remark
 from ...geo.records import ReadOptions, Schema, read_records
@@ -38,16 +38,18 @@ def apply_corrections(sites: pd.DataFrame, corrections: Corrections) -> None:
         log.warning(f"These corrections are not used, as no site has the id: {listed(unknown)}.")
 
 
-def write_correction(path: Path, site: str, position: tuple[float, float] | None) -> bool:
-    """Add one site's position to a CSV file, or remove it. Return whether any is left."""
-    if position and not (abs(position[0]) <= 90 and abs(position[1]) <= 180):
-        raise InputError("That position is not on Earth. Give latitude and longitude in degrees.")
-    corrections = read_corrections(path if path.exists() else None)
-    corrections.pop(site, None)
-    corrections |= {site: position} if position else {}
-    with whole_file(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        rows = [(name, f"{lat:.6f}", f"{lon:.6f}") for name, (lat, lon) in corrections.items()]
-        csv.writer(file).writerows([_HEADER, *rows])
-    if not corrections:
-        path.unlink()
-    return bool(corrections)
+def write_corrections(path: Path, corrections: Corrections) -> None:
+    with whole_file(path) as scratch:
+        scratch.write_bytes(_as_csv(corrections))
+
+
+def is_as_written(path: Path) -> bool:
+    """Say whether a file is just as `write_corrections` left it, so that nobody's work is in it."""
+    return path.is_file() and path.read_bytes() == _as_csv(read_corrections(path))
+
+
+def _as_csv(corrections: Corrections) -> bytes:
+    text = io.StringIO()
+    rows = [(site, f"{lat:.6f}", f"{lon:.6f}") for site, (lat, lon) in corrections.items()]
+    csv.writer(text).writerows([_HEADER, *rows])
+    return text.getvalue().encode()

@@ -15,7 +15,7 @@ from depotwise.pipeline.app.questions import question
 from depotwise.pipeline.app.workspace import Workspace
 from depotwise.pipeline.inputs.starters import write_starter
 from tests.geo.server import Reply, serving
-from tests.pipeline.town import depotwise, plans_in
+from tests.pipeline.town import depotwise, plans_in, write_town
 
 from .conftest import PLACES, RULES, write_road
 
@@ -152,6 +152,15 @@ def test_a_correction_can_be_taken_back(road):
     assert (road.inputs()["corrected"], road.folder.file.read_text()) == ([], before)
 
 
+def test_the_users_own_corrections_are_copied_and_not_changed(road, tmp_path):
+    drop(road, tmp_path, "corrections.csv", text := "ID;Lat;Lon;why\nC;10,02;20,27;a new gate\n")
+    road.place("B", 10.01, 20.2)
+    road.place("D", 10.01, 20.4)
+    assert road.inputs()["corrected"] == ["C", "B", "D"]
+    assert road.folder.written()["corrections"] == "corrections-2.csv"
+    assert (road.folder.path / "corrections.csv").read_text() == text
+
+
 def test_a_what_if_is_priced_then_solved_then_repeated_by_the_command_line(road, tmp_path):
     road.what_if(close="A", open="G")
     assert total(road, "draft") == 300
@@ -165,6 +174,16 @@ def test_a_what_if_is_priced_then_solved_then_repeated_by_the_command_line(road,
     assert depotwise("run", road.folder.file, "-o", tmp_path / "out") == 0
     costs = {plan["variant"]: plan["objective"] for plan in plans_in(tmp_path / "out")}
     assert costs == {None: 180, "Far end": 300, "Two": 114}
+
+
+def test_a_what_if_over_two_regions_is_solved_and_kept(root):
+    write_town(root).rename(root / "scenario.toml")
+    town = Workspace(root, root)
+    town.what_if(close="G", open="E")
+    town.keep("As given")
+    assert town.folder.written()["variants"]["As given"]["dcs"] == {"West": 2, "East": 1}
+    assert solved(town, "draft") is None
+    assert (town.answer("draft")["is_solved"], "E" in town.cases.side("draft").dcs) == (True, True)
 
 
 def test_a_what_if_that_cannot_be_priced_changes_nothing(road):
