@@ -15,7 +15,7 @@ from .section import Section
 from .shapes import Encoder
 
 _MOST_ROWS = 40
-_ALL_COSTS = "penalties and a period's share of one-off costs"
+_ALL_COSTS = "penalties and a share of one-off costs"
 
 
 def firmness(views: Views, cells: Cells) -> Section | None:
