@@ -13,6 +13,10 @@ from ..location_routing.exact.program import Program, Rows, Terms
 
 _STATUS = highspy.HighsModelStatus
 _ROWWISE, _MINIMISE = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
+_SUB_PROGRAMS = (
+    *("mip_heuristic_run_rins", "mip_heuristic_run_rens", "mip_heuristic_run_root_reduced_cost"),
+    "mip_allow_restart",
+)
 #: Costs are scaled so that a typical column has this one, since HiGHS's tolerances are absolute.
 _TYPICAL_COST = 100.0
 
@@ -47,10 +51,14 @@ class MixedProgram(Program):
         *,
         gap: float = 0.0,
         nodes: int | None = None,
+        only_branch: bool = False,
         start: tuple[Ints, Floats] | None = None,
         on_values: Callable[[Floats], None] | None = None,
     ) -> Outcome:
-        """Solve to within a relative `gap`. `start` gives the values of some columns."""
+        """Solve to within a relative `gap`. `start` gives the values of some columns.
+
+        Where good solutions come easily, it is quicker to `only_branch`, and solve no sub-programs.
+        """
         if clock.expired:
             return Outcome(None, -np.inf)
         paid = abs(self.cost[self.cost != 0])
@@ -59,7 +67,9 @@ class MixedProgram(Program):
         integers = self.integers[self.lower[self.integers] < self.upper[self.integers]]
         highs = self.loaded(scale, integers)
         options = {"time_limit": clock.remaining, "mip_rel_gap": gap, "mip_abs_gap": 0.0}
-        for name, value in (options | ({"mip_max_nodes": nodes} if nodes else {})).items():
+        options |= {"mip_max_nodes": nodes} if nodes else {}
+        options |= dict.fromkeys(_SUB_PROGRAMS, not only_branch)
+        for name, value in options.items():
             highs.setOptionValue(name, value)
         if start and len(integers):
             highs.setSolution(len(start[0]), start[0].astype(np.int32), start[1])

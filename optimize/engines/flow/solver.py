@@ -155,6 +155,7 @@ class FlowSolver:
         found = program.solve(
             self._clock,
             gap=PROOF_GAP / 100,
+            only_branch=bool(start) or not whole,
             start=formulation.start(start) if start else None,
             on_values=offer,
         )
