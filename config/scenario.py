@@ -51,6 +51,17 @@ def _limits(value: Any) -> Any:
     return limits
 
 
+def _percentages(value: Any) -> Any:
+    """Read `95`, `"95%"` or a list of them."""
+    return [part.rstrip("% ") if isinstance(part, str) else part for part in _limits(value)]
+
+
+def _percentage(value: float) -> float:
+    if 0 < value < 1 or value > 100:
+        raise ValueError("write a percentage up to 100, such as 95")
+    return value
+
+
 def _path(value: Path) -> Path:
     if any(letter < " " for letter in str(value)):
         raise ValueError("it holds a control character; write / between folders, not \\")
@@ -104,7 +115,9 @@ Ids = Annotated[tuple[str, ...], BeforeValidator(_ids)]
 DcCounts = tuple[int, ...] | Literal["auto"]
 Dcs = Annotated[DcCounts | dict[str, DcCounts], BeforeValidator(_dcs)]
 Limits = Annotated[tuple[Positive, ...], BeforeValidator(_limits)]
-Shares = Annotated[tuple[Annotated[Amount, Field(le=100)], ...], BeforeValidator(_limits)]
+Shares = Annotated[
+    tuple[Annotated[Amount, AfterValidator(_percentage)], ...], BeforeValidator(_percentages)
+]
 Moves = Annotated[Count | tuple[Count, ...], BeforeValidator(_moves)]
 File = Annotated[Path, AfterValidator(_path)]
 Maps = Annotated[

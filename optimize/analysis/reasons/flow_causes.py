@@ -71,7 +71,7 @@ def promise_causes(model: Model, clock: Clock) -> Iterator[Cause]:
         lead = f"The fewest DCs {_that(fewest, 'keep')} {promise.service_share:g}%"
         yield Cause("", f"{lead}: {dcs} (--dcs).", key="dcs")
     elif fewest.status == "infeasible":
-        yield Cause(f"No number of DCs at these sites keeps {promise.service_share:g}%.")
+        yield Cause(f"Under the other rules, no number of DCs keeps {promise.service_share:g}%.")
 
 
 def product_causes(model: Model, words: Words) -> Iterator[Cause]:

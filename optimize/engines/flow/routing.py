@@ -4,7 +4,7 @@ The program chooses the sites on an estimate of the routes. The location-routing
 them, and the whole is evaluated exactly. Bounds come only from relaxations, never from estimates.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -26,7 +26,9 @@ from .solver import solve_flows
 #: So many sets of DCs in a row may fail to gain before the search ends; more without any plan.
 _PATIENCE, _PATIENCE_WITHOUT_PLAN = 8, 40
 #: The share of the remaining time that each step may take.
-_SHARE = 0.25
+_SHARE = 0.1
+#: The share of the time for trying sets of DCs. The rest improves the van routes of the best.
+_TRYING_SHARE = 0.65
 
 
 def without_flow_rules(model: Model) -> Model:
@@ -42,32 +44,39 @@ class RoutingSolver:
         self._instance = instance_of(self._relaxed)
 
     def run(self) -> None:
-        incumbent, model = self._incumbent, self._model
+        incumbent = self._incumbent
         for start in self._job.starts:
             incumbent.offer(start)
-        self._raise_bound(solve_flows(self._relaxed, self._step(0.1)))
-        like = None
+        self._raise_bound(solve_flows(self._relaxed, self._step(_SHARE)))
+        self._try_sites()
+        if (
+            incumbent.best
+            and not incumbent.is_done
+            and incumbent.model.network.delivery == "routes"
+        ):
+            self._route(incumbent.best.design, share=0.95, starts=[incumbent.best.design])
+
+    def _try_sites(self) -> None:
+        """Route one set of DCs after another, each the best untried one by the estimate."""
+        incumbent, clock = self._incumbent, self._incumbent.clock.share(_TRYING_SHARE)
         tried: tuple[tuple[int, ...], ...] = ()
-        misses = 0
-        while not incumbent.is_done:
-            like = incumbent.best.design if incumbent.best else like
-            chosen = solve_flows(estimated(model, like, tried), self._step(_SHARE / 2))
-            before = incumbent.cost
-            if chosen.design:
-                self._route(chosen.design)
-            if not tried and not incumbent.is_done:
+        like, misses = None, 0
+        while not (incumbent.is_done or (incumbent.best and clock.expired)):
+            like, before = incumbent.best.design if incumbent.best else like, incumbent.cost
+            chosen = solve_flows(estimated(self._model, like, tried), self._step(_SHARE)).design
+            if chosen:
+                self._route(chosen)
+            if not (tried or incumbent.is_done):
                 like = self._plan_without_flow_rules()
             misses = 0 if incumbent.cost < before else misses + 1
-            if not chosen.design or misses >= (
-                _PATIENCE if incumbent.best else _PATIENCE_WITHOUT_PLAN
-            ):
+            if not chosen or misses >= (_PATIENCE if incumbent.best else _PATIENCE_WITHOUT_PLAN):
                 return
-            tried += (chosen.design.open_dcs,)
+            tried += (chosen.open_dcs,)
 
     def _plan_without_flow_rules(self) -> Design | None:
         """Unless a rule grants a freedom, this is a relaxation. Its DCs are worth a try."""
         model, instance = self._model, self._instance
-        job = self._step(1.5 * _SHARE, on_design=self._incumbent.offer)
+        job = self._step(3 * _SHARE, on_design=self._incumbent.offer)
         found = solve_as_problem(without_flow_rules(model), job)
         if not any(rule.waives for rule in model.rules):
             pooled = (
@@ -79,7 +88,7 @@ class RoutingSolver:
         if found.design and not self._incumbent.is_done:
             dcs = np.array(found.design.open_dcs, np.int64)
             fixed = with_dcs(estimated(model, found.design, ()), dcs)
-            if assigned := solve_flows(fixed, self._step(_SHARE / 2)).design:
+            if assigned := solve_flows(fixed, self._step(_SHARE)).design:
                 self._route(assigned)
         return found.design
 
@@ -87,7 +96,7 @@ class RoutingSolver:
         bound = np.inf if relaxed.status == "infeasible" else relaxed.lower_bound or 0
         self._incumbent.raise_bound(bound + plus)
 
-    def _route(self, flows: Design) -> None:
+    def _route(self, flows: Design, share: float = _SHARE, starts: Sequence[Design] = ()) -> None:
         """Route a design of the flow program, and offer each result."""
         is_split = (flows.deliveries.shares < 1).any()
         routed = self._tours_only(flows) if is_split else self._guided(flows)
@@ -104,7 +113,9 @@ class RoutingSolver:
 
         if not len(routed.network.servers):
             offer(flows)
-        elif design := solve_as_problem(routed, self._step(_SHARE, on_design=offer)).design:
+            return
+        job = replace(self._step(share, on_design=offer), starts=starts)
+        if design := solve_as_problem(routed, job).design:
             offer(design)
 
     def _guided(self, flows: Design) -> Model:

@@ -24,7 +24,8 @@ _SPARE_SITES = (0.2, 0.6, 2.0)
 
 
 def solve_flows(model: Model, job: Job) -> Result:
-    compile_subproblem()
+    if len(model.network.servers) * len(model.network.retailers) > SIZES.small_with_stock:
+        compile_subproblem()
     incumbent = Incumbent(model, job)
     return incumbent.supervise(lambda: FlowSolver(incumbent, job).run())
 
@@ -45,7 +46,9 @@ class FlowSolver:
             nobody = np.zeros(0, np.int64)
             self._offer(Solution(instance.may_open, nobody, nobody, np.zeros(0)))
             incumbent.raise_bound(np.inf)
-        elif instance.allowed.sum() <= SIZES.small / (10 if instance.load_cost else 1):
+        elif instance.allowed.sum() <= (
+            SIZES.small_with_stock if instance.load_cost else SIZES.small
+        ):
             self._prove(instance, instance.allowed, None)
         else:
             self._solve_large()

@@ -96,6 +96,7 @@ def supply_of(model: Model, program: FlowProgram) -> tuple[Supply, Floats]:
         demand = network.product_demand[network.retailers] @ np.eye(makes.shape[1])[commodity_of]
     can_send = lanes.allowed[:, :, None] & makes[:, None, :]
     capacity = program.capacity[len(network.candidates) :]
-    capacity = np.where(capacity < makes @ demand.sum(axis=0), capacity, np.inf)
+    on_site = network.demand[network.facilities] * np.isin(network.facilities, network.retailers)
+    capacity = np.where(capacity < makes @ demand.sum(axis=0) + on_site, capacity, np.inf)
     unit_cost = np.where(can_send, lanes.unit_cost[:, :, None], np.inf)
     return Supply(unit_cost, lanes.fixed_cost, capacity, commodity_of), demand

@@ -6,8 +6,9 @@ from typing import NamedTuple
 class Sizes(NamedTuple):
     """Sizes of programs, in pairs of a server and a retailer."""
 
-    #: Up to so many, HiGHS gets the whole program at once. With stock, a tenth of that.
+    #: Up to so many, HiGHS gets the whole program at once.
     small: int = 3000
+    small_with_stock: int = 300
     #: Beyond so many, after reduced-cost fixing, HiGHS would not even solve the relaxation.
     provable: int = 120_000
     #: The servers that each retailer may choose from in a restricted program.

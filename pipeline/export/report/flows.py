@@ -7,7 +7,6 @@ import pandas as pd
 from ...views import Views
 from ...views.labels import AMOUNTS
 from ...views.trade_offs import COST_PARTS, costs_by_count, service_steps, stock_sentence
-from ..firmness_sheets import readable
 from .cells import Cells, ReportTable
 from .charts import stacked
 from .section import Section
@@ -58,4 +57,5 @@ def products(views: Views, cells: Cells) -> Section | None:
 
 
 def _listing(table: pd.DataFrame, views: Views, cells: Cells) -> ReportTable | None:
-    return cells.listing(readable(table, views), {}, _MOST_ROWS)
+    several = len(views.results.featured) > 1
+    return cells.listing(table if several else table.drop(columns="region"), {}, _MOST_ROWS)

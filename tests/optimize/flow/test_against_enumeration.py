@@ -24,7 +24,7 @@ def near(value):
 def path(request, monkeypatch):
     """Small cases go straight to HiGHS, unless they are sent the way of the large ones."""
     if request.param == "reduced":
-        monkeypatch.setattr(solver, "SIZES", solver.SIZES._replace(small=0))
+        monkeypatch.setattr(solver, "SIZES", solver.SIZES._replace(small=0, small_with_stock=0))
         monkeypatch.setattr(solver, "ASCENT", solver.ASCENT._replace(first=25, iterations=75))
 
 

@@ -105,9 +105,9 @@ def test_a_rule_without_a_part_in_the_program_is_refused_by_name():
 def test_merging_and_fixing_prove_what_the_whole_program_proves(monkeypatch):
     model, seen = town(), []
     monkeypatch.setattr(heuristics, "SIZES", solver.SIZES._replace(groups=12))
-    monkeypatch.setattr(solver, "SIZES", solver.SIZES._replace(small=0))
+    monkeypatch.setattr(solver, "SIZES", solver.SIZES._replace(small=0, small_with_stock=0))
     reduced, plan = solved(model, on_design=lambda one: seen.append(Evaluation(model, one)))
-    monkeypatch.setattr(solver, "SIZES", solver.SIZES._replace(small=10**9))
+    monkeypatch.setattr(solver, "SIZES", solver.SIZES._replace(small_with_stock=10**9))
     whole, best = solved(model)
     assert (reduced.status, whole.status) == ("optimal", "optimal")
     assert plan.objective == pytest.approx(best.objective, rel=2e-6)

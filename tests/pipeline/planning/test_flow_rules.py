@@ -60,7 +60,7 @@ def test_a_given_design_is_told_which_rules_it_breaks(brewery):
 
 
 def test_shares_are_swept_and_the_first_with_a_plan_is_featured(brewery, tmp_path):
-    study = brewery.solve(service_share=[100, 75, 50], service_distance=5, dcs="1..2")
+    study = brewery.solve(service_share="100%, 75%, 50%", service_distance=5, dcs="1..2")
     steps = {(p["service_share"], p["dcs"]): p["served_within"] for p in study.plans}
     assert steps == {
         **dict.fromkeys([(100, 1), (100, 2), (75, 1)]),
@@ -82,7 +82,7 @@ def test_shares_are_swept_and_the_first_with_a_plan_is_featured(brewery, tmp_pat
     ("rules", "words"),
     [
         ({"service_share": 90}, "needs a limit"),
-        ({"service_share": 101, "service_distance": 5}, "service_share"),
+        ({"service_share": 0.95, "service_distance": 5}, "write a percentage"),
         ({"stock_cost": 1, "current_stock_cost": 1}, "Give only one"),
         ({"stock_exponent": 1.5}, "stock_exponent"),
         ({"sourcing": "split", "delivery": "routes"}, "sourcing needs delivery"),
