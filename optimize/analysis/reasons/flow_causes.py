@@ -1,7 +1,8 @@
 """The causes of there being no plan that lie in a service promise, or in who makes what."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
@@ -11,12 +12,13 @@ from ...engines.choice import solve_model
 from ...engines.clock import Clock
 from ...engines.engine import Job, Result
 from ...model.activity import Activity
-from ...model.arrays import Floats
+from ...model.arrays import Bools, Floats
 from ...model.lanes import Lanes
 from ...model.model import Model
 from ...model.rule import Account, LaneRule
 from ...model.words import Words, figure
 from ...rules.capacity import Capacity
+from ...rules.carrier_rates import InboundRates, OutboundRates
 from ...rules.products import Products
 from ...rules.service_share import ServiceShare, percentage
 from ...rules.siting import DcCount
@@ -43,12 +45,34 @@ class _Shortfall(LaneRule):
         return self.point_price * (anywhere.points(lanes) - self.promise.points(lanes))
 
 
+@dataclass(frozen=True, eq=False)
+class _Unpriced(LaneRule):
+    """The lanes that some rules bar, without their prices."""
+
+    barring: tuple[LaneRule, ...]
+
+    key = "rates"
+
+    def bars_service(self, lanes: Lanes) -> Bools | None:
+        return _any(rule.bars_service(lanes) for rule in self.barring)
+
+    def bars_supply(self, lanes: Lanes) -> Bools | None:
+        return _any(rule.bars_supply(lanes) for rule in self.barring)
+
+
+def _any(bars: Iterable[Bools | None]) -> Bools | None:
+    found = [each for each in bars if each is not None]
+    return reduce(np.logical_or, found) if found else None
+
+
 def promise_causes(model: Model, clock: Clock) -> Iterator[Cause]:
     """Give the greatest share that can be had, and the fewest DCs that would keep the promise."""
     if (promise := model.get(ServiceShare)) is None:
         return
     network, count = model.network, model[DcCount]
-    free = free_of_cost(_without(model, Stock))
+    rates = tuple(r for r in model.lane_rules if isinstance(r, (OutboundRates, InboundRates)))
+    free = free_of_cost(_without(model, Stock, OutboundRates, InboundRates))
+    free = free.with_rules([_Unpriced(rates)])
     service = free.service(network.servers[:, None], network.retailers)
     price = _DOMINANT * (1 + float(service.price.max(axis=0, initial=0).sum()))
     unpromised = _without(free, ServiceShare).with_rules([_Shortfall(promise, price)])
@@ -101,8 +125,8 @@ def product_causes(model: Model, words: Words) -> Iterator[Cause]:
             )
 
 
-def _without(model: Model, kind: type) -> Model:
-    return replace(model, rules=tuple(rule for rule in model.rules if not isinstance(rule, kind)))
+def _without(model: Model, *kinds: type) -> Model:
+    return replace(model, rules=tuple(rule for rule in model.rules if not isinstance(rule, kinds)))
 
 
 def _solved(model: Model, clock: Clock) -> Result:
