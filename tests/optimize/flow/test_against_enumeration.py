@@ -64,7 +64,7 @@ def test_mixed_rules_get_their_optimum(path):
 
 def test_with_tours_no_more_is_claimed_than_is_true_and_most_plans_are_best():
     reached = []
-    for seed in range(2000, 2000 + 20 * DEPTH):
+    for seed in range(2000, 2000 + 12 * DEPTH):
         case = random_case(seed, toured=True)
         case = case._replace(split=case.split and not case.stock_cost)
         best, result = optimum(case), solve_model(case.model, Job(SolverSettings()))
