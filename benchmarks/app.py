@@ -18,7 +18,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 
-from playwright.sync_api import Browser, Locator, Page, sync_playwright
+from playwright.sync_api import Browser, Page, sync_playwright
 
 from benchmarks import DATA
 from benchmarks.large_study import THAILAND, write_sites
@@ -29,34 +29,48 @@ QUIET = [
     *("--disable-background-networking", "--disable-component-update"),
 ]
 CUSTOMERS, MOVES = 100_000, 30
-#: Clicks a button, and waits in the page for an element that was not there before.
-CLICK = """(button, awaited) => new Promise((done) => {
-  const [began, old] = [performance.now(), document.querySelector(awaited)];
-  const look = () => ((document.querySelector(awaited) ?? old) !== old
-    ? done((performance.now() - began) / 1000) : setTimeout(look, 5));
-  button.click();
-  look();
-})"""
+
+
+class Watch:
+    """Collects the wall seconds and the server's CPU seconds of each step, by name."""
+
+    def __init__(self) -> None:
+        self.steps: dict[str, list[tuple[float, float]]] = {}
+        self.server, self._began = 0, (time.perf_counter(), 0.0)
+
+    def start(self) -> None:
+        self._began = self._now()
+
+    def note(self, name: str) -> None:
+        (wall, cpu), (first_wall, first_cpu) = self._now(), self._began
+        self.steps.setdefault(name, []).append((wall - first_wall, cpu - first_cpu))
+
+    def _now(self) -> tuple[float, float]:
+        ticks = Path(f"/proc/{self.server}/stat").read_text().rpartition(")")[2].split()[11:13]
+        return time.perf_counter(), sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
 
 
 @contextmanager
-def opened(browser: Browser, root: Path) -> Iterator[tuple[Page, float]]:
-    """Start the app. Yield its page, and the seconds until that listed the studies."""
-    page, began = browser.new_page(viewport={"width": 1366, "height": 700}), time.perf_counter()
+def opened(browser: Browser, root: Path) -> Iterator[tuple[Page, Watch]]:
+    """Start the app, and yield its page once that lists the studies."""
+    page, watch = browser.new_page(viewport={"width": 1366, "height": 700}), Watch()
     page.set_default_timeout(600_000)
     command = [*DEPOTWISE, "app", str(root), "--no-browser"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as app:
         try:
+            watch.server = app.pid
             page.goto(app.stdout.readline().decode().strip())
-            page.wait_for_function("() => document.querySelector('a.choice')")
-            yield page, time.perf_counter() - began
+            shows(page, "a.choice")
+            watch.note("the first page")
+            yield page, watch
         finally:
             app.send_signal(signal.SIGINT)
             page.close()
 
 
-def seconds(button: Locator, awaited: str) -> float:
-    return button.evaluate(CLICK, awaited)
+def shows(page: Page, selector: str) -> None:
+    """Wait frame by frame. Playwright's own waits for a selector look less and less often."""
+    page.wait_for_function("(selector) => document.querySelector(selector)", arg=selector)
 
 
 def settled(page: Page) -> None:
@@ -70,33 +84,40 @@ def what_if(browser: Browser, root: Path) -> None:
     run = [*DEPOTWISE, "run", study / "scenario.toml", "-o", study / "out"]
     subprocess.run(run, check=True, capture_output=True)
     peer = time.perf_counter() - began
-    times: dict[str, list[float]] = {"priced": [], "priced and drawn": [], "solved": []}
-    with opened(browser, root) as (page, first):
+    with opened(browser, root) as (page, watch):
         page.click("a.choice")
         settled(page)
         page.click("#step-what-if")
         page.click("#fold-dcs summary")
         for dc in range(page.locator("#fold-dcs li").count()):
             settled(page)
-            began = time.perf_counter()
             page.evaluate("document.querySelector('.frame').classList.add('old')")
-            times["priced"].append(seconds(page.locator("#fold-dcs button").nth(dc), ".chips li"))
-            page.wait_for_function("() => document.querySelector('.frame:not(.old) .pin')")
-            times["priced and drawn"].append(time.perf_counter() - began)
-            times["solved"].append(seconds(page.locator("#do-solve"), ".solved"))
+            watch.start()
+            page.locator("#fold-dcs button").nth(dc).dispatch_event("click")
+            shows(page, ".chips li")
+            watch.note("a closed DC, priced")
+            shows(page, ".frame:not(.old) .pin")
+            watch.note("priced, and its map drawn")
+            watch.start()
+            page.dispatch_event("#do-solve", "click")
+            shows(page, ".solved")
+            watch.note("then solved")
             page.get_by_role("button", name="Start again").click()
             page.wait_for_selector(".chips", state="detached")
+        settled(page)
         page.click("#fold-numbers > summary")
         page.fill("#if-fixed_cost", "300000")
-        began = time.perf_counter()
+        watch.start()
         page.keyboard.press("Enter")
-        page.wait_for_function("() => document.querySelector('.chips li')")
-        times["a changed cost, priced"] = [time.perf_counter() - began]
+        shows(page, ".chips li")
+        watch.note("a changed fixed cost, priced")
     print(f"`depotwise run` takes {peer:.1f} s.\n")
-    print("| | cases | median, s | longest, s | median beside a run |\n|---" + "|--:" * 4 + "|")
-    for name, each in {"the first page": [first], **times}.items():
-        middle = median(each)
-        print(f"| {name} | {len(each)} | {middle:.2f} | {max(each):.2f} | {middle / peer:.0%} |")
+    print("| | cases | median, s | longest, s | beside a run | server's CPU, s |")
+    print("|---" + "|--:" * 5 + "|")
+    for name, steps in watch.steps.items():
+        wall, cpu = zip(*steps, strict=True)
+        times = f"{median(wall):.2f} | {max(wall):.2f} | {median(wall) / peer:.0%}"
+        print(f"| {name} | {len(wall)} | {times} | {median(cpu):.2f} |")
 
 
 def pan(browser: Browser, root: Path) -> None:

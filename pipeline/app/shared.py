@@ -1,13 +1,14 @@
-"""What the page takes from the report: its map, its styles and the parts of its templates."""
+"""What the page takes from the report: its map, its styles and the parts of its templates.
+
+The first page waits for these files, so nothing slow is imported for them.
+"""
 
 from functools import cache
 from importlib.resources import files
 
 import jinja2
 
-from ..views.palette import PLACE, STATUS
-
-_REPORT = files("depotwise.pipeline.export.report") / "page"
+_REPORT = files("depotwise.pipeline") / "export" / "report" / "page"
 _LEAFLET = files("xstatic.pkg.leaflet") / "data"
 _SOURCES = {
     "report.js": (
@@ -22,11 +23,7 @@ def shared_file(name: str) -> str | None:
     """Return `report.js` or `report.css`."""
     if name not in _SOURCES:
         return None
-    texts = [source.read_text(encoding="utf-8") for source in _SOURCES[name]]
-    if name.endswith(".css"):
-        colours = (f"--{key}: {colour};" for key, colour in (STATUS | {"place": PLACE}).items())
-        texts.append(f":root {{ {' '.join(colours)} }}")
-    return "\n".join(texts)
+    return "\n".join(source.read_text(encoding="utf-8") for source in _SOURCES[name])
 
 
 def render(template: str, **values: object) -> str:

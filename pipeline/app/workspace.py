@@ -17,6 +17,7 @@ from ...optimize.engines.location_routing.warm_up import compile_ahead
 from ..inputs.corrections import is_as_written, read_corrections, write_corrections
 from ..planning.request import check_request
 from ..planning.rules import unused_settings
+from ..views.palette import PLACE, STATUS
 from . import answers, form, roles
 from .casebook import Casebook, title
 from .cases import DRAFT, PLAN, TODAY, signature
@@ -69,6 +70,7 @@ class Workspace:
             "fields": form.fields(written),
             "files": roles.describe_files(self.folder),
             "roles": roles.role_labels(),
+            "colours": STATUS | {"place": PLACE},
         }
 
     def inputs(self) -> Json:

@@ -137,6 +137,7 @@ async function draw() {
     if (!id) return show(await home(begin));
     study = studyFor(id, own);
     study.settings = await study.read("settings");
+    Object.entries(study.settings.colours).forEach(([name, colour]) => document.body.style.setProperty(`--${name}`, colour));
     drawBar(id, step, study.settings.title);
     await STEPS[step][1](study, show);
   } catch (problem) {

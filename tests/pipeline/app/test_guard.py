@@ -116,3 +116,13 @@ def test_a_port_in_use_is_named(root, capsys):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert depotwise("app", root, "--no-browser", "--port", taken.getsockname()[1]) == 2
     assert "is in use" in capsys.readouterr().err
+
+
+def test_the_first_page_waits_for_no_heavy_library():
+    script = (
+        "import sys, depotwise.pipeline.app.serving\n"
+        "from depotwise.pipeline.app.shared import shared_file\n"
+        "assert shared_file('report.js') and shared_file('report.css')\n"
+        "sys.exit(' '.join(sys.modules.keys() & {'pandas', 'numba', 'shapely'}) or None)"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
