@@ -40,7 +40,7 @@ import numpy as np, pandas as pd
 from depotwise.config import Scenario
 from depotwise.geo.sites import as_sites
 from depotwise.geo.sites.strays import in_space
-from depotwise.pipeline.distances.pairs import Measures, Pairs
+from depotwise.pipeline.distances.pairs import TravelMatrices, Pairs
 from depotwise.pipeline.distances.given_matrix import given_measures, write_measures
 from scipy.spatial.distance import cdist
 lat, lon = np.random.default_rng(0).uniform([7, 98], [20, 105], ({SITES}, 2)).T
@@ -99,7 +99,7 @@ def compare(title: str, peer: str, path: Path, work: str, repeats: int) -> None:
 
 
 def hub_matrix(path: Path) -> None:
-    work = "write_measures(path, Measures(Pairs(outward, inward), None))"
+    work = "write_measures(path, TravelMatrices(Pairs(outward, inward), None))"
     seconds, megabytes = cost(sys.executable, path, work, _HUB_STUDY + _HUB_PAIRS)
     size = path.stat().st_size / 1e6
     print(f"{SITES:,} sites by {HUBS} hubs, both ways: {size:,.0f} MB of CSV")

@@ -22,7 +22,7 @@ from ..geo import Router
 from ..optimize.engines.location_routing.warm_up import compile_ahead
 from .distances.given_matrix import given_measures
 from .distances.measure import measure_study
-from .distances.pairs import Measures
+from .distances.pairs import TravelMatrices
 from .export.plan_file import plan_entry, start_entries
 from .inputs.locating import locate_sites, locate_without_map
 from .inputs.maps import find_maps
@@ -149,7 +149,7 @@ def _on_roads(scenario: Scenario, sites: pd.DataFrame, confirm: Confirm | None) 
     hubs, minutes = needs_of(sites, scenario, from_roads=True)
     router, measures = measure_study(scenario, sites, roads, hubs=hubs, minutes=minutes)
 
-    def measure(*, hubs: list[str] | None, minutes: bool) -> Measures:
+    def measure(*, hubs: list[str] | None, minutes: bool) -> TravelMatrices:
         return measure_study(scenario, sites, roads, hubs=hubs, minutes=minutes)[1]
 
     return _Survey(router.sites, roads, router, Measurements(measures, measure))
@@ -168,7 +168,7 @@ def _by_matrix(
     else:
         sites = locate_without_map(scenario, sites, confirm=confirm)
 
-    def measure(*, hubs: list[str] | None, minutes: bool) -> Measures:
+    def measure(*, hubs: list[str] | None, minutes: bool) -> TravelMatrices:
         return given_measures(scenario, sites, km, times, hubs=hubs, needs_minutes=minutes)
 
     hubs, minutes = needs_of(sites, scenario, from_roads=False)
@@ -226,7 +226,7 @@ class PreparedStudy:
         starts = start_entries(start.plans if isinstance(start, Study) else start)
         report = None if on_plan is None else lambda case: on_plan(plan_entry(case))
 
-        def work(wanted: list[Sweep], measures: Measures, workers: Workers) -> _Found:
+        def work(wanted: list[Sweep], measures: TravelMatrices, workers: Workers) -> _Found:
             known = self._todays[id(measures), scenario.ignore_regions]
             plans = solve_sweeps(
                 wanted,
@@ -273,7 +273,7 @@ class PreparedStudy:
         changes = {"variants": {}, **firsts}
         scenario = scenario.model_copy(update=changes | {"dcs": scenario.dcs or "auto"})
 
-        def work(wanted: list[Sweep], measures: Measures, workers: Workers) -> _Found:
+        def work(wanted: list[Sweep], measures: TravelMatrices, workers: Workers) -> _Found:
             regions = [sweep.region for sweep in wanted]
             if design.get("region") not in (None, EVERYWHERE) and regions != [EVERYWHERE]:
                 regions = [known_region(str(design["region"]), regions, "region")]
@@ -298,7 +298,7 @@ class PreparedStudy:
     def _study(
         self,
         scenario: Scenario,
-        work: Callable[[list[Sweep], Measures, Workers], _Found],
+        work: Callable[[list[Sweep], TravelMatrices, Workers], _Found],
         executor: Executor | None,
         stop: threading.Event | None,
         hubs: Iterable[str] = (),

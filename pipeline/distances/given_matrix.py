@@ -23,7 +23,7 @@ from ...geo.tables.numbers import DECIMAL_MARKS
 from ...geo.tables.paths import naming
 from ...geo.tables.words import KM, MINUTES
 from .compact_pairs import SUFFIX, CompactPairs, read_compact, write_compact
-from .pairs import MOST_PLAIN_PAIRS, Measures, Pairs
+from .pairs import MOST_PLAIN_PAIRS, Pairs, TravelMatrices
 
 _WITHOUT_POSITIONS = "If it is the positions that are wrong, --column position= does without them."
 #: Up to this many sites, pairs that a study does not use are also evidence about its zeros.
@@ -38,7 +38,7 @@ def given_measures(
     *,
     hubs: Sequence[str] | None,
     needs_minutes: bool,
-) -> Measures:
+) -> TravelMatrices:
     """Return the km and minutes between `hubs` and all sites, or between all if that is None.
 
     They come from the scenario's matrix file, unless `km` or `minutes` are given. A file that
@@ -47,7 +47,7 @@ def given_measures(
     if km is None and scenario.matrix and scenario.matrix.suffix.lower() == SUFFIX:
         compact = read_compact(scenario.matrix, sites["id"].tolist(), hubs)
         remark(f"{scenario.matrix.name}: the pairs with {counted(len(compact.hubs), 'hub')}.")
-        return Measures.compact(compact, minutes=needs_minutes)
+        return TravelMatrices.compact(compact, minutes=needs_minutes)
     paths = [*map(Path, sites.attrs.get("paths", {}).values())]
     if scenario.matrix is not None:
         paths += [scenario.matrix, minutes_file(file_and_sheet(scenario.matrix)[0])]
@@ -57,7 +57,7 @@ def given_measures(
             found = _as_found(minutes, "minutes", sites)
             times = fit(found, sites, hubs, symmetric=scenario.symmetric, strict=False)
         elif not needs_minutes:
-            return Measures(_pairs(distances, sites), None)
+            return TravelMatrices(_pairs(distances, sites), None)
         elif km is None:
             found = read_minutes(*_request(scenario, sites, hubs))
             times = fit(found, sites, hubs, symmetric=scenario.symmetric, strict=True)
@@ -70,7 +70,7 @@ def given_measures(
             )
         doubt = doubt_of_zero_minutes(times, distances, sites, (found.unit or MINUTES).size)
         _report_zeros(doubt, found, from_file=minutes is None)
-    return Measures(_pairs(distances, sites), _pairs(times, sites))
+    return TravelMatrices(_pairs(distances, sites), _pairs(times, sites))
 
 
 def _distances(
@@ -106,7 +106,7 @@ def _whole(found: Found, fitted: Fitted, scenario: Scenario, sites: pd.DataFrame
     return with_all_pairs(fitted, found.outward, symmetric=scenario.symmetric)
 
 
-def write_measures(path: Path, measures: Measures) -> list[Path]:
+def write_measures(path: Path, measures: TravelMatrices) -> list[Path]:
     """Write a study's km, and its minutes if it has any, and return the files.
 
     Where only the pairs with a hub were measured, they are written in the hubs layout. A large

@@ -21,7 +21,7 @@ from ...geo.routing.machine import require_room
 from ...geo.sites.faults import without_faulty
 from .array_cache import ArrayCache
 from .compact_pairs import CompactPairs
-from .pairs import MOST_PLAIN_PAIRS, Measures, Pairs
+from .pairs import MOST_PLAIN_PAIRS, Pairs, TravelMatrices
 from .road_maps import LARGE_MAP_BYTES, road_source
 
 Maps = Path | Sequence[Path]
@@ -44,7 +44,7 @@ def measure_study(
     *,
     hubs: Sequence[str] | None,
     minutes: bool,
-) -> tuple[Router, Measures]:
+) -> tuple[Router, TravelMatrices]:
     """Measure from the hubs to all sites and back, or between all sites if `hubs` is None.
 
     The router's `sites` are the rows that were measured.
@@ -63,12 +63,12 @@ def measure_study(
             # A junction takes a column, unless its sites are fewer: each of them needs two.
             require_room(rows, min(len(router.network.roads.node_id), 2 * len(kept)), minutes=False)
             compact = CompactPairs(router.snaps.index, router.compact_from_and_to(hubs))
-            return router, Measures.compact(compact, minutes=minutes)
+            return router, TravelMatrices.compact(compact, minutes=minutes)
         outward, inward = router.from_and_to(hubs, minutes=minutes)
     km = Pairs(outward.km, inward.km)
     if outward.minutes is None or inward.minutes is None:
-        return router, Measures(km, None)
-    return router, Measures(km, Pairs(outward.minutes, inward.minutes))
+        return router, TravelMatrices(km, None)
+    return router, TravelMatrices(km, Pairs(outward.minutes, inward.minutes))
 
 
 def open_router(

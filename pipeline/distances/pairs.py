@@ -74,12 +74,12 @@ class Pairs:
         return Pairs(self.outward, pd.DataFrame(values.T, inward.index, inward.columns, copy=False))
 
 
-class Measures(NamedTuple):
+class TravelMatrices(NamedTuple):
     """What a study knows of the ways between its sites. Minutes may be unknown."""
 
     km: Pairs | CompactPairs
     minutes: Pairs | CompactPairs | None
 
     @classmethod
-    def compact(cls, km: CompactPairs, *, minutes: bool) -> "Measures":
+    def compact(cls, km: CompactPairs, *, minutes: bool) -> "TravelMatrices":
         return cls(km, replace(km, minutes=True) if minutes else None)

@@ -5,7 +5,7 @@ import pandas as pd
 from ...config.errors import InputError
 from ...config.messages import log
 from ...config.scenario import Scenario
-from ..distances.pairs import Measures
+from ..distances.pairs import TravelMatrices
 from ..inputs.regions import region_names
 from ..inputs.tables import StudyTables
 from .cases import sweeps
@@ -21,7 +21,7 @@ def plan_regions_apart(
     scenario: Scenario,
     sites: pd.DataFrame,
     tables: StudyTables,
-    measures: Measures,
+    measures: TravelMatrices,
     workers: Workers,
 ) -> tuple[RegionPlan, ...]:
     """Return nothing unless the scenario ignores the borders between several regions."""

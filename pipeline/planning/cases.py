@@ -15,7 +15,7 @@ from ...config.scenario import DcCounts, Rules, Scenario, Variant
 from ...optimize.model.given import filled
 from ...optimize.model.model import Model
 from ...optimize.rules.stock import Stock
-from ..distances.pairs import Measures
+from ..distances.pairs import TravelMatrices
 from ..inputs.regions import known_region, split_regions
 from ..inputs.tables import StudyTables
 from .models import Matrices, has_demand, is_current_dc, model_of
@@ -59,7 +59,7 @@ class Sweep:
     km_per_unit: float
     tables: StudyTables
     all_demand: float
-    own_measures: Measures | None = None
+    own_measures: TravelMatrices | None = None
 
     @property
     def tells_of_today(self) -> bool:

@@ -14,7 +14,7 @@ from ...optimize.model.given import Given, filled, limit
 from ...optimize.model.model import Model
 from ...optimize.model.network import Network
 from ...optimize.rules import build_model
-from ..distances.pairs import Measures
+from ..distances.pairs import TravelMatrices
 from ..inputs.tables import StudyTables
 from .carriers import carriers_among, products_among
 from .fleets import fleet_among
@@ -28,7 +28,7 @@ class Matrices(NamedTuple):
     minutes: Matrix | None
 
 
-def matrices_among(ids: Sequence[str], measures: Measures) -> Matrices:
+def matrices_among(ids: Sequence[str], measures: TravelMatrices) -> Matrices:
     km, minutes = measures
     return Matrices(
         as_matrix("km", km.among(ids)),

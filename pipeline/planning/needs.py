@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 import pandas as pd
 
 from ...config.scenario import Scenario
-from ..distances.pairs import Measures
+from ..distances.pairs import TravelMatrices
 from .models import is_dc_site
 from .rules import rule_sets
 
@@ -26,7 +26,7 @@ class Needs(NamedTuple):
     hubs: list[str] | None
     minutes: bool
 
-    def met_by(self, measures: Measures) -> bool:
+    def met_by(self, measures: TravelMatrices) -> bool:
         km = measures.km
         has_pairs = km.is_square or (self.hubs is not None and set(self.hubs) <= set(km.hubs))
         return has_pairs and not (self.minutes and measures.minutes is None)
@@ -52,18 +52,18 @@ def needs_of(
 
 
 class Measure(Protocol):
-    def __call__(self, *, hubs: list[str] | None, minutes: bool) -> Measures: ...
+    def __call__(self, *, hubs: list[str] | None, minutes: bool) -> TravelMatrices: ...
 
 
 class Measurements:
     """All that has been measured between a study's sites, and the means to measure more."""
 
-    def __init__(self, first: Measures, measure: Measure) -> None:
+    def __init__(self, first: TravelMatrices, measure: Measure) -> None:
         self._kept = [_by_hub(first)]
         self._measure = measure
         self._lock = threading.Lock()
 
-    def covering(self, needs: Needs) -> Measures:
+    def covering(self, needs: Needs) -> TravelMatrices:
         """Return the earliest measures that meet the needs, measuring anew if none do."""
         with self._lock:
             if not any(map(needs.met_by, self._kept)):
@@ -71,6 +71,6 @@ class Measurements:
             return next(filter(needs.met_by, self._kept), self._kept[-1])
 
 
-def _by_hub(measures: Measures) -> Measures:
+def _by_hub(measures: TravelMatrices) -> TravelMatrices:
     km, minutes = measures
-    return Measures(km.by_hub(), minutes and minutes.by_hub())
+    return TravelMatrices(km.by_hub(), minutes and minutes.by_hub())

@@ -16,7 +16,7 @@ from ...optimize.model.given import limit
 from ...optimize.model.model import Model
 from ...optimize.rules.carrier_rates import InboundRates, OutboundRates
 from ...optimize.rules.service_share import ServiceShare
-from ..distances.pairs import Measures
+from ..distances.pairs import TravelMatrices
 
 
 @dataclass(frozen=True)
@@ -133,7 +133,7 @@ class Results:
     scenario: Scenario
     sites: pd.DataFrame
     skipped: tuple[str, ...]
-    measures: Measures
+    measures: TravelMatrices
     router: Router | None
     road_files: tuple[Path, ...]
     plans: tuple[RegionPlan, ...]

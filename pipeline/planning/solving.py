@@ -19,7 +19,7 @@ from ...optimize.engines.engine import Job, Result
 from ...optimize.model.design import Design
 from ...optimize.model.model import Model
 from ...optimize.model.words import Words
-from ..distances.pairs import Measures
+from ..distances.pairs import TravelMatrices
 from .cases import Case, Sweep
 from .known_todays import KnownTodays
 from .models import Matrices, is_current_dc, matrices_among, todays_links
@@ -33,7 +33,7 @@ Todays = dict[tuple[object, ...], Today]
 
 def solve_sweeps(
     sweeps: Sequence[Sweep],
-    measures: Measures,
+    measures: TravelMatrices,
     settings: SolverSettings,
     workers: Workers,
     *,
@@ -86,7 +86,7 @@ def solve_sweeps(
 def evaluate_sweeps(
     sweeps: Sequence[Sweep],
     design: Entry,
-    measures: Measures,
+    measures: TravelMatrices,
     settings: SolverSettings,
     workers: Workers,
     known: KnownTodays | None = None,

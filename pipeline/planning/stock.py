@@ -7,12 +7,12 @@ from dataclasses import replace
 from ...config.errors import InputError
 from ...optimize.analysis.today import unrouted_today
 from ...optimize.rules.stock import STOCK
-from ..distances.pairs import Measures
+from ..distances.pairs import TravelMatrices
 from .cases import Sweep
 from .models import matrices_among, todays_links
 
 
-def with_stock_costs(sweeps: Sequence[Sweep], measures: Measures) -> list[Sweep]:
+def with_stock_costs(sweeps: Sequence[Sweep], measures: TravelMatrices) -> list[Sweep]:
     """Turn each `current_stock_cost` into the `stock_cost` at which today's stock costs that."""
     today_at_one: defaultdict[str | None, dict[str, float]] = defaultdict(dict)
     for sweep in sweeps:
@@ -37,7 +37,7 @@ def _priced(sweep: Sweep, stock_cost: float) -> Sweep:
     return replace(sweep, rules=sweep.rules.model_copy(update={"stock_cost": stock_cost}))
 
 
-def _todays_stock(sweep: Sweep, measures: Measures) -> float:
+def _todays_stock(sweep: Sweep, measures: TravelMatrices) -> float:
     if not (sweep.tells_of_today and sweep.can_have_today):
         return 0.0
     model = sweep.todays_model(matrices_among(list(sweep.sites["id"]), measures), None)

@@ -12,7 +12,7 @@ from ...config.messages import log, noting
 from ...config.scenario import Scenario
 from ...geo import Router
 from ..distances.measure import measure_study
-from ..distances.pairs import Measures
+from ..distances.pairs import TravelMatrices
 from .cases import Sweep
 from .needs import Needs
 
@@ -23,7 +23,7 @@ class VariantRoutes:
     def __init__(self, sites: pd.DataFrame, roads: Sequence[Path] | None) -> None:
         """`roads` is None where the distances are those of a given matrix."""
         self._sites, self._roads = sites, roads
-        self._kept: dict[Path, tuple[Router, Measures, list[str]]] = {}
+        self._kept: dict[Path, tuple[Router, TravelMatrices, list[str]]] = {}
         self._lock = threading.Lock()
 
     def measured(
@@ -37,7 +37,7 @@ class VariantRoutes:
         own = [replace(one, own_measures=measures.get(one.variant or "")) for one in sweeps]
         return own, routers
 
-    def around(self, path: Path, scenario: Scenario, needs: Needs) -> tuple[Router, Measures]:
+    def around(self, path: Path, scenario: Scenario, needs: Needs) -> tuple[Router, TravelMatrices]:
         """Return the routes that avoid one file's areas, and give their warnings."""
         if self._roads is None:
             raise InputError(
@@ -56,6 +56,6 @@ class VariantRoutes:
                     router, (km, minutes) = measure_study(
                         changed, self._sites, self._roads, hubs=needs.hubs, minutes=needs.minutes
                     )
-                by_hub = Measures(km.by_hub(), minutes and minutes.by_hub())
+                by_hub = TravelMatrices(km.by_hub(), minutes and minutes.by_hub())
                 self._kept[path] = router, by_hub, notices
             return self._kept[path][:2]

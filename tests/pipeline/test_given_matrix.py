@@ -10,7 +10,7 @@ from depotwise.config.messages import remarking
 from depotwise.geo import read_matrix, write_matrix
 from depotwise.geo.sites.strays import in_space
 from depotwise.pipeline.distances.given_matrix import given_measures, write_measures
-from depotwise.pipeline.distances.pairs import Measures, Pairs
+from depotwise.pipeline.distances.pairs import Pairs, TravelMatrices
 from depotwise.pipeline.inputs.sites import load_sites
 
 IDS = [f"s{number}" for number in range(12)]
@@ -236,7 +236,9 @@ def holds_hub_pairs(pairs, table):
 
 def test_a_hubs_only_matrix_is_written_small_and_read_back(given, tmp_path):
     minutes = KM.T.round(2)
-    files = write_measures(tmp_path / "matrix.csv", Measures(hub_pairs(KM), hub_pairs(minutes)))
+    files = write_measures(
+        tmp_path / "matrix.csv", TravelMatrices(hub_pairs(KM), hub_pairs(minutes))
+    )
     assert [pd.read_csv(file, index_col=0).shape for file in files] == [(12, 6), (12, 6)]
     measures = given(files[0], hubs=HUBS, minutes=True)
     assert holds_hub_pairs(measures.km, KM)
@@ -248,7 +250,7 @@ def test_a_hubs_only_matrix_is_written_small_and_read_back(given, tmp_path):
 
 @pytest.mark.parametrize("hubs", [None, [*HUBS, "s5"]], ids=["all pairs", "one more hub"])
 def test_a_hubs_only_matrix_is_refused_where_more_is_needed(given, tmp_path, hubs):
-    write_measures(tmp_path / "matrix.csv", Measures(hub_pairs(KM), None))
+    write_measures(tmp_path / "matrix.csv", TravelMatrices(hub_pairs(KM), None))
     with pytest.raises(InputError, match=r"(?s)also needs those of .*s5.*--dc-sites candidates"):
         given(tmp_path / "matrix.csv", hubs=hubs)
 
@@ -273,7 +275,7 @@ def test_one_direction_between_hubs_and_sites_serves_with_symmetric(given, table
 
 def test_all_pairs_are_written_as_the_matrix_command_writes_them(tmp_path):
     write_matrix(tmp_path / "own.csv", KM)
-    (file,) = write_measures(tmp_path / "matrix.csv", Measures(Pairs.square(KM), None))
+    (file,) = write_measures(tmp_path / "matrix.csv", TravelMatrices(Pairs.square(KM), None))
     assert file.read_bytes() == (tmp_path / "own.csv").read_bytes()
 
 

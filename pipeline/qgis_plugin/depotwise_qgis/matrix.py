@@ -24,7 +24,7 @@ class Matrix(Algorithm):
     title = "Build a distance matrix"
     keywords = "origin,destination,od,road,distance,time,network,openstreetmap"
     summary = (
-        "Measures the road distance from each site to each other, or to each destination. "
+        "TravelMatrices the road distance from each site to each other, or to each destination. "
         "One-way streets, turn restrictions and the vehicle's limits count, so the way back may "
         "differ from the way out.\n"
         "The <i>long</i> layout has a row for each pair, which suits joins in QGIS. A pair with "
