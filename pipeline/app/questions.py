@@ -5,6 +5,7 @@ with its value becomes a button here, and any other becomes that setting's field
 """
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from .form import SETTINGS, entries, label, names_a_file, with_labels
@@ -43,7 +44,10 @@ def question(message: str, key: str | None = None) -> dict[str, Any]:
         if SETTINGS[name].value is None:
             choices[label(name)] = {name: True}
         elif value in entries()[name]["options"]:
-            choices[f"{label(name)}: {value}"] = {name: value}
+            says = SETTINGS[name].says
+            words = says[value] if isinstance(says, Mapping) else f"{label(name)}: {value}"
+            choices[words := words[0].upper() + words[1:]] = {name: value}
+            return f"“{words}”"
         elif not names_a_file(SETTINGS[name]):
             keys.append(name)
         elif re.search(r"[.#]", file := value.strip('"')):
