@@ -104,6 +104,9 @@ class Instance:
             where=network.demand[stops] > 0,
         )
         by_server -= by_server.min(axis=0)
+        # A retailer has one server, which PyVRP would not keep to for its full vans and its rest.
+        is_free = network.vanloads[0][stops] == 0
+        allowed = service.allowed & (is_free | (activity.server_of[stops] == servers[:, None]))
         tolls = legs.price / network.rounds
 
         km_scale, tick_rates = _decimal_scale(km.max()), kinds.hour_rate / 60 / _TICKS_A_MINUTE
@@ -118,7 +121,7 @@ class Instance:
             # PyVRP has one matrix for both cost and length, so a limit in km keeps the extras out.
             is_priced = has_extras and kinds.max_km[kind] == np.inf
             unit_cost = max(round(kinds.km_rate[kind] * cost_scale / km_scale), 1)
-            shut = np.pad(~(service.allowed[depot] & fleet.admits[stops, kind]), (len(servers), 0))
+            shut = np.pad(~(allowed[depot] & fleet.admits[stops, kind]), (len(servers), 0))
             self.admitted.append(~shut[calls])
             key: tuple[object, ...] = (shut.tobytes(),)
             if is_priced:

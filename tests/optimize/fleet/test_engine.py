@@ -161,3 +161,10 @@ def test_a_route_whose_first_trip_is_empty_can_change_its_van():
     route = pyvrp.Route(instance.data, [pyvrp.Activity("D1"), pyvrp.Activity("C0")], 0)
     changed = kind_change._changed(pyvrp.Solution(instance.data, [route]), instance, Random(0))
     assert [(one.stops, one.kind) for one in instance.routes(changed)] == [((1,), 1)]
+
+
+def test_full_vans_leave_from_the_server_that_brings_the_rest():
+    problem = on_a_road(0, 21, 10, 11, depots=2, dcs=2, demand=[0, 0, 11, 1])
+    problem = problem.but(assigned=[-1, -1, -1, 1])
+    found = solved(with_fleet(problem, [{"capacity": 10}]))
+    assert found.objective == 22 + 22
