@@ -9,6 +9,7 @@ from itertools import count
 from ...model.design import Design
 from ...model.evaluation import Evaluation
 from ...model.model import Model
+from ...rules.windows import Windows
 from ..clock import Clock
 from ..engine import Job
 from .proposals import Sites, every_set, rivals, with_routes_from
@@ -21,6 +22,11 @@ _SEEDS_A_SEARCH = 1009
 
 def _cost(entry: Evaluation) -> float:
     return math.inf if entry.violations else entry.objective
+
+
+def _first_start(entry: Evaluation, otherwise: Start) -> Start:
+    """Routes that ignore the windows are too few and too long, and PyVRP seldom adds any."""
+    return "afresh" if entry.breaking(Windows.key) and is_plain(entry) else otherwise
 
 
 class Race:
@@ -42,7 +48,8 @@ class Race:
         if not starts and every and len(every) == 1:
             self._finish(leader, clock)
             return
-        leader = self._searched(leader, self._run(clock.share(TUNING.first_routing_share)), 0)
+        run = self._run(clock.share(TUNING.first_routing_share), _first_start(leader, "warm"))
+        leader = self._searched(leader, run, 0)
         entries, tried = [leader, *starts], set[Sites]([first.open_dcs])
         like = relaxed if every or leader.violations else calibrated(relaxed, leader)
         # A race that ends early, or with no plan, leaves time for another around its winner.
@@ -87,8 +94,8 @@ class Race:
         stops = len(self._model.network.retailers)
         patience = TUNING.idle_runs_at_last + stops // TUNING.stops_an_idle_run
         is_split = len(parts_of(entry, pinned=False, seed=0)) > 1
-        threads = TUNING.threads if is_split else 1
-        runs = [self._run(clock, "shaken", threads) for _ in range(TUNING.threads // threads)]
+        threads, start = TUNING.threads if is_split else 1, _first_start(entry, "shaken")
+        runs = [self._run(clock, start, threads) for _ in range(TUNING.threads // threads)]
         with ThreadPoolExecutor(len(runs)) as pool:
             list(pool.map(lambda run: self._searched(entry, run, patience), runs))
 

@@ -162,14 +162,14 @@ def _solve(
     data, clock = instance.data, run.clock
     assert data is not None
     rng = pyvrp.RandomNumberGenerator(seed=run.seed % 2**32)
-    neighbours = search.compute_neighbours(
-        data, search.NeighbourhoodParams(num_neighbours=TUNING.neighbours)
-    )
+    load, time, distance = instance.penalties
+    # PyVRP's own weight of waiting presumes that a unit of time costs about 1.
+    nearness = search.NeighbourhoodParams(TUNING.wait_weight * time, TUNING.neighbours)
+    neighbours = search.compute_neighbours(data, nearness)
     local_search = search.LocalSearch(data, rng, neighbours)
     for operator in search.OPERATORS:
         if operator.supports(data):
             local_search.add_operator(operator(data))
-    load, time, distance = instance.penalties
     limits = pyvrp.PenaltyParams(
         solutions_between_updates=TUNING.iterations_a_penalty_update,
         target_feasible=TUNING.feasible_share,

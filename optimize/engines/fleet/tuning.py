@@ -35,7 +35,9 @@ class Tuning:
     iterations_a_penalty_update: int = 50
     #: Penalties adapt until this share of the iterations end feasible.
     feasible_share: float = 0.4
+    #: Each stop has so many neighbours. Beside driving, waiting has this weight in their choice.
     neighbours: int = 25
+    wait_weight: float = 0.2
     #: The share of the iterations that first give a route another kind of van.
     kind_changes: float = 0.1
     #: The matrices of one run hold at most so many cells. Beyond that, servers are split up.
