@@ -14,6 +14,7 @@ import pytest
 from depotwise.config import InputError, Scenario, Variant
 from depotwise.config.scenario_file import build_scenario
 from depotwise.config.settings import GROUPS
+from depotwise.geo.fleet.reading import FLEET
 from depotwise.geo.matrix_files.request import matrix_part
 from depotwise.geo.orders.lines import ORDERS
 from depotwise.geo.orders.products import PRODUCTS
@@ -95,7 +96,9 @@ def flag_fault(remedy):
         try:
             flags = arguments.parse([*command.split(), *files, flag, value]).flags
             for name in build_scenario(None, flags).column:
-                of_a_table = any(table.field_named(name) for table in (ORDERS, PRODUCTS, RATES))
+                of_a_table = any(
+                    table.field_named(name) for table in (FLEET, ORDERS, PRODUCTS, RATES)
+                )
                 assert of_a_table or matrix_part(name) or field_named(name)
         except (SystemExit, InputError) as error:
             return repr(error)

@@ -22,8 +22,6 @@ from ..rules.vehicles import TourLoad, VanLoad
 from ..rules.windows import Windows
 from .outline import Outline, filled_in, stops_of
 
-__all__ = ["comparable_job", "complete", "rerouted", "widened", "with_dcs"]
-
 
 def widened(evaluation: Evaluation, keys: Collection[str] | None = None) -> Model:
     """Widen each rule that a design breaks, or those of `keys`, to what the design does."""

@@ -10,7 +10,7 @@ from ...model.design import Design, Flows, circuits
 from ...model.evaluation import Evaluation
 from ...model.model import Model
 from ...rules.service_share import ServiceShare
-from ..completion import with_dcs
+from ...rules.siting import with_dcs
 from .regret import hold_dcs
 from .shortage import serve_most, within_reach
 

@@ -9,7 +9,7 @@ from ...engines.choice import solve_model
 from ...engines.engine import Job, Result
 from ...model.evaluation import Evaluation
 from ...model.model import Model
-from ..completion import with_dcs
+from ...rules.siting import with_dcs
 from ..shared_routes import with_routes_of
 
 
