@@ -1,10 +1,13 @@
 """The flow program as an engine."""
 
+from ....config.errors import PlanCheckError
+from ...model.evaluation import Evaluation
 from ...model.model import Model
 from ...rules import STANDARD_RULES
 from ..engine import Engine, Job, Result
 from ..location_routing.problem import Problem
 from ..location_routing.warm_up import warm_up
+from .check import flow_faults
 from .incumbent import Incumbent
 from .instance import has_part
 
@@ -13,6 +16,13 @@ def _declines(model: Model) -> list[str]:
     """The standard rules that have no part in the program are kept when the sites are routed."""
     unknown = (r for r in model.rules if not (has_part(r) or isinstance(r, STANDARD_RULES)))
     return [f"keep `{rule.key}`" for rule in unknown]
+
+
+def _checked_solve(model: Model, job: Job) -> Result:
+    result = _solve(model, job)
+    if result.design and (faults := list(flow_faults(Evaluation(model, result.design)))):
+        raise PlanCheckError(f"The plan breaks a rule: {'; '.join(faults)}.")
+    return result
 
 
 def _solve(model: Model, job: Job) -> Result:
@@ -27,4 +37,4 @@ def _solve(model: Model, job: Job) -> Result:
     return incumbent.supervise(lambda: RoutingSolver(incumbent, job).run())
 
 
-FLOW = Engine(("auto", "search", "exact"), _declines, _solve)
+FLOW = Engine(("auto", "search", "exact"), _declines, _checked_solve)
