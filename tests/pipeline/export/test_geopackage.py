@@ -48,9 +48,8 @@ def test_the_main_layers_hold_the_featured_plan_and_the_summary_every_case(full_
     assert trips["round_trip_km"] @ trips["trips"] == pytest.approx(featured["retailer_km"])
     assert layer(folder, "tours")["km"].sum() == pytest.approx(featured["tour_km"])
     names = layer(folder, "what_if_tours")["what_if_name"].tolist()
-    assert names[:4] == [HOSTILE[2], "1 DC", "2 DCs", "3 DCs"]
-    assert len(names) == 7
-    assert all(HOSTILE[2] in name for name in names[4:])
+    variant = HOSTILE[2]
+    assert names == [variant, "1 DC", "2 DCs", "3 DCs", f"{variant}: 1 DC", f"{variant}: 3 DCs"]
 
 
 def test_shapes_are_cut_at_the_antimeridian_and_lose_no_length(tmp_path):

@@ -22,6 +22,7 @@ from .road import DEMAND, fixed, loaded, plan_of, solved
 IN_KM = {
     "max_round_trip": (25, {"dcs": 2, "tour_rate": 9}),
     "max_tour": (205, {}),
+    "service_distance": (9, {"service_share": 100, "dcs": "auto", "fixed_cost": 50}),
     "max_route": (30, {"delivery": "routes"}),
     "over_limit_rate": (3, {"max_round_trip": 10}),
     "inbound_rate": (0.3, {"supply": "direct"}),
@@ -36,14 +37,14 @@ def test_a_setting_in_miles_gives_the_cost_that_it_gives_in_km(key):
         name: given * KM_PER_MILE
         if name.endswith("_rate")
         else given / KM_PER_MILE
-        if name.startswith("max_")
+        if name.startswith("max_") or name.endswith("_distance")
         else given
         for name, given in in_km.items()
     }
     plan, twin = plan_of(loaded(), **in_km), plan_of(loaded(), units="miles", **in_miles)
     assert twin["costs"] == pytest.approx(plan["costs"])
     assert twin["current"]["costs"] == pytest.approx(plan["current"]["costs"])
-    assert plan["objective"] != plan_of(loaded(), **others)["objective"]
+    assert plan["objective"] != plan_of(loaded(), **others, **{key: 3 * value})["objective"]
 
 
 @pytest.mark.parametrize(
