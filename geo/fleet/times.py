@@ -15,6 +15,8 @@ _HALF = re.compile(r"(.*?)\s*(?:([ap])\.?\s?m?\.?)?")
 _CLOCK = re.compile(r"(\d\d?)\s?[:.,hu]\s?([0-5]\d)(?:[:.]([0-5]\d(?:\.\d+)?))?\s?(?:h|hrs?|uhr)?")
 _MILITARY = re.compile(r"(\d\d)([0-5]\d)()\s?(?:h|hrs?)?")
 _HOUR = re.compile(r"(\d\d?)()()\s?(?:h|hrs?|u|uhr|o'clock)")
+#: A leading zero, or an hour beyond 12, marks a time on the 24-hour clock.
+_OF_24_HOURS = re.compile(r"0|(?:1[3-9]|2\d)(?:\d\d)?(?!\d)")
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
 #: A sheet stores a time as a date at its epoch, and 24:00 or later as the day after.
 _EPOCH = re.compile(r"(1899-12-3[01]|190[04]-01-0[12])(?:[ t](.+))?")
@@ -31,7 +33,10 @@ def parse_time(text: str, unit: Unit | None = None) -> float:
     """
     text = text.strip().lower()
     text = _WORDS.get(text, text)
-    if unit and _NUMBER.fullmatch(text):
+    in_hours = unit is not None and unit.size == 60
+    if in_hours and re.fullmatch(r"\d\d?[.,](15|30|45)", text):
+        raise ValueError("could be a clock time or decimal hours; write it like 08:30 or 8.5")
+    if unit and _NUMBER.fullmatch(text) and not (in_hours and re.fullmatch(r"\d{4}", text)):
         return float(text.replace(",", ".")) * unit.size
     if date := _EPOCH.fullmatch(text):
         return _DAY * (date[1] in _NEXT_DAYS) + parse_time(date[2] or "0:00")
@@ -69,7 +74,7 @@ def parse_window(text: str, unit: Unit | None = None) -> tuple[float | None, flo
     closes = parse_time(last, unit) if last else None
     if closes and not unit and first and not _split_half(first)[1]:
         # The end settles the start: 9-5pm, 2-5pm, 8-17, 7-10h.
-        if _split_half(last)[1]:
+        if _split_half(last)[1] and not _OF_24_HOURS.match(first):
             morning = parse_time(f"{first} am")
             return morning + _NOON * (morning + _NOON < closes), closes
         first += ":00" * (first.isdigit() and len(first) < 3)

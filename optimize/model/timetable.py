@@ -75,11 +75,6 @@ class Timetable:
         return self.total(self.leg_minutes)
 
     @cached_property
-    def returns(self) -> Floats:
-        """When each trip is back."""
-        return self.starts[~self.trips.legs.calls]
-
-    @cached_property
     def lateness(self) -> Floats:
         """For each leg: by how long it misses the window at its end."""
         return np.maximum(self.starts - self.fleet.closes[self.trips.legs.ends], 0)

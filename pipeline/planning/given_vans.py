@@ -43,7 +43,10 @@ def with_vans(routes: Sequence[Listed], network: Network, *, strict: bool) -> li
         first = firsts.setdefault(vehicle, found[-1])
         if strict and vehicle >= 0 and (first.home, first.kind) != (route.home, kind):
             raise _refusal(f"the trips of vehicle {label!r} differ in their server or their van")
-    return _marked_full(found, [entry.get("load") for entry, _ in routes], network)
+    marked = _marked_full(found, [entry.get("load") for entry, _ in routes], network)
+    if strict and len(marked) < len(found):
+        raise _refusal("more vans call at a retailer than its demand fills, of the largest kind")
+    return marked
 
 
 def _kind(name: object, home: int, fleet: Fleet) -> int:

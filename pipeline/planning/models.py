@@ -49,7 +49,8 @@ def model_of(
     trips = columns["trips"] * rules.demand_factor
     products = products_among(sites, tables)
     if fleet := fleet_among(sites, tables, settings):  # Each kind of van has its own limits.
-        largest = float(fleet.kinds.capacity.max())
+        owned = fleet.count.any(axis=0) | (not fleet.count.any())
+        largest = float(fleet.kinds.capacity[owned].max())
         own = {"van_capacity": largest, "max_route": None, "max_route_minutes": None}
         settings = settings.model_copy(update=own)
     network = Network(

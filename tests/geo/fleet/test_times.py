@@ -7,6 +7,7 @@ from depotwise.config import InputError
 from depotwise.geo import read_sites
 from depotwise.geo.fleet.site_columns import read_admitted, read_windows
 from depotwise.geo.fleet.times import parse_time, parse_window
+from depotwise.geo.tables.words import MINUTES
 
 INF = float("inf")
 
@@ -131,3 +132,18 @@ def test_a_site_admits_only_kinds_that_the_fleet_has(tmp_path):
     assert read_admitted(sites, {}, ["small", "bike"]) == {"S0": {"small", "bike"}}
     with pytest.raises(InputError, match=r"bike.*the fleet has small"):
         read_admitted(sites, {}, ["small"])
+
+
+@pytest.mark.parametrize(
+    ("text", "hours"), [("06:00-8pm", (6, 20)), ("14:00-5pm", (14, 17)), ("130-5pm", (13.5, 17))]
+)
+def test_a_start_on_the_24_hour_clock_is_not_moved_by_its_end(text, hours):
+    assert parse_window(text) == (60 * hours[0], 60 * hours[1])
+
+
+def test_clock_times_under_a_header_in_hours_are_not_counts_of_hours():
+    hours = MINUTES._replace(size=60)
+    assert parse_window("0800-1730", hours) == (480, 1050)
+    assert parse_window("8.5-17", hours) == (510, 1020)
+    with pytest.raises(ValueError, match="clock time or decimal hours"):
+        parse_window("8.30-17.30", hours)
