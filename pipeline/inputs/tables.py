@@ -137,7 +137,7 @@ class TableReader:
         elif scenario.periods:
             log.warning("periods has no effect without orders.")
         assert sites is not None
-        tables = StudyTables(orders, _makers(products, sites) if products else {})
+        tables = StudyTables(orders, _makers(products, sites, scenario) if products else {})
         if tables.makers and "supply" not in scenario.model_fields_set:
             scenario = scenario.model_copy(update={"supply": "direct"})
         heads = [*self._heads, *site_tables]
@@ -194,10 +194,13 @@ def _check_columns(scenario: Scenario, tables: list[Table]) -> None:
             )
 
 
-def _makers(products: Products, sites: pd.DataFrame) -> dict[str, tuple[str, ...]]:
+def _makers(
+    products: Products, sites: pd.DataFrame, scenario: Scenario
+) -> dict[str, tuple[str, ...]]:
     made = [product for product in products.by_key.values() if product.makers]
     names = list({name for product in made for name in product.makers})
-    ids = ids_named(sites[sites["role"] == "facility"], names, {})
+    added = [site for variant in scenario.variants.values() for site in variant.add_facility]
+    ids = ids_named(sites[(sites["role"] == "facility") | sites["id"].isin(added)], names, {})
     for product in made:
         if unknown := [name for name in product.makers if name not in ids]:
             raise InputError(

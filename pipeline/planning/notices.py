@@ -31,6 +31,11 @@ def warn_of_settings(sweeps: Sequence[Sweep], scenario: Scenario) -> None:
         log.warning(
             'stop_minutes has no effect: only supply = "tours" and delivery = "routes" have stops.'
         )
+    if scenario.region and any(s.rules.stock_cost or s.rules.current_stock_cost for s in sweeps):
+        log.warning(
+            "With --region, stock is priced as if this region had all the demand. Give the "
+            "region's own stock_cost or current_stock_cost, or plan all regions."
+        )
     if scenario.horizon != 1 and not any(s.rules.open_cost or s.rules.close_cost for s in sweeps):
         log.warning("horizon has no effect without an open_cost or a close_cost.")
     regions = [sweep.sites for sweep in sweeps if sweep.variant is None]

@@ -1,8 +1,8 @@
 """Price safety stock by what it costs today, in all regions together."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
 from ...config.errors import InputError
 from ...optimize.analysis.today import unrouted_today
@@ -14,27 +14,30 @@ from .models import matrices_among, todays_links
 
 def with_stock_costs(sweeps: Sequence[Sweep], measures: TravelMatrices) -> list[Sweep]:
     """Turn each `current_stock_cost` into the `stock_cost` at which today's stock costs that."""
-    today_at_one: defaultdict[str | None, dict[str, float]] = defaultdict(dict)
-    for sweep in sweeps:
-        if sweep.rules.current_stock_cost and sweep.region not in today_at_one[sweep.variant]:
-            today_at_one[sweep.variant][sweep.region] = _todays_stock(_priced(sweep, 1), measures)
+    regions = {sweep.region: sweep for sweep in sweeps if sweep.variant is None}
+
+    @cache
+    def today_at_one(exponent: float) -> float:
+        """Today is the scenario's own, so that a variant's rules do not change the price."""
+        priced = (_with(own, stock_cost=1, stock_exponent=exponent) for own in regions.values())
+        return sum(_todays_stock(sweep, measures) for sweep in priced)
 
     def settled(sweep: Sweep) -> Sweep:
         if not sweep.rules.current_stock_cost:
             return sweep
-        if not (total := sum(today_at_one[sweep.variant].values())):
+        if not (total := today_at_one(sweep.rules.stock_exponent)):
             raise InputError(
                 "current_stock_cost needs today's network, and the sites show none. Write `yes` "
                 "in a current_dc column for each DC of today, or give stock_cost instead.",
                 key="current_stock_cost",
             )
-        return _priced(sweep, sweep.rules.current_stock_cost / total)
+        return _with(sweep, stock_cost=sweep.rules.current_stock_cost / total)
 
     return list(map(settled, sweeps))
 
 
-def _priced(sweep: Sweep, stock_cost: float) -> Sweep:
-    return replace(sweep, rules=sweep.rules.model_copy(update={"stock_cost": stock_cost}))
+def _with(sweep: Sweep, **rules: float) -> Sweep:
+    return replace(sweep, rules=sweep.rules.model_copy(update=rules))
 
 
 def _todays_stock(sweep: Sweep, measures: TravelMatrices) -> float:

@@ -116,6 +116,7 @@ def product_causes(model: Model, words: Words) -> Iterator[Cause]:
             yield Cause(
                 f"No facility here makes {goods}.",
                 "Name one in the column facility of the products, or leave that cell blank.",
+                key=Products.key,
             )
             return
         if network.overfills(ordered[theirs].sum(), capacity):

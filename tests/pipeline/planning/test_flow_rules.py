@@ -9,6 +9,8 @@ import pytest
 from depotwise.config import InputError, Scenario, read_scenario
 from depotwise.pipeline import prepare
 
+from .road import loaded, solved
+
 SITES = """id,role,lat,lon,current_dc
 Ale,facility,5,0.0,
 Gin,facility,5,1.0,
@@ -100,3 +102,11 @@ def test_the_carrier_study_costs_what_an_independent_program_found(shared_data):
     (plan,) = prepare(scenario).solve().plans
     assert (plan["status"], round(plan["objective"])) == ("optimal", 23_644_208)
     assert round(plan["current"]["optimised"]["objective"]) == 25_459_453
+
+
+def test_a_variants_rules_do_not_change_the_price_of_stock():
+    variants = {"only DCs": {"facilities_serve": False}}
+    sites = loaded(dc={"a": "must"})
+    own, variant = solved(sites, dcs=1, current_stock_cost=900, variants=variants).plans
+    assert own["served_by"] == variant["served_by"]
+    assert own["costs"]["stock"] == pytest.approx(variant["costs"]["stock"])
