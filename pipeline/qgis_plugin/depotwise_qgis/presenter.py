@@ -11,13 +11,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from qgis import core
-from qgis.PyQt.QtCore import QObject, QTimer, QUrl, pyqtSignal, pyqtSlot
+from qgis.PyQt.QtCore import QObject, QThreadPool, QTimer, QUrl, pyqtSignal, pyqtSlot
 from qgis.PyQt.QtXml import QDomDocument
 
 #: Marks the groups that hold a study, and keeps the path of its report.
 REPORT_PROPERTY = "depotwise/report"
 #: The group behind geocoded points, and its mark. Each run replaces the one before.
 _STREETS, _STREETS_PROPERTY = "Streets and places", "depotwise/streets"
+#: How long to wait for tasks in the background before their results are opened.
+_PATIENCE_MS = 3000
 
 
 class _Source(NamedTuple):
@@ -56,6 +58,8 @@ class Presenter(QObject):
 
     @pyqtSlot(object)
     def _do(self, work: Callable[[], None]) -> None:
+        # QGIS can deadlock if two threads open one GeoPackage, as a model's next step may do now.
+        QThreadPool.globalInstance().waitForDone(_PATIENCE_MS)
         work()
 
     def _show_study(self, project: Any, folder: Path) -> None:
